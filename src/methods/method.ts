@@ -1,0 +1,154 @@
+/** What a method is. Methods never call the objective: they offer points and are told the scores. */
+import type { Checks } from '../problem/checks.js';
+import type { Candidate } from '../problem/score.js';
+import type { Kind, Space } from '../problem/space.js';
+
+/** What a method is given for one stage of one run. */
+export interface Setup<Settings> {
+  settings: Settings;
+  space: Space;
+  /** Rows of genes to begin from, best first: `x0`, or what the stage before found. May be empty. */
+  starts: readonly Float64Array[];
+  /** The stage's random key; see random.ts. */
+  key: number;
+  /** The user's `tolerance`, or the method's default. 0 means never to converge. */
+  tolerance: number;
+}
+
+interface Described<Settings> {
+  name: string;
+  /** One check for each setting, which also supplies its default. */
+  settings: Checks<Settings>;
+  /** The kinds of variable that it can search. */
+  kinds: readonly Kind[];
+  /** Stopping rules for which the user gave no value. */
+  defaults(
+    space: Space,
+    settings: Settings,
+  ): { tolerance: number; maxIterations: number; stallIterations: number };
+  /** Throws a SwarmoptError for settings that don't fit this space or population. */
+  check?(space: Space, settings: Settings, population: number | undefined): void;
+}
+
+// Population methods: a fixed number of members move in step, so kernels can do the same work.
+
+export interface PopulationSetup<Settings> extends Setup<Settings> {
+  population: number;
+  /** The iterations that the budgets allow, or the default limit: the span of any schedule. */
+  horizon: number;
+}
+
+/** What all members know during one iteration. Iteration 0 is the start. */
+export interface Round {
+  iteration: number;
+  /** `subkey(setup.key, iteration)`. A member draws from `subkey(round.key, member)`. */
+  key: number;
+  /** The slack for `beats`. */
+  slack: number;
+  /** The best point evaluated before this iteration. Meaningless at the start. */
+  leader: Candidate;
+}
+
+/** All that a population carries from one iteration to the next. Arrays of genes are member by member. */
+export interface PopulationState {
+  [name: string]: Float64Array;
+  /** The points of the latest iteration, and their scores. */
+  positions: Float64Array;
+  values: Float64Array;
+  violations: Float64Array;
+}
+
+export interface Population {
+  /** A kernel's state has the same names, so that a test can go on from it. */
+  state: PopulationState;
+  /** Writes this iteration's points to `state.positions`. The back end then fills in their scores. */
+  propose(round: Round): void;
+  /** Learns from the scores. Returns the motion: the run has converged once that is within the tolerance. */
+  accept(round: Round): number;
+}
+
+export interface PopulationMethod<Settings = unknown> extends Described<Settings> {
+  family: 'population';
+  defaultPopulation(space: Space, settings: Settings): number;
+  /** For a method with an end of its own: the number of points after which it has converged. */
+  totalEvaluations?(setup: PopulationSetup<Settings>): number;
+  /** The names of the state's genes, values and violations that are its population, if not the latest points. */
+  members?: readonly [string, string, string];
+  /** What `inspect()` shows beside the state's arrays. */
+  describe?(setup: PopulationSetup<Settings>, state: PopulationState, iteration: number): object;
+  create(setup: PopulationSetup<Settings>): Population;
+}
+
+// Sequential methods: a generator that asks for as many points as it likes, when it likes.
+
+/** Points to evaluate, and room for the answers. A method may yield the same batch again and again. */
+export interface Batch {
+  count: number;
+  /** `count` rows of genes, within the bounds. */
+  points: Float64Array;
+  /** Scores, as problem/score.ts defines them. */
+  values: Float64Array;
+  violations: Float64Array;
+  /** If present, gets a row for each point with each constraint's residual: wanted ≤ 0, or = 0. */
+  residuals?: Float64Array;
+}
+
+export function createBatch(count: number, dimensions: number, constraints = 0): Batch {
+  return {
+    count,
+    points: new Float64Array(count * dimensions),
+    values: new Float64Array(count),
+    violations: new Float64Array(count),
+    residuals: constraints > 0 ? new Float64Array(count * constraints) : undefined,
+  };
+}
+
+/** Yielded once after the start is evaluated, and then after each iteration. */
+export const END_OF_ITERATION = null;
+
+/** Any part of a search. The driver may stop resuming it at any yield. */
+export type Steps<T> = Generator<Batch | typeof END_OF_ITERATION, T, void>;
+
+/** Derivatives that cost no calls of the objective, in the genes of the search and the sign of its values. */
+export interface Derivatives {
+  /** Writes the gradient of `weights[0]`·value + Σ `weights[1 + j]`·residual j. */
+  gradient(genes: Float64Array, weights: Float64Array, into: Float64Array): void;
+  /** The same sum's Hessian, row by row; absent when the gradient is the user's own. */
+  hessian?(genes: Float64Array, weights: Float64Array, into: Float64Array): void;
+}
+
+/** Filled in by a search, and read only when someone asks. */
+export interface Report {
+  /** Its inner state now, as fresh plain data, for `inspect()`. */
+  state?: () => object;
+  /** Small findings for the result's `details`. */
+  details?: () => object;
+  warnings: string[];
+}
+
+export interface SequentialSetup<Settings> extends Setup<Settings> {
+  /** The user's `population`, for a method that has one. */
+  population: number | undefined;
+  /** For each constraint, whether it is an equality. Empty under penalties, which are part of the values. */
+  equalities: readonly boolean[];
+  /** The evaluations that the stage may spend; may be Infinity. */
+  budget: number;
+  derivatives: Derivatives | undefined;
+  report: Report;
+}
+
+/**
+ * Its space holds only the genes that are free to move: never a fixed one, and in a polish no discrete one.
+ */
+export interface SequentialMethod<Settings = unknown> extends Described<Settings> {
+  family: 'sequential';
+  /** A local method starts at `starts[0]` (else the centre), and is not polished afterwards. */
+  local: boolean;
+  /** Whether the `population` option means anything to it. */
+  hasPopulation?: boolean;
+  /** The kind of exact derivatives that it would use with these settings, if they can be had. */
+  wantsDerivatives?(settings: Settings): 'reverse' | 'dual' | 'complex-step' | undefined;
+  search(setup: SequentialSetup<Settings>): Steps<'converged' | 'stalled'>;
+}
+
+export type Method<Settings = unknown> = PopulationMethod<Settings> | SequentialMethod<Settings>;
