@@ -1,0 +1,130 @@
+/** WebAssembly's binary format, as far as a module of one function needs it. */
+
+/** Bytes, nested freely so that pieces of code join without copying. */
+export type Code = number | readonly Code[];
+
+export const VALUE_TYPES = { i32: 0x7f, f32: 0x7d, f64: 0x7c, v128: 0x7b, none: 0x40 } as const;
+export type ValueType = Exclude<keyof typeof VALUE_TYPES, 'none'>;
+
+export const PAGE_BYTES = 65_536;
+const MOST_PAGES = 65_536;
+const END = 0x0b;
+
+/** LEB128. */
+export function unsigned(value: number): Code {
+  return value < 0x80 ? value : [(value & 0x7f) | 0x80, unsigned(value >>> 7)];
+}
+
+function signed(value: number): Code {
+  return value >= -0x40 && value < 0x40 ? value & 0x7f : [(value & 0x7f) | 0x80, signed(value >> 7)];
+}
+
+const bytesOf = (values: { buffer: ArrayBuffer }): Code => [...new Uint8Array(values.buffer)];
+
+export const constants = {
+  i32: (value: number): Code => [0x41, signed(value | 0)],
+  f32: (value: number): Code => [0x43, bytesOf(Float32Array.of(value))],
+  f64: (value: number): Code => [0x44, bytesOf(Float64Array.of(value))],
+  v128: (lanes: readonly number[]): Code => [0xfd, 0x0c, bytesOf(Int32Array.from(lanes))],
+};
+
+export const getLocal = (local: number): Code => [0x20, unsigned(local)];
+export const setLocal = (local: number, value: Code): Code => [value, 0x21, unsigned(local)];
+export const getGlobal = (global: number): Code => [0x23, unsigned(global)];
+
+/** The immediates of a load or a store, which promise no alignment. */
+export const offsetBy = (bytes: number): Code => [0, unsigned(bytes)];
+
+/** Runs one of two pieces of code, each of which leaves a value of type `type`. */
+export function branch(type: keyof typeof VALUE_TYPES, test: Code, whenTrue: Code, whenFalse?: Code): Code {
+  return [test, 0x04, VALUE_TYPES[type], whenTrue, whenFalse === undefined ? [] : [0x05, whenFalse], END];
+}
+
+/** Repeats `body` until an `exitUnless` that stands directly in it fails. */
+export function repeat(body: Code): Code {
+  return [0x02, VALUE_TYPES.none, 0x03, VALUE_TYPES.none, body, 0x0c, 0, END, END];
+}
+
+export const exitUnless = (test: Code): Code => [test, 0x45, 0x0d, 1];
+
+function flatten(code: Code, bytes: number[] = []): number[] {
+  if (typeof code === 'number') bytes.push(code);
+  else for (const part of code) flatten(part, bytes);
+  return bytes;
+}
+
+const list = (items: readonly Code[]): Code => [unsigned(items.length), items];
+const text = (name: string): Code => list([...name].map((letter) => letter.charCodeAt(0)));
+const typeList = (types: readonly ValueType[]): Code => list(types.map((type) => VALUE_TYPES[type]));
+
+function sized(code: Code): Code {
+  const bytes = flatten(code);
+  return [unsigned(bytes.length), bytes];
+}
+
+const section = (id: number, items: readonly Code[]): Code => [id, sized(list(items))];
+
+interface FunctionType {
+  parameters: readonly ValueType[];
+  results: readonly ValueType[];
+}
+
+/** A module that imports `env.memory` and some functions of `env`, and exports one function, `run`. */
+export class ModuleWriter {
+  private readonly signature: FunctionType;
+  private readonly locals: ValueType[] = [];
+  private readonly globals: Code[] = [];
+  private readonly imports: (FunctionType & { name: string })[] = [];
+
+  /** The parameters are the first locals. */
+  constructor(parameters: readonly ValueType[], results: readonly ValueType[]) {
+    this.signature = { parameters, results };
+  }
+
+  local(type: ValueType): number {
+    return this.signature.parameters.length + this.locals.push(type) - 1;
+  }
+
+  /** A mutable global. */
+  global(type: ValueType, start: Code): number {
+    return this.globals.push([VALUE_TYPES[type], 1, start, END]) - 1;
+  }
+
+  /** Works out each of `values` once, so that `use` may read them in any order and many times. */
+  hold(type: ValueType, values: readonly Code[], use: (...held: Code[]) => Code): Code {
+    const locals = values.map(() => this.local(type));
+    return [values.map((value, i) => setLocal(locals[i], value)), use(...locals.map(getLocal))];
+  }
+
+  /** Calls the import `name`, which takes f64s. */
+  call(name: string, args: readonly Code[], result: ValueType): Code {
+    let index = this.imports.findIndex((known) => known.name === name);
+    if (index < 0)
+      index = this.imports.push({ name, parameters: args.map(() => 'f64'), results: [result] }) - 1;
+    return [args, 0x10, unsigned(index)];
+  }
+
+  encode(body: Code, sharedMemory = false): Uint8Array<ArrayBuffer> {
+    const { imports } = this;
+    const types = [...imports, this.signature].map((type) => [
+      0x60,
+      typeList(type.parameters),
+      typeList(type.results),
+    ]);
+    const functions = imports.map(({ name }, i) => [text('env'), text(name), 0x00, unsigned(i)]);
+    const limits = sharedMemory ? [0x03, 1, unsigned(MOST_PAGES)] : [0x00, 1];
+    const locals = list(this.locals.map((type) => [1, VALUE_TYPES[type]]));
+    const run = unsigned(imports.length);
+    return Uint8Array.from(
+      flatten([
+        [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+        section(1, types),
+        section(2, [...functions, [text('env'), text('memory'), 0x02, limits]]),
+        section(3, [run]),
+        section(6, this.globals),
+        section(7, [[text('run'), 0x00, run]]),
+        section(10, [sized([locals, body, END])]),
+      ]),
+    );
+  }
+}
