@@ -1,10 +1,7 @@
 /** What differs between a browser and Node. Node's entry point replaces these browser defaults. */
 export interface Platform {
-  /**
-   * Finds a WebGPU adapter, or throws saying why there is none. In Node the process stays alive until
-   * `release` is called.
-   */
-  findAdapter(): Promise<{ adapter: GPUAdapter; release(): void }>;
+  /** Finds a WebGPU adapter, or throws saying why there is none. */
+  findAdapter(): Promise<GPUAdapter>;
 }
 
 export const platform: Platform = {
@@ -16,6 +13,6 @@ export const platform: Platform = {
     }
     const adapter = await navigator.gpu.requestAdapter({ powerPreference: 'high-performance' });
     if (!adapter) throw new Error('this browser offers no WebGPU adapter');
-    return { adapter, release: () => {} };
+    return adapter;
   },
 };

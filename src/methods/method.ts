@@ -70,6 +70,8 @@ export interface Population {
 export interface PopulationMethod<Settings = unknown> extends Described<Settings> {
   family: 'population';
   defaultPopulation(space: Space, settings: Settings): number;
+  /** The design whose points the driver adds to `starts`, up to the population. */
+  design?(settings: Settings): 'random' | 'grid' | 'halton' | 'latin-hypercube';
   /** For a method with an end of its own: the number of points after which it has converged. */
   totalEvaluations?(setup: PopulationSetup<Settings>): number;
   /** The names of the state's genes, values and violations that are its population, if not the latest points. */

@@ -17,8 +17,12 @@ export interface Space {
   width: Float64Array;
 }
 
+/** Stands for an infinite bound or range in sums that must stay finite, in f32 too. */
+export const WIDEST = 1e30;
+
+/** NaN becomes `lower`. */
 export function clamp(value: number, lower: number, upper: number): number {
-  return value < lower ? lower : value > upper ? upper : value;
+  return value > lower ? (value < upper ? value : upper) : lower;
 }
 
 export function isBounded({ lower, upper }: Space): boolean {

@@ -1,0 +1,90 @@
+// Moves a member, evaluates it and lets the method learn from its score, all in one kernel.
+// The method's kernel supplies `prepare`, `start`, `propose` and `accept`.
+
+// The start has a pipeline of its own, so that no later iteration carries its code.
+override STARTING: bool;
+
+// A motion that no method reports: the compiled objective ran out of fuel.
+const FAULT = WORST;
+
+var<private> this_member: u32;
+var<private> this_key: u32;
+
+fn next_pack(pack: u32) -> Pack {
+  var genes: Pack;
+  if STARTING {
+    genes = start(this_member, pack, first_pack(this_member, this_key, pack));
+  } else {
+    genes = propose(this_member, pack);
+  }
+  positions[slot(this_member, pack)] = genes;
+  return genes;
+}
+
+fn shared_data(index: i32) -> f32 {
+  return numbers[index];
+}
+
+fn run_data(index: i32) -> f32 {
+  return numbers[RUN_DATA_START + now.run * RUN_DATA_LENGTH + u32(index)];
+}
+
+fn infinity() -> f32 {
+  return dispatch.infinity;
+}
+
+fn advance_member(member: u32) {
+  var report = Report(Score(WORST, WORST), 0.0, member);
+  if member < now.moving {
+    this_member = member;
+    this_key = subkey(now.key, member);
+    if STARTING && PERMUTATION && member >= runs[now.run].given {
+      shuffle(member, this_key);
+    }
+    prepare(member);
+    let outputs = move_and_evaluate();
+    let violation = select(0.0, outputs.values[u32(CONSTRAINED)], CONSTRAINED);
+    if is_rankable(outputs.values[0]) && is_rankable(violation) {
+      report.score = Score(outputs.values[0], violation);
+    }
+    report.motion = select(min(accept(member, report.score), NEVER), FAULT, outputs.fault);
+  }
+  reports[member_slot(member)] = report;
+}
+
+@compute @workgroup_size(GROUP)
+fn advance(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+  let member = enter_thread(id, groups, POPULATION);
+  if now.moving > 0u {
+    advance_member(member);
+  }
+}
+
+// A population that fits in a workgroup goes through many iterations without leaving the kernel.
+@compute @workgroup_size(TEAM)
+fn reside(
+  @builtin(local_invocation_index) lane: u32,
+  @builtin(workgroup_id) group: vec3u,
+  @builtin(num_workgroups) groups: vec3u,
+) {
+  for (var i = 0u; i < dispatch.iterations; i++) {
+    enter_group(group, groups);
+    if lane == 0u {
+      team_is_moving = now.moving;
+    }
+    if workgroupUniformLoad(&team_is_moving) == 0u {
+      return;
+    }
+    var report = no_report();
+    if lane < POPULATION {
+      advance_member(lane);
+      report = reports[member_slot(lane)];
+    }
+    storageBarrier();
+    if SETTLES && lane < now.moving {
+      settle(lane);
+    }
+    conclude_team(lane, report);
+    storageBarrier();
+  }
+}

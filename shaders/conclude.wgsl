@@ -1,0 +1,116 @@
+// Ends an iteration: finds its best member, keeps the leader, and applies the stopping rules.
+// The method's kernel supplies `settle` and `finish`.
+
+// The motion of a method that never converges by it.
+const NEVER = 1.0e38;
+
+// As src/backends/webgpu/engine.ts reads them.
+const GOES_ON = 0u;
+const REACHED_TARGET = 1u;
+const CONVERGED = 2u;
+const STALLED = 3u;
+const FAULTED = 4u;
+
+const PARTIALS_START = RUNS * POPULATION;
+
+var<workgroup> tree: array<Report, TEAM>;
+var<workgroup> team_is_moving: u32;
+
+fn no_report() -> Report {
+  return Report(Score(WORST, WORST), 0.0, EVERYONE);
+}
+
+// Ties go to the lower member, so the order of merging does not matter.
+fn merge(a: Report, b: Report) -> Report {
+  let motion = max(a.motion, b.motion);
+  if beats(b.score, a.score) || (b.member < a.member && !beats(a.score, b.score)) {
+    return Report(b.score, motion, b.member);
+  }
+  return Report(a.score, motion, a.member);
+}
+
+fn merge_strided(base: u32, first: u32, count: u32, stride: u32) -> Report {
+  var merged = no_report();
+  for (var i = first; i < count; i += stride) {
+    merged = merge(merged, reports[base + i]);
+  }
+  return merged;
+}
+
+// Lets each member settle, and reduces a large population's reports to PARTIALS.
+@compute @workgroup_size(GROUP)
+fn gather(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+  let thread = enter_thread(id, groups, select(max(PARTIALS, 1u), POPULATION, SETTLES));
+  if SETTLES && thread < now.moving {
+    settle(thread);
+  }
+  if now.moving > 0u && thread < PARTIALS {
+    reports[PARTIALS_START + now.run * PARTIALS + thread] = merge_strided(member_slot(0u), thread, POPULATION, PARTIALS);
+  }
+}
+
+@compute @workgroup_size(TEAM)
+fn conclude(
+  @builtin(local_invocation_index) lane: u32,
+  @builtin(workgroup_id) group: vec3u,
+  @builtin(num_workgroups) groups: vec3u,
+) {
+  enter_group(group, groups);
+  let base = select(member_slot(0u), PARTIALS_START + now.run * PARTIALS, PARTIALS > 0u);
+  let count = select(POPULATION, PARTIALS, PARTIALS > 0u);
+  conclude_team(lane, merge_strided(base, lane, select(0u, count, now.moving > 0u), TEAM));
+}
+
+fn conclude_team(lane: u32, report: Report) {
+  tree[lane] = report;
+  storageBarrier();
+  workgroupBarrier();
+  // Four at a time halves the barriers, which cost more than the merges.
+  for (var count = TEAM; count > 1u; count = (count + 3u) / 4u) {
+    let stride = (count + 3u) / 4u;
+    if lane < stride {
+      var merged = tree[lane];
+      for (var i = lane + stride; i < count; i += stride) {
+        merged = merge(merged, tree[i]);
+      }
+      tree[lane] = merged;
+    }
+    workgroupBarrier();
+  }
+  if now.moving == 0u {
+    return;
+  }
+  let best = tree[0];
+  let improved = now.iteration == 0u || beats(best.score, now.leader);
+  for (var pack = lane; improved && pack < PACKS; pack += TEAM) {
+    rows[leader_slot(pack)] = positions[slot(best.member, pack)];
+  }
+  if lane == 0u {
+    close_iteration(best, improved);
+  }
+}
+
+fn close_iteration(best: Report, improved: bool) {
+  if improved {
+    now.leader = best.score;
+  }
+  let verdict = select(judge(finish(best, improved), improved), FAULTED, best.motion == FAULT);
+  runs[now.run].leader = now.leader;
+  runs[now.run].halted = u32(verdict != GOES_ON || now.iteration == runs[now.run].last_iteration);
+  runs[now.run].iteration = now.iteration + 1u;
+  reports[TRACE_START + (now.iteration - dispatch.first_iteration) * RUNS + now.run] = Report(now.leader, 0.0, verdict);
+}
+
+// `judge` in src/backends/course.ts is the twin.
+fn judge(motion: f32, improved: bool) -> u32 {
+  let is_tightening = now.iteration < SLACK_ITERATIONS;
+  let stalled = select(runs[now.run].stalled + 1u, 0u, improved || is_tightening);
+  runs[now.run].stalled = stalled;
+  if HAS_TARGET && now.leader.violation == 0.0 && now.leader.value <= TARGET {
+    return REACHED_TARGET;
+  }
+  if now.iteration > 0u && !is_tightening && TOLERANCE > 0.0 && motion <= TOLERANCE {
+    return CONVERGED;
+  }
+  return select(GOES_ON, STALLED, stalled >= STALL_ITERATIONS);
+}

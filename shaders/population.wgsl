@@ -1,0 +1,104 @@
+// The buffers that every method has, and where a member's numbers lie in them.
+// Genes are held in packs of WIDTH, pack by pack and then member by member, so that neighbouring
+// threads touch neighbouring memory.
+
+struct Dispatch {
+  // The index of this dispatch's first thread, where one pass is split to stay under the watchdog.
+  first_thread: u32,
+  // The iteration with which this submission begins, and how many it holds.
+  first_iteration: u32,
+  iterations: u32,
+  infinity: f32,
+  // What a method's own pass was given.
+  argument: vec4u,
+}
+
+struct Run {
+  stage_key: u32,
+  iteration: u32,
+  // Its budgets end with this iteration, which moves only the first `last_count` members.
+  last_iteration: u32,
+  last_count: u32,
+  // The first members' points were given, and are in `positions` already.
+  given: u32,
+  halted: u32,
+  stalled: u32,
+  leader: Score,
+}
+
+// Of a member, or of the best among many with the greatest of their motions.
+struct Report {
+  score: Score,
+  motion: f32,
+  member: u32,
+}
+
+@group(0) @binding(0) var<uniform> dispatch: Dispatch;
+@group(0) @binding(1) var<storage, read_write> runs: array<Run>;
+// Each member's report, then each run's partial reductions, then the trace that goes back to the host.
+@group(0) @binding(2) var<storage, read_write> reports: array<Report>;
+// Rows of genes: those of the space, then each run's leader.
+@group(0) @binding(3) var<storage, read_write> rows: array<Pack>;
+@group(0) @binding(4) var<storage, read> numbers: array<f32>;
+@group(0) @binding(5) var<storage, read_write> positions: array<Pack>;
+
+// What all members of a run know during one iteration. Iteration 0 is the start.
+struct Round {
+  run: u32,
+  iteration: u32,
+  key: u32,
+  slack: f32,
+  // How many members move: none once the run has stopped.
+  moving: u32,
+  leader: Score,
+}
+
+var<private> now: Round;
+
+fn enter_run(run: u32) {
+  let iteration = runs[run].iteration;
+  var moving = select(POPULATION, runs[run].last_count, iteration == runs[run].last_iteration);
+  moving = select(0u, moving, runs[run].halted == 0u);
+  var slack = 0.0;
+  if SLACK_ITERATIONS > 0u && iteration < SLACK_ITERATIONS {
+    slack = FIRST_SLACK * exp2(SLACK_RATE * f32(iteration));
+  }
+  now = Round(run, iteration, subkey(runs[run].stage_key, iteration), slack, moving, runs[run].leader);
+}
+
+// Enters the run of a thread in a pass with `each` threads a run, and gives its number among those.
+// Check `now.moving` next: it is 0 for a thread beyond the last run.
+fn enter_thread(id: vec3u, groups: vec3u, each: u32) -> u32 {
+  let thread = dispatch.first_thread + id.y * groups.x * GROUP + id.x;
+  enter_run(select(min(thread / each, RUNS - 1u), 0u, RUNS == 1u));
+  now.moving = select(0u, now.moving, thread < RUNS * each);
+  return thread - now.run * each;
+}
+
+// The same for a pass with a workgroup for each run.
+fn enter_group(group: vec3u, groups: vec3u) {
+  let run = group.y * groups.x + group.x;
+  enter_run(min(run, RUNS - 1u));
+  now.moving = select(0u, now.moving, run < RUNS);
+}
+
+fn member_slot(member: u32) -> u32 {
+  return now.run * POPULATION + member;
+}
+
+fn slot(member: u32, pack: u32) -> u32 {
+  return pack * (RUNS * POPULATION) + member_slot(member);
+}
+
+fn leader_slot(pack: u32) -> u32 {
+  return (SPACE_ROWS + now.run) * PACKS + pack;
+}
+
+fn leader(pack: u32) -> Pack {
+  return rows[leader_slot(pack)];
+}
+
+// The kernel's own table of constants.
+fn table(index: u32) -> f32 {
+  return numbers[TABLE_START + index];
+}

@@ -1,0 +1,98 @@
+// Particle swarm optimisation; src/methods/pso.ts is the reference.
+
+var<private> inertia: f32;
+var<private> guide: u32;
+var<private> factor_key: u32;
+var<private> longest: Pack;
+
+fn best_score(member: u32) -> Score {
+  let memory = memories[member_slot(member)];
+  return Score(memory.best_values, memory.best_violations);
+}
+
+fn velocity_limit(pack: u32) -> Pack {
+  // The first `min` keeps the product from overflowing.
+  return min(upper(pack) - lower(pack), Pack(WIDEST / max(VELOCITY_LIMIT, 1.0))) * VELOCITY_LIMIT;
+}
+
+fn best_neighbour(member: u32) -> u32 {
+  let before = (member + POPULATION - 1u) % POPULATION;
+  let after = (member + 1u) % POPULATION;
+  let best = select(member, before, beats(best_score(before), best_score(member)));
+  return select(best, after, beats(best_score(after), best_score(best)));
+}
+
+fn prepare(member: u32) {
+  inertia = FIRST_INERTIA + (LAST_INERTIA - FIRST_INERTIA) * min(f32(now.iteration) / f32(HORIZON), 1.0);
+  factor_key = select(this_key, subkey(now.key, EVERYONE), SHARED_FACTORS);
+  longest = Pack(0.0);
+  if RING {
+    guide = best_neighbour(member);
+  }
+}
+
+fn start(member: u32, pack: u32, genes: Pack) -> Pack {
+  let velocity = (pack_uniform(this_key, DIMENSIONS + pack * WIDTH) - 0.5) * 0.5 * width(pack);
+  velocities[slot(member, pack)] = clamp(velocity, -velocity_limit(pack), velocity_limit(pack));
+  return genes;
+}
+
+fn propose(member: u32, pack: u32) -> Pack {
+  let i = slot(member, pack);
+  var bits = pack_bits(factor_key, pack * WIDTH);
+  if SHARED_FACTORS {
+    bits = PackBits(random_bits(factor_key, 0u));
+  }
+  var guide_genes: Pack;
+  if RING {
+    guide_genes = bests[slot(guide, pack)];
+  } else {
+    guide_genes = leader(pack);
+  }
+  let position = positions[i];
+  let pulled = inertia * velocities[i]
+    + COGNITIVE * low_half(bits) * (bests[i] - position)
+    + SOCIAL * high_half(bits) * (guide_genes - position);
+  let velocity = clamp(pulled, -velocity_limit(pack), velocity_limit(pack));
+  if TOLERANCE > 0.0 {
+    longest = max(longest, abs(velocity) * scale(pack));
+  }
+
+  let moved = position + velocity;
+  let wall = clamp(moved, lower(pack), upper(pack));
+  let is_outside = wall != moved;
+  var confined = wall;
+  var rebound = Pack(0.0);
+  if REFLECT {
+    confined = clamp(2.0 * wall - moved, lower(pack), upper(pack));
+    rebound = -velocity;
+  } else if WRAP {
+    let is_finite = upper(pack) - lower(pack) < Pack(0.5 * WIDEST);
+    let turns = floor((select(origin(pack), moved, is_finite) - origin(pack)) * scale(pack));
+    confined = clamp(moved - turns * width(pack), lower(pack), upper(pack));
+    rebound = select(rebound, velocity, is_finite);
+  }
+  velocities[i] = select(velocity, rebound, is_outside);
+  return select(moved, confined, is_outside);
+}
+
+fn keep_best(member: u32, score: Score) {
+  if now.iteration == 0u || beats(score, best_score(member)) {
+    memories[member_slot(member)] = Memories(score.value, score.violation);
+    for (var pack = 0u; pack < PACKS; pack++) {
+      bests[slot(member, pack)] = positions[slot(member, pack)];
+    }
+  }
+}
+
+fn accept(member: u32, score: Score) -> f32 {
+  if !RING {
+    keep_best(member, score);
+  }
+  return greatest(longest);
+}
+
+// In a ring, neighbours read a particle's best while it moves, so that changes only afterwards.
+fn settle(member: u32) {
+  keep_best(member, reports[member_slot(member)].score);
+}

@@ -1,0 +1,62 @@
+/** What a back end is given, and what it gives back. */
+import type { Program } from '../compiler/ir.js';
+import type { PopulationMethod, PopulationSetup, PopulationState } from '../methods/method.js';
+import type { Task } from '../task.js';
+import type { Course, Rules } from './course.js';
+
+/** One method on one problem, for one or many runs. */
+export interface PopulationStage<Settings = unknown> {
+  method: PopulationMethod<Settings>;
+  /** The same for all runs; the key and the starts are each course's own. */
+  setup: Omit<PopulationSetup<Settings>, 'key' | 'starts'>;
+  rules: Rules;
+  courses: readonly Course[];
+}
+
+/** A stage for a back end that runs compiled code in f32. */
+export interface CompiledStage<Settings = unknown> extends PopulationStage<Settings> {
+  /** From genes to the value and, if there is a second output, the violation. */
+  program: Program;
+  /** A hand-written objective, whose value the program reads as one more input. */
+  wgsl: string | undefined;
+  device: GPUDevice | undefined;
+  threads: number | undefined;
+}
+
+/** A running population's genes, lent for drawing. */
+export interface GpuView {
+  device: GPUDevice;
+  /** Gene `d` of member `m` is the f32 at `(floor(d / packWidth) * population + m) * packWidth + d % packWidth`. */
+  positions: GPUBuffer;
+  packWidth: number;
+  population: number;
+  /** The whole shader. */
+  wgsl: string;
+}
+
+export interface Engine {
+  /**
+   * Takes every course that has not stopped through at least one and at most `iterations` iterations, the
+   * first of all being the start. Returns how many; it returns early rather than keep the driver waiting.
+   */
+  advance(iterations: number): Task<number>;
+  /** The state of the course at `index`, with the names that the method's reference gives it. */
+  readState(index: number): Task<PopulationState | undefined>;
+  readonly gpu?: GpuView;
+  dispose(): void;
+}
+
+export interface Adapter {
+  name: string;
+  /** A GPU imitated on the CPU. */
+  software: boolean;
+}
+
+export interface Backend {
+  /** The methods that it has kernels for. */
+  methods: readonly string[];
+  /** What it would run on. Throws 'backend-unavailable' if nothing. */
+  probe(device?: GPUDevice): Promise<Adapter>;
+  /** Throws 'unsupported' or 'limit-exceeded' for a stage that it can't run. */
+  open(stage: CompiledStage): Promise<Engine>;
+}

@@ -1,0 +1,112 @@
+/** One run's way through one stage, and the rules that end it, which are the same on every back end. */
+import type { Round } from '../methods/method.js';
+import { beats, type Candidate } from '../problem/score.js';
+import { subkey } from '../random.js';
+
+export type Stop =
+  | 'target'
+  | 'converged'
+  | 'stalled'
+  | 'max-iterations'
+  | 'max-evaluations'
+  | 'max-seconds'
+  | 'aborted'
+  | 'failed';
+
+export interface Rules {
+  /** −Infinity for none. */
+  target: number;
+  tolerance: number;
+  stallIterations: number;
+  /** The slack for equalities at the start, and the iteration at which it has shrunk to nothing. */
+  firstSlack: number;
+  slackIterations: number;
+}
+
+/** The slack halves this many times before it vanishes. */
+export const SLACK_HALVINGS = 24;
+
+export function slackAt({ firstSlack, slackIterations }: Rules, iteration: number): number {
+  return iteration < slackIterations
+    ? firstSlack * 2 ** ((-SLACK_HALVINGS * iteration) / slackIterations)
+    : 0;
+}
+
+export interface CourseStart {
+  /** Which run this is: its row of a program's `runData`. */
+  run: number;
+  key: number;
+  starts: readonly Float64Array[];
+  maxIterations: number;
+  maxEvaluations: number;
+  /** The evaluations after which the method has nothing left to try. */
+  totalEvaluations: number;
+}
+
+export class Course {
+  /** The iteration under way, or next. 0 is the start. */
+  iteration = 0;
+  evaluations = 0;
+  stop: Stop | undefined;
+  /** The best point of this stage, as its back end scores it. */
+  readonly leader: Candidate;
+  private improved = false;
+  private stalled = 0;
+
+  constructor(
+    readonly start: CourseStart,
+    private readonly rules: Rules,
+    dimensions: number,
+    private readonly onIteration: (course: Course) => void,
+  ) {
+    this.leader = { genes: new Float64Array(dimensions), value: Infinity, violation: Infinity };
+  }
+
+  /** The evaluations that it may still make. An iteration that would pass them moves only its first members. */
+  get allowance(): number {
+    return Math.min(this.start.maxEvaluations, this.start.totalEvaluations) - this.evaluations;
+  }
+
+  round(): Round {
+    const { iteration, leader } = this;
+    return {
+      iteration,
+      key: subkey(this.start.key, iteration),
+      slack: slackAt(this.rules, iteration),
+      leader,
+    };
+  }
+
+  /** Makes this score the leader's if it is better, or the first. If so, the caller copies the genes. */
+  challenge(value: number, violation: number, slack: number): boolean {
+    const { leader } = this;
+    const isFirst = this.iteration === 0 && !this.improved;
+    if (!isFirst && !beats(value, violation, leader.value, leader.violation, slack)) return false;
+    leader.value = value;
+    leader.violation = violation;
+    return (this.improved = true);
+  }
+
+  /** Whether the iteration under way is the last by merit. shaders/conclude.wgsl is the twin. */
+  judge(motion: number): Stop | undefined {
+    const { leader, rules, iteration } = this;
+    const isTightening = iteration < rules.slackIterations;
+    this.stalled = this.improved || isTightening ? 0 : this.stalled + 1;
+    this.improved = false;
+    if (leader.violation === 0 && leader.value <= rules.target) return 'target';
+    if (iteration > 0 && !isTightening && rules.tolerance > 0 && motion <= rules.tolerance)
+      return 'converged';
+    return this.stalled >= rules.stallIterations ? 'stalled' : undefined;
+  }
+
+  /** Ends the iteration under way, whose evaluations have been counted. */
+  finishIteration(verdict: Stop | undefined): void {
+    const { maxIterations, maxEvaluations, totalEvaluations } = this.start;
+    if (verdict) this.stop = verdict;
+    else if (this.evaluations >= totalEvaluations) this.stop = 'converged';
+    else if (this.evaluations >= maxEvaluations) this.stop = 'max-evaluations';
+    else if (this.iteration >= maxIterations) this.stop = 'max-iterations';
+    this.onIteration(this);
+    this.iteration++;
+  }
+}

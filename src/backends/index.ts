@@ -1,0 +1,9 @@
+/** The back ends that run compiled code. Each loads when first used; `cpu` is always there. */
+import type { BackendName } from '../problem/options.js';
+import type { Backend } from './backend.js';
+
+export type CompiledBackendName = Exclude<BackendName, 'cpu'>;
+
+export const COMPILED_BACKENDS: Partial<Record<CompiledBackendName, () => Promise<Backend>>> = {
+  webgpu: async () => (await import('./webgpu/index.js')).webgpu,
+};

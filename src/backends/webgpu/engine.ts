@@ -1,0 +1,107 @@
+/** Runs one stage on a device: many iterations a submission, and only their trace and the leaders back. */
+import { estimateCost } from '../../compiler/cost.js';
+import { loopFault } from '../../problem/functions.js';
+import { wait } from '../../task.js';
+import type { CompiledStage, Engine } from '../backend.js';
+import { BatchTuner } from '../batch-tuner.js';
+import type { Course, Stop } from '../course.js';
+import { singleSpace } from '../single-space.js';
+import { shaderFor } from './device.js';
+import type { KernelPlan } from './kernel.js';
+import { layOut, type Layout, REPORT_WORDS } from './layout.js';
+import { leadersSpan, Memory, traceSpan, widen } from './memory.js';
+import { SAFE_OPERATIONS, Schedule } from './schedule.js';
+import { assembleShader } from './shader.js';
+
+/** By the codes of shaders/conclude.wgsl. */
+const VERDICTS: readonly (Stop | 'fault' | undefined)[] = [
+  undefined,
+  'target',
+  'converged',
+  'stalled',
+  'fault',
+];
+/** A rough count of the operations that moving one gene takes. */
+const GENE_COST = 40;
+
+export async function openEngine(
+  device: GPUDevice,
+  stage: CompiledStage,
+  kernel: KernelPlan,
+): Promise<Engine> {
+  const layout = layOut(stage, kernel, device.limits);
+  const { runs, population, dimensions, packWidth, longestBatch } = layout;
+  const space = singleSpace(stage.setup.space);
+  const wgsl = assembleShader(stage, kernel, layout, space);
+  const memberCost = estimateCost(stage.program) + (kernel.cost ?? GENE_COST * dimensions);
+  const memory = new Memory(device, layout, kernel);
+  const schedule = new Schedule(device, layout);
+  const dispose = (): void => (memory.dispose(), schedule.dispose());
+  try {
+    await memory.allocate(stage, space);
+    await schedule.prepare(
+      shaderFor(device, wgsl, [...layout.sizes.keys()]),
+      kernel,
+      memory.buffers.values(),
+      memberCost,
+    );
+  } catch (error) {
+    dispose();
+    throw error;
+  }
+
+  const tuner = new BatchTuner(
+    Math.min(longestBatch, Math.ceil(SAFE_OPERATIONS / (runs * population * memberCost))),
+  );
+  const capacity = traceSpan(layout, longestBatch).length + leadersSpan(layout).length;
+  let iteration = 0;
+  return {
+    *advance(wanted) {
+      const left = stage.courses.reduce(
+        (most, course) => Math.max(most, iterationsLeft(course, population)),
+        1,
+      );
+      const iterations = iteration === 0 ? 1 : Math.min(wanted, tuner.size, left);
+      const began = performance.now();
+      const spans = [traceSpan(layout, iterations), leadersSpan(layout)];
+      const bytes = yield* wait(memory.read(schedule.encode(iteration, iterations), spans, capacity));
+      tuner.record(iterations, performance.now() - began);
+      iteration += iterations;
+      return replay(stage.courses, layout, bytes, iterations);
+    },
+    readState: (index) => wait(memory.readState(index)),
+    gpu: { device, positions: memory.buffers.get('positions')!, packWidth, population, wgsl },
+    dispose,
+  };
+}
+
+function iterationsLeft(course: Course, population: number): number {
+  if (course.stop) return 0;
+  return Math.min(
+    course.start.maxIterations + 1 - course.iteration,
+    Math.ceil(course.allowance / population),
+  );
+}
+
+/** Takes each course through the iterations that the device traced. Returns the most that any ran. */
+function replay(courses: readonly Course[], layout: Layout, bytes: ArrayBuffer, iterations: number): number {
+  const { runs, population, dimensions } = layout;
+  const [floats, words] = [new Float32Array(bytes), new Uint32Array(bytes)];
+  const leaders = floats.subarray(iterations * runs * REPORT_WORDS);
+  let most = 0;
+  courses.forEach((course, run) => {
+    if (course.stop) return;
+    for (let d = 0; d < dimensions; d++) course.leader.genes[d] = leaders[run * dimensions + d];
+    for (let i = 0; i < iterations && !course.stop; i++) {
+      const at = (i * runs + run) * REPORT_WORDS;
+      const verdict = VERDICTS[words[at + 3]];
+      if (verdict === 'fault') throw loopFault();
+      course.leader.value = widen(floats[at]);
+      course.leader.violation = widen(floats[at + 1]);
+      course.evaluations += Math.min(population, course.allowance);
+      course.finishIteration(verdict);
+      most = Math.max(most, i + 1);
+    }
+  });
+  return most;
+}

@@ -1,0 +1,14 @@
+import type { Backend } from '../backend.js';
+import { describeDevice, sharedDevice } from './device.js';
+import { openEngine } from './engine.js';
+import type { Kernel } from './kernel.js';
+import { KERNELS } from './kernels/index.js';
+
+export const webgpu: Backend = {
+  methods: Object.keys(KERNELS),
+  probe: async (device) => describeDevice(device ?? (await sharedDevice())),
+  async open(stage) {
+    const kernel = KERNELS[stage.method.name] as Kernel<unknown>;
+    return openEngine(stage.device ?? (await sharedDevice()), stage, kernel(stage.setup));
+  },
+};

@@ -1,0 +1,27 @@
+import source from '../../../../shaders/pso.wgsl?raw';
+import { type PsoSettings, weightsOf } from '../../../methods/pso.js';
+import type { Kernel } from '../kernel.js';
+
+export const pso: Kernel<PsoSettings> = ({ settings, population }) => {
+  const { firstInertia, lastInertia, cognitive, social } = weightsOf(settings);
+  return {
+    source,
+    constants: {
+      FIRST_INERTIA: firstInertia,
+      LAST_INERTIA: lastInertia,
+      COGNITIVE: cognitive,
+      SOCIAL: social,
+      VELOCITY_LIMIT: settings.velocityLimit,
+      RING: settings.topology === 'ring',
+      SHARED_FACTORS: settings.factors === 'shared',
+      REFLECT: settings.boundary === 'reflect',
+      WRAP: settings.boundary === 'wrap',
+    },
+    buffers: [
+      { name: 'velocities' },
+      { name: 'bests' },
+      { name: 'memories', length: population, fields: ['bestValues', 'bestViolations'] },
+    ],
+    settles: settings.topology === 'ring',
+  };
+};

@@ -1,0 +1,85 @@
+/** The shapes and sizes of one stage on the device, held to the device's limits. */
+import { SwarmoptError } from '../../errors.js';
+import { count } from '../../wording.js';
+import type { CompiledStage } from '../backend.js';
+import { SPACE_ROWS } from '../single-space.js';
+import type { KernelPlan, StateBuffer } from './kernel.js';
+
+/** Threads in a workgroup of an ordinary pass. */
+export const GROUP = 64;
+/** Threads in a workgroup that works together: the most that compatibility mode allows. */
+const LARGEST_TEAM = 128;
+export const REPORT_WORDS = 4;
+export const RUN_WORDS = 9;
+
+export interface Layout {
+  runs: number;
+  population: number;
+  dimensions: number;
+  /** Genes in a pack: as many, up to four, as leave no padding. */
+  packWidth: number;
+  team: number;
+  /** Whether a run fits in one workgroup, and many iterations in one dispatch. */
+  resident: boolean;
+  /** Partial reductions for each run; 0 where one team reduces the whole population. */
+  partials: number;
+  /** The most iterations in one submission, and the report at which their trace begins. */
+  longestBatch: number;
+  traceStart: number;
+  runDataStart: number;
+  tableStart: number;
+  /** In bytes, by name, in the order of their bindings after the uniform one. */
+  sizes: Map<string, number>;
+}
+
+export function layOut(stage: CompiledStage, kernel: KernelPlan, limits: GPUSupportedLimits): Layout {
+  const { population, space } = stage.setup;
+  const { dimensions } = space;
+  const { sharedData, runData } = stage.program;
+  const runs = stage.courses.length;
+  const unpacked = kernel.unpacked || space.kinds[0] === 'permutation';
+  const partials =
+    population <= 8 * LARGEST_TEAM ? 0 : Math.min(Math.ceil(population / 32), 32 * LARGEST_TEAM);
+  const longestBatch = Math.max(1, Math.min(512, Math.floor(2 ** 18 / runs)));
+  const traceStart = runs * (population + partials);
+  const tableStart = sharedData.length + runs * (runData[0]?.length ?? 0);
+  const wordsOf = (buffer: StateBuffer): number =>
+    runs * ('fields' in buffer ? buffer.length * buffer.fields.length : population * dimensions);
+  const words: [string, number][] = [
+    ['runs', runs * RUN_WORDS],
+    ['reports', (traceStart + runs * longestBatch) * REPORT_WORDS],
+    ['rows', (SPACE_ROWS.length + runs) * dimensions],
+    ['numbers', Math.max(1, tableStart + (kernel.table?.length ?? 0))],
+    ...[{ name: 'positions' }, ...kernel.buffers].map((buffer): [string, number] => [
+      buffer.name,
+      wordsOf(buffer),
+    ]),
+  ];
+  const layout: Layout = {
+    runs,
+    population,
+    dimensions,
+    packWidth: unpacked ? 1 : [4, 2, 1].find((width) => dimensions % width === 0)!,
+    team: Math.min(LARGEST_TEAM, Math.ceil(population / 4) * 4),
+    resident: population <= LARGEST_TEAM && !kernel.before?.length && !kernel.after?.length,
+    partials,
+    longestBatch,
+    traceStart,
+    runDataStart: sharedData.length,
+    tableStart,
+    sizes: new Map(words.map(([name, length]) => [name, 4 * length])),
+  };
+  checkSizes(layout, Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize));
+  return layout;
+}
+
+function checkSizes({ sizes, population, dimensions }: Layout, limit: number): void {
+  const [name, size] = [...sizes].reduce((largest, entry) => (entry[1] > largest[1] ? entry : largest));
+  if (size <= limit) return;
+  const need = `needs a buffer of ${count(size)} bytes, and this device's limit is ${count(limit)}`;
+  if (name === 'numbers') throw new SwarmoptError('limit-exceeded', `The problem's data ${need}.`);
+  // Reports have a fixed part, which the margin allows for.
+  const fits = Math.floor(population * (limit / size) * (name === 'reports' ? 0.95 : 1));
+  const subject = `A population of ${count(population)} in ${count(dimensions)} dimensions`;
+  throw new SwarmoptError('limit-exceeded', `${subject} ${need}; at most ${count(fits)} would fit.`);
+}

@@ -1,0 +1,135 @@
+/** Puts one stage's shader together from the .wgsl files, the compiled objective and constants. */
+import advance from '../../../shaders/advance.wgsl?raw';
+import conclude from '../../../shaders/conclude.wgsl?raw';
+import population from '../../../shaders/population.wgsl?raw';
+import random from '../../../shaders/random.wgsl?raw';
+import score from '../../../shaders/score.wgsl?raw';
+import start from '../../../shaders/start.wgsl?raw';
+import { clamp, WIDEST } from '../../problem/space.js';
+import type { CompiledStage } from '../backend.js';
+import { SLACK_HALVINGS } from '../course.js';
+import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
+import type { Constant, KernelPlan } from './kernel.js';
+import { GROUP, type Layout } from './layout.js';
+import { objectiveWgsl } from './objective.js';
+
+const FIRST_KERNEL_BINDING = 6;
+
+/** For the hooks that a kernel leaves out. */
+const DEFAULT_HOOKS = {
+  prepare: 'fn prepare(member: u32) {}',
+  start: 'fn start(member: u32, pack: u32, genes: Pack) -> Pack { return genes; }',
+  accept: 'fn accept(member: u32, score: Score) -> f32 { return NEVER; }',
+  settle: 'fn settle(member: u32) {}',
+  finish: 'fn finish(best: Report, improved: bool) -> f32 { return best.motion; }',
+};
+
+export function assembleShader(
+  stage: CompiledStage,
+  kernel: KernelPlan,
+  layout: Layout,
+  space: SingleSpace,
+): string {
+  const constants = Object.entries({ ...stageConstants(stage, kernel, layout), ...kernel.constants });
+  const hooks = Object.entries(DEFAULT_HOOKS).filter(([name]) => !kernel.source.includes(`fn ${name}(`));
+  return [
+    // First, so that the compiler's line numbers are those of a hand-written objective.
+    objectiveWgsl(stage, layout),
+    kernel.source,
+    ...hooks.map(([, source]) => source),
+    ...kernelBuffers(kernel),
+    constants.map(([name, value]) => `const ${name} = ${literal(value)};`).join('\n'),
+    packTypes(layout.packWidth),
+    spaceAccessors(space),
+    population,
+    advance,
+    conclude,
+    start,
+    score,
+    random,
+  ].join('\n\n');
+}
+
+function literal(value: Constant): string {
+  if (typeof value === 'boolean') return String(value);
+  if (typeof value !== 'number') return `${Math.min(value.u32, 0xffffffff)}u`;
+  return `${Math.fround(clamp(value, -WIDEST, WIDEST)).toExponential(8)}f`;
+}
+
+function stageConstants(
+  { setup, rules, program }: CompiledStage,
+  kernel: KernelPlan,
+  layout: Layout,
+): Record<string, Constant> {
+  const wholes = {
+    RUNS: layout.runs,
+    POPULATION: layout.population,
+    DIMENSIONS: layout.dimensions,
+    WIDTH: layout.packWidth,
+    PACKS: layout.dimensions / layout.packWidth,
+    GROUP,
+    TEAM: layout.team,
+    PARTIALS: layout.partials,
+    SPACE_ROWS: SPACE_ROWS.length,
+    TRACE_START: layout.traceStart,
+    RUN_DATA_START: layout.runDataStart,
+    RUN_DATA_LENGTH: program.runData[0]?.length ?? 0,
+    TABLE_START: layout.tableStart,
+    STALL_ITERATIONS: rules.stallIterations,
+    SLACK_ITERATIONS: rules.slackIterations,
+  };
+  return {
+    ...Object.fromEntries(Object.entries(wholes).map(([name, u32]) => [name, { u32 }])),
+    // Left out where unused, so that runs of different lengths share a pipeline.
+    ...(kernel.source.includes('HORIZON') && { HORIZON: { u32: setup.horizon } }),
+    WIDEST,
+    CONSTRAINED: program.outputs.length > 1,
+    PERMUTATION: setup.space.kinds[0] === 'permutation',
+    SETTLES: kernel.settles ?? false,
+    HAS_TARGET: rules.target > -Infinity,
+    TARGET: rules.target,
+    TOLERANCE: rules.tolerance,
+    FIRST_SLACK: rules.firstSlack,
+    SLACK_RATE: -SLACK_HALVINGS / Math.max(rules.slackIterations, 1),
+  };
+}
+
+function packTypes(width: number): string {
+  const lanes = Array.from({ length: width }, (_, lane) => lane);
+  const of = (type: string): string => (width === 1 ? type : `vec${width}<${type}>`);
+  const at = (lane: number | string): string => (width === 1 ? 'pack' : `pack[${lane}]`);
+  return `alias Pack = ${of('f32')};
+alias PackBits = ${of('u32')};
+alias PackInts = ${of('i32')};
+alias PackMask = ${of('bool')};
+const LANES = PackBits(${lanes.map((lane) => `${lane}u`).join(', ')});
+fn gene_of(pack: Pack, lane: u32) -> f32 { return ${at('lane')}; }
+fn greatest(pack: Pack) -> f32 { return ${lanes.map(at).reduce((most, gene) => `max(${most}, ${gene})`)}; }
+fn total(pack: Pack) -> f32 { return ${lanes.map(at).join(' + ')}; }`;
+}
+
+/** A row that is the same for every gene is a constant, and costs no load. */
+function spaceAccessors(space: SingleSpace): string {
+  return SPACE_ROWS.map((name, row) => {
+    const [first] = space[name];
+    const genes = space[name].every((value) => value === first)
+      ? `Pack(${literal(first)})`
+      : `rows[${row}u * PACKS + pack]`;
+    return `fn ${name}(pack: u32) -> Pack { return ${genes}; }`;
+  }).join('\n');
+}
+
+function kernelBuffers({ buffers }: KernelPlan): string[] {
+  const snakeCase = (name: string): string =>
+    name.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
+  return buffers.map((buffer, i) => {
+    const declare = (type: string): string =>
+      `@group(0) @binding(${FIRST_KERNEL_BINDING + i}) var<storage, read_write> ${snakeCase(buffer.name)}: array<${type}>;`;
+    if (!('fields' in buffer)) return declare('Pack');
+    const type = buffer.name[0].toUpperCase() + buffer.name.slice(1);
+    const fields = buffer.fields.map(
+      (field) => `${snakeCase(field)}: ${buffer.whole?.includes(field) ? 'u32' : 'f32'}`,
+    );
+    return `struct ${type} { ${fields.join(', ')} }\n${declare(type)}`;
+  });
+}

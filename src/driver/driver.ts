@@ -1,0 +1,240 @@
+/** The one driver: takes runs through their plan, stage by stage, under the budgets. */
+import { SwarmoptError } from '../errors.js';
+import { isRecord, refuse } from '../problem/checks.js';
+import type { Point } from '../problem/domain.js';
+import { prepareFunctions } from '../problem/functions.js';
+import type { BackendName, CheckedOptions } from '../problem/options.js';
+import type { Problem } from '../problem/problem.js';
+import { outranks } from '../problem/score.js';
+import type { Task } from '../task.js';
+import { autoPlan } from './auto.js';
+import { checkKinds, type Choice, hasPopulation, readChoice } from './choice.js';
+import type { CompiledProblem } from './compiled.js';
+import type { BatchObjective } from './gate.js';
+import { compareLeader, handOver } from './handover.js';
+import type { Job } from './job.js';
+import { chain, type Plan } from './plan.js';
+import type { Progress } from './result.js';
+import { Run } from './run.js';
+import { checkStage, interrupt, isOver, openStage, type Stage } from './stage.js';
+import { Watch } from './watch.js';
+
+/** The most entries in one run's history, and in all the histories of many runs. */
+const HISTORY = { each: 1000, all: 65_536, least: 8 };
+
+export interface Request {
+  problem: Problem;
+  options: CheckedOptions;
+  runs: number;
+  batchObjective?: BatchObjective;
+}
+
+export class Driver {
+  isDone = false;
+  /** The search under way, or the last one: kept open so that its population can still be read. */
+  search: Stage | undefined;
+  private stage: Stage | undefined;
+  private placement: { backend: BackendName; adapter: string | null } = { backend: 'cpu', adapter: null };
+  private lastGain = { fingerprint: NaN, seconds: 0 };
+
+  private constructor(
+    readonly job: Job,
+    private readonly plan: Plan,
+    private readonly methodName: string,
+  ) {}
+
+  /** Checks what is left to check. Nothing is evaluated until `advance`. */
+  static *create({ problem, options, runs: count, batchObjective }: Request): Task<Driver> {
+    const choices = readChoices(problem, options);
+    const functions = yield* prepareFunctions(problem);
+    const runs: Run[] = [];
+    let compiled: Promise<CompiledProblem> | undefined;
+    const job: Job = {
+      problem,
+      options,
+      functions,
+      runs,
+      batchObjective,
+      concurrency: options.concurrency ?? 1,
+      watch: new Watch(options.signal, !batchObjective),
+      compile: () =>
+        (compiled ??= import('./compiled.js').then((module) =>
+          module.compileChecked(problem, functions, runs),
+        )),
+      warn: (warning) => runs.forEach((run) => run.warnings.add(warning)),
+    };
+    const seed = options.seed ?? Math.floor(Math.random() * 2 ** 32);
+    const historyLimit = Math.max(
+      HISTORY.least,
+      Math.min(HISTORY.each, 2 * Math.floor(HISTORY.all / count / 2)),
+    );
+    for (let index = 0; index < count; index++) runs.push(new Run(job, index, seed + index, historyLimit));
+    if (!choices) return new Driver(job, autoPlan(job), 'auto');
+    if (options.population !== undefined && !choices.some(({ method }) => hasPopulation(method))) {
+      job.warn(`The population option has no effect on ${choices[0].method.name}.`);
+    }
+    return new Driver(job, chain(job, choices), choices.map(({ method }) => method.name).join(', '));
+  }
+
+  /**
+   * Goes on for `iterations` iterations. A stage's start and a polish are not counted, and are done as soon
+   * as they are due, so that how the iterations are grouped into calls can't matter.
+   */
+  *advance(iterations: number): Task<void> {
+    this.job.watch.resume();
+    try {
+      let left = iterations;
+      while (!this.isDone) {
+        if (!this.stage) yield* this.openNext();
+        else if (isOver(this.stage)) yield* this.close(this.stage);
+        else if (this.stage.plan.role !== 'search') yield* this.iterate(this.stage, Infinity);
+        else if (left > 0) left -= yield* this.iterate(this.stage, left);
+        else break;
+      }
+    } catch (error) {
+      if (
+        error instanceof SwarmoptError &&
+        this.job.runs.some((run) => run.evaluations > 0 || run.gate.best)
+      ) {
+        error.best = this.bestSoFar();
+      }
+      this.dispose();
+      throw error;
+    } finally {
+      this.job.watch.pause();
+    }
+  }
+
+  progress(run: Run = this.leadingRun()): Progress<Point> {
+    const { seed, history, warnings, stages, ...outcome } = run.account(this.isDone);
+    const { seconds } = this.job.watch;
+    return {
+      ...outcome,
+      seconds,
+      method: this.methodName,
+      ...this.placement,
+      seed,
+      history,
+      warnings,
+      stages,
+    };
+  }
+
+  dispose(): void {
+    this.stage?.engine.dispose();
+    if (this.search !== this.stage) this.search?.engine.dispose();
+    this.stage = this.search = undefined;
+    this.job.watch.dispose();
+  }
+
+  /** By the back end's own scores while it runs, since thousands of runs can't all be assessed at each look. */
+  leadingRun(): Run {
+    const worst = { value: Infinity, violation: Infinity };
+    const scoreOf = ({ leg, gate }: Run): typeof worst =>
+      leg && outranks(leg.course.leader, gate.best ?? worst) ? leg.course.leader : (gate.best ?? worst);
+    return this.job.runs.reduce((best, run) => (outranks(scoreOf(run), scoreOf(best)) ? run : best));
+  }
+
+  /** The objective may be what failed, so even looking at the best point can throw again. */
+  private bestSoFar(): Progress<Point> | undefined {
+    try {
+      return this.progress();
+    } catch {
+      return undefined;
+    }
+  }
+
+  private *openNext(): Task<void> {
+    const { job } = this;
+    const hasBegun = job.runs[0].stages.length > 0;
+    if (hasBegun && job.watch.aborted) {
+      for (const run of job.runs) if (run.stop !== 'target') run.stop = 'aborted';
+      return this.finish();
+    }
+    const { value: plan } = this.plan.next();
+    if (!plan) return this.finish();
+    if (plan.runs.length === 0) return;
+    if (hasBegun && job.watch.seconds >= (job.options.maxSeconds ?? Infinity)) {
+      for (const run of plan.role === 'search' ? plan.runs : []) run.stop = 'max-seconds';
+      return this.finish();
+    }
+    if (plan.role === 'search') {
+      this.search?.engine.dispose();
+      this.search = undefined;
+    }
+    job.watch.deadline = plan.deadline;
+    const stage = (this.stage = yield* openStage(job, plan));
+    const isCompiled = stage.backend !== 'cpu';
+    if (plan.role === 'search') this.search = stage;
+    if (isCompiled && this.placement.backend === 'cpu')
+      this.placement = { backend: stage.backend, adapter: stage.adapter };
+    plan.runs.forEach(
+      (run, i) => (run.leg = { course: stage.courses[i], isCompiled, isPolish: plan.role !== 'search' }),
+    );
+    this.lastGain = { fingerprint: NaN, seconds: job.watch.seconds };
+    yield* this.iterate(stage, 1);
+    if (isCompiled) {
+      const [[run], [course]] = [plan.runs, stage.courses];
+      yield* compareLeader(job, stage, run, course, run.gate.assess(course.leader.genes));
+    }
+  }
+
+  private *iterate(stage: Stage, iterations: number): Task<number> {
+    const { watch, options } = this.job;
+    // A GPU reports once a submission; anything else can afford to after each iteration.
+    const reportsEach = options.onProgress && (stage.backend === 'cpu' || stage.backend === 'wasm');
+    const done = yield* stage.engine.advance(reportsEach ? 1 : iterations);
+    if (options.onProgress?.(this.progress()) === false) watch.abort();
+    yield* watch.breathe();
+    const stop = watch.interruption ?? (this.hasStalledInTime(stage) ? 'stalled' : undefined);
+    if (stop) interrupt(stage, stop);
+    return done;
+  }
+
+  private hasStalledInTime({ courses }: Stage): boolean {
+    const { watch, options } = this.job;
+    if (options.stallSeconds === undefined) return false;
+    const fingerprint = courses.reduce(
+      (sum, { leader }) => sum + (leader.value < Infinity ? leader.value + leader.violation : 0),
+      0,
+    );
+    if (fingerprint !== this.lastGain.fingerprint) this.lastGain = { fingerprint, seconds: watch.seconds };
+    return watch.seconds - this.lastGain.seconds >= options.stallSeconds;
+  }
+
+  private *close(stage: Stage): Task<void> {
+    yield* handOver(this.job, stage);
+    if (stage !== this.search) stage.engine.dispose();
+    this.stage = undefined;
+  }
+
+  private finish(): void {
+    this.isDone = true;
+    this.job.watch.dispose();
+  }
+}
+
+/** Gives nothing for 'auto'. */
+function readChoices(
+  problem: Problem,
+  { method, population, backend }: CheckedOptions,
+): Choice[] | undefined {
+  if (method === 'auto' || (isRecord(method) && method.name === 'auto' && Object.keys(method).length === 1))
+    return undefined;
+  const listed: unknown[] = Array.isArray(method) ? method : [method];
+  if (listed.length === 0) refuse('method', 'at least one method', method);
+  const choices = listed.map((option) => readChoice(option, population));
+  for (const choice of choices) {
+    checkKinds(choice, problem);
+    checkStage({ problem }, choice);
+  }
+  if (
+    backend !== 'auto' &&
+    backend !== 'cpu' &&
+    choices.every((choice) => choice.method.family === 'sequential')
+  ) {
+    const message = `${choices[0].method.name} runs on the CPU only, not on ${backend}. Leave out backend, or choose a population method.`;
+    throw new SwarmoptError('unsupported', message);
+  }
+  return choices;
+}

@@ -1,0 +1,7 @@
+/** The package as Node sees it: the same API, with Node's ways of doing what a browser does itself. */
+import { platform } from '../platform.js';
+import { findAdapter } from './dawn.js';
+
+Object.assign(platform, { findAdapter });
+
+export * from '../index.js';

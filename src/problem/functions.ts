@@ -1,0 +1,56 @@
+/** The objective and the constraints as functions of genes, in f64. */
+import { compile, compileFormulas, isFormula, type Source } from '../compiler/compile.js';
+import type { Program } from '../compiler/ir.js';
+import { runFast } from '../compiler/wasm/scalar.js';
+import { SwarmoptError } from '../errors.js';
+import { type Task, wait } from '../task.js';
+import { type Decoder, inputDecoder, type Point, pointDecoder } from './domain.js';
+import { dataOf, type Problem, signatureOf } from './problem.js';
+
+/** Returns whatever the user's code returns for the row of genes at `offset`. */
+export type GeneFunction = (genes: Float64Array, offset: number, run: number) => unknown;
+
+export interface Functions {
+  objective: GeneFunction;
+  /** The left side of each constraint. */
+  constraints: GeneFunction[];
+  pointOf: Decoder<Point>;
+}
+
+export function loopFault(): SwarmoptError {
+  return new SwarmoptError(
+    'limit-exceeded',
+    'A compiled loop did not end within its limit of rounds, or a local array outgrew its room. ' +
+      "Give the loop a fixed number of rounds, or pass the objective as a function with backend: 'cpu'.",
+  );
+}
+
+/** Waits only for JavaScript given as text, which needs the parser. */
+export function* prepareFunctions(problem: Problem): Task<Functions> {
+  const pointOf = pointDecoder(problem);
+  const inputsOf = inputDecoder(problem);
+
+  function* prepare(source: Source | Float64Array): Task<GeneFunction> {
+    if (typeof source === 'function') {
+      const call = source as (x: Point, data: unknown) => unknown;
+      return (genes, offset, run) => call(pointOf(genes, offset), dataOf(problem, run));
+    }
+    if (source instanceof Float64Array) {
+      return (genes, offset) => inputsOf(genes, offset).reduce((sum, value, d) => sum + source[d] * value, 0);
+    }
+    const signature = signatureOf(problem);
+    const program: Program = isFormula(source)
+      ? compileFormulas([source], signature)
+      : yield* wait(compile([source], signature));
+    const [evaluate, outputs] = [runFast(program), new Float64Array(1)];
+    return (genes, offset, run) => {
+      if (!evaluate(inputsOf(genes, offset), outputs, run)) throw loopFault();
+      return outputs[0];
+    };
+  }
+
+  const objective = yield* prepare(problem.objective);
+  const constraints: GeneFunction[] = [];
+  for (const { left } of problem.constraints) constraints.push(yield* prepare(left));
+  return { objective, constraints, pointOf };
+}

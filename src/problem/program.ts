@@ -1,0 +1,158 @@
+/** A whole problem as one IR program of its genes, so that no back end needs to know variables or constraints. */
+import { Builder, data, float, input, int, op, select } from '../compiler/build.js';
+import { compile, type Source } from '../compiler/compile.js';
+import type { Expression, Program } from '../compiler/ir.js';
+import { rewriteProgram } from '../compiler/walk.js';
+import type { Penalty } from './constraints.js';
+import { numericChoices } from './domain.js';
+import { type Problem, signatureOf } from './problem.js';
+import { isPlain, type Variable } from './variable.js';
+
+/** Adds statements and tables to the end of a program. */
+class Extension extends Builder {
+  private readonly tables: ArrayLike<number>[];
+  private size: number;
+
+  constructor(private readonly program: Program) {
+    super(program);
+    this.body = [...program.body];
+    this.tables = [program.sharedData];
+    this.size = program.sharedData.length;
+  }
+
+  /** Looks up `values` by index, or not at all if they are all the same. */
+  table(values: ArrayLike<number>): (index: Expression) => Expression {
+    if (Array.prototype.every.call(values, (value) => value === values[0])) return () => float(values[0]);
+    const start = this.size;
+    this.tables.push(values);
+    this.size += values.length;
+    return (index) =>
+      index.kind === 'constant' ? float(values[index.value]) : data('shared', op('add', index, int(start)));
+  }
+
+  finish(outputs: Expression[]): Program {
+    const sharedData = new Float64Array(this.size);
+    this.tables.reduce((start, table) => (sharedData.set(table, start), start + table.length), 0);
+    return {
+      ...this.program,
+      variables: this.variables,
+      arrays: this.arrays,
+      body: this.body,
+      sharedData,
+      outputs,
+    };
+  }
+}
+
+/**
+ * Outputs sign · objective, then each constraint's residual, from a point's values. Without
+ * `withObjective` the first output is 0.
+ */
+export async function compileProblem(problem: Problem, withObjective = true): Promise<Program> {
+  const lefts = problem.constraints.map(({ left }) => left);
+  const sources = lefts.filter((left): left is Source => !(left instanceof Float64Array));
+  const compiled = await compile([withObjective ? problem.objective : '0', ...sources], signatureOf(problem));
+  const extension = new Extension(compiled);
+  const [objective, ...rest] = compiled.outputs;
+  const residuals = problem.constraints.map(({ left, sign, offset }) => {
+    const side = left instanceof Float64Array ? linearForm(extension, left) : rest.shift()!;
+    return signed(offset === 0 ? side : op('sub', side, offset), sign);
+  });
+  return extension.finish([signed(objective, problem.sign), ...residuals]);
+}
+
+function signed(value: Expression, sign: number): Expression {
+  return sign < 0 ? op('neg', value) : value;
+}
+
+function linearForm(extension: Extension, coefficients: Float64Array): Expression {
+  const coefficient = extension.table(coefficients);
+  const sum = extension.define(float(0), 'linear');
+  extension.for(0, coefficients.length, (d) =>
+    extension.assign(sum, op('add', sum, op('mul', coefficient(d), input(d)))),
+  );
+  return sum;
+}
+
+/**
+ * Makes a program of values take genes, as `valueOf` does. Without `clamped` a logarithmic variable may
+ * pass its bound by a rounding error, but has its true derivative there.
+ */
+export function takingGenes(program: Program, { variables }: Problem, clamped = true): Program {
+  if (variables.every(isPlain)) return program;
+  const extension = new Extension(program);
+  const column = (read: (variable: Variable) => number): ((index: Expression) => Expression) =>
+    extension.table(variables.map(read));
+  const [min, max] = [column(({ min }) => min), column(({ max }) => max)];
+  const [step, anchor] = [column(({ step }) => step || 1), column(({ anchor }) => anchor)];
+  const tables = new Map<readonly unknown[], number>();
+  const choiceValues: number[] = [];
+  for (const variable of variables) {
+    const choices = numericChoices(variable);
+    if (!choices || tables.has(choices)) continue;
+    tables.set(choices, choiceValues.length);
+    for (const choice of choices) choiceValues.push(choice);
+  }
+  const firstChoice = column(({ choices }) => (choices && tables.get(choices)) ?? 0);
+  const choice = extension.table(choiceValues);
+
+  /** One form or the other by variable, decided now where the index or the variables allow. */
+  const either = (holds: (variable: Variable) => unknown) => {
+    const flag = column((variable) => Number(Boolean(holds(variable))));
+    return (index: Expression, yes: Expression, no: Expression): Expression => {
+      const test = flag(index);
+      return test.kind === 'constant' ? (test.value ? yes : no) : select(op('ne', test, 0), yes, no);
+    };
+  };
+  const ifLog = either(({ log }) => log);
+  const ifStepped = either(({ step }) => step > 0);
+  const ifClamped = either(({ step, log }) => step > 0 || (log && clamped));
+  const ifChoice = either(numericChoices);
+
+  function decode(index: Expression): Expression {
+    const gene = input(index);
+    const power = op('exp', gene);
+    const steps = ifLog(index, op('div', op('sub', power, anchor(index)), step(index)), gene);
+    const stepped = op('add', anchor(index), op('mul', op('floor', op('add', steps, 0.5)), step(index)));
+    const free = ifStepped(index, stepped, ifLog(index, power, gene));
+    const value = ifClamped(index, op('min', op('max', free, min(index)), max(index)), free);
+    if (choiceValues.length === 0) return value;
+    const place = op('toInt', op('add', firstChoice(index), ifChoice(index, value, float(0))));
+    return ifChoice(index, choice(place), value);
+  }
+  return rewriteProgram(extension.finish(program.outputs), (node) =>
+    node.kind === 'input' ? decode(node.index) : node,
+  );
+}
+
+/**
+ * Turns the outputs of `compileProblem` into a score: the value, and the violation if there can be one.
+ * A hand-written objective's value is read as one more input, after the genes.
+ */
+export function scoring(program: Program, problem: Problem): Program {
+  const extension = new Extension(program);
+  const [compiled, ...residuals] = program.outputs;
+  const value = problem.wgsl === undefined ? compiled : signed(input(program.inputs), problem.sign);
+  if (residuals.length === 0) return extension.finish([value]);
+  const excesses = residuals.map((residual, j) =>
+    extension.define(
+      problem.constraints[j].equality ? op('sub', op('abs', residual), problem.equalityTolerance) : residual,
+      'excess',
+    ),
+  );
+  const fold = (operation: 'add' | 'max', terms: Expression[]): Expression => {
+    const total = extension.define(terms[0], 'violation');
+    for (const term of terms.slice(1)) extension.assign(total, op(operation, total, term));
+    return total;
+  };
+  const violations = excesses.map((excess) => op('max', excess, 0));
+  if (!problem.penalty) return extension.finish([value, fold('add', violations)]);
+
+  const { weight, bonus, jump, weights }: Penalty = problem.penalty;
+  const largest = fold('max', violations);
+  const weighted = (weights ?? []).map((factor, j) => op('mul', violations[j], factor));
+  const price = fold('add', [op('add', op('mul', largest, weight), jump), ...weighted]);
+  const inequalities = excesses.filter((_, j) => !problem.constraints[j].equality);
+  const reward = inequalities.length > 0 ? op('mul', fold('max', inequalities), bonus) : float(0);
+  return extension.finish([op('add', value, select(op('le', largest, 0), reward, price))]);
+}
