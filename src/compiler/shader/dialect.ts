@@ -1,0 +1,23 @@
+/** What differs between shading languages. Everything given and returned is source text. */
+import type { Operation, Type } from '../ir.js';
+
+export interface Dialect {
+  /** The host's function for a coordinate of the point. */
+  input: string;
+  /** Ends a float literal. */
+  floatSuffix: string;
+  int(value: number): string;
+  /** Operators that are not spelled as in C. */
+  operators: Partial<Record<Operation, string>>;
+  /** Functions and conversions, from their operands. The count of a shift is already below 32. */
+  conversions: Record<'toFloat' | 'toInt' | 'floatBits' | 'bitsFloat' | 'unsigned' | 'signed', string>;
+  /** The right operand of a shift. */
+  shiftCount(count: string): string;
+  select(test: string, whenTrue: string, whenFalse: string): string;
+  /** Without the closing semicolon. */
+  declare(name: string, type: Type, options: { value?: string; fixed?: boolean; length?: number }): string;
+  /** What comes before a routine's opening brace. */
+  signature(name: string, parameters: string[], takes: Type, gives: Type): string;
+  /** The entry point round its body, as lines. */
+  entry(body: string[], outputs: string[], fault: string): string[];
+}

@@ -1,0 +1,83 @@
+/** Prints a program, and the routines it uses, in a shading language. */
+import { SwarmoptError } from '../../errors.js';
+import { count } from '../../wording.js';
+import { bool, Builder } from '../build.js';
+import type { LocalArray, Program } from '../ir.js';
+import { once } from '../single/lower.js';
+import type { Routine, Scope } from '../single/routine.js';
+import { simplify } from '../single/simplify.js';
+import type { Dialect } from './dialect.js';
+import type { Names } from './expressions.js';
+import { indent, printBody } from './statements.js';
+import { carryValidity } from './validity.js';
+
+/** WGSL promises a function this much for its variables. */
+const FUNCTION_BYTES = 8192;
+
+/** Letters and digits only. GLSL keeps some prefixes for itself. */
+function safeName(name: string | undefined, otherwise: string): string {
+  const letters = (name ?? '')
+    .replace(/[^A-Za-z0-9]/g, '')
+    .replace(/^\d+/, '')
+    .slice(0, 32);
+  return /^(|gl|webgl)$/i.test(letters) ? otherwise : letters;
+}
+
+function checkRoom(arrays: LocalArray[]): void {
+  const bytes = arrays.reduce((sum, { length }) => sum + 4 * length, 0);
+  if (bytes <= FUNCTION_BYTES) return;
+  const largest = arrays.reduce((a, b) => (b.length > a.length ? b : a));
+  const named = largest.name ? ` (${safeName(largest.name, 'unnamed')})` : '';
+  throw new SwarmoptError(
+    'not-compilable',
+    `The objective's local arrays need ${count(bytes)} bytes, and a GPU function may hold ` +
+      `${count(FUNCTION_BYTES)}. The largest${named} has ${count(largest.length)} elements. Add up results ` +
+      `in a loop instead of storing them, pass fixed tables in \`data\`, or use backend 'wasm' or 'cpu'.`,
+  );
+}
+
+function printRoutine(dialect: Dialect, routine: Routine, names: Names): string[] {
+  const { parameters, takes = 'float', gives = 'float' } = routine;
+  const builder = new Builder();
+  const args = parameters.map((name) => builder.declare(takes, name));
+  const scope: Scope = { onDevice: true, let: (name, value) => once(builder, value, name) };
+  const result = routine.write(scope, ...args);
+  const { variables } = builder;
+  function variable(id: number): string {
+    const name = variables[id].name!;
+    return variables.findIndex((other) => other.name === name) === id ? name : `${name}_${id}`;
+  }
+  const body = { variables, parameters: args.length, statements: builder.body, results: [result] };
+  const { lines, results } = printBody(dialect, { ...names, variable }, body);
+  const signature = dialect.signature(names.routine(routine), parameters, takes, gives);
+  return [`${signature} {`, ...indent([...lines, `return ${results[0]};`]), '}', ''];
+}
+
+export function printShader(dialect: Dialect, source: Program): string {
+  const { variables, arrays, body, outputs, fault = bool(false) } = carryValidity(simplify(source));
+  checkRoom(arrays);
+  const printed = new Set<Routine>();
+  const routines: string[] = [];
+  const names: Names = {
+    variable: (id) => `${safeName(variables[id].name, 'v')}_${id}`,
+    array: (id) => `${safeName(arrays[id].name, 'list')}_a${id}`,
+    routine(routine) {
+      // Those that it calls come out before it, as GLSL requires.
+      if (!printed.has(routine)) {
+        printed.add(routine);
+        routines.push(...printRoutine(dialect, routine, names));
+      }
+      return `js_${routine.name}`;
+    },
+  };
+  const declarations = arrays.map(
+    ({ type, length }, id) => `${dialect.declare(names.array(id), type, { length: Math.max(length, 1) })};`,
+  );
+  const { lines, results } = printBody(dialect, names, {
+    variables,
+    statements: body,
+    results: [fault, ...outputs],
+  });
+  const entry = dialect.entry([...declarations, ...lines], results.slice(1), results[0]);
+  return [...routines, ...entry, ''].join('\n');
+}
