@@ -1,4 +1,5 @@
 /** `swarmopt/functions`: standard test problems, each with its bounds and its optimum. */
+export { bbob } from './bbob/index.js';
 export { branin, goldsteinPrice, hartman, himmelblau, shekel, shubert, sixHumpCamel } from './classic.js';
 export { cec2006, pressureVessel, tensionSpring, type Cec2006Name } from './constrained.js';
 export { laminate, type LaminateOptions } from './laminate.js';
