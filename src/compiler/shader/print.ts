@@ -8,6 +8,7 @@ import type { Routine, Scope } from '../single/routine.js';
 import { simplify } from '../single/simplify.js';
 import type { Dialect } from './dialect.js';
 import type { Names } from './expressions.js';
+import { limitNesting } from './nesting.js';
 import { indent, printBody } from './statements.js';
 import { carryValidity } from './validity.js';
 
@@ -54,7 +55,13 @@ function printRoutine(dialect: Dialect, routine: Routine, names: Names): string[
 }
 
 export function printShader(dialect: Dialect, source: Program): string {
-  const { variables, arrays, body, outputs, fault = bool(false) } = carryValidity(simplify(source));
+  const {
+    variables,
+    arrays,
+    body,
+    outputs,
+    fault = bool(false),
+  } = limitNesting(carryValidity(simplify(source)));
   checkRoom(arrays);
   const printed = new Set<Routine>();
   const routines: string[] = [];

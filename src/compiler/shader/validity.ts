@@ -5,7 +5,7 @@
 import { bool, Builder, float, op, select, type Variable } from '../build.js';
 import type { Expression, Operation, Program } from '../ir.js';
 import { lowerStatements, once, type Write } from '../single/lower.js';
-import { eq, isCall, isInfinite, neg } from '../single/routine.js';
+import { bits, eq, fromBits, isCall, isInfinite, neg } from '../single/routine.js';
 import { fold } from '../single/simplify.js';
 import { childrenOf, mapChildren, rewriteExpression } from '../walk.js';
 import { findKinds, NAN } from './kinds.js';
@@ -21,6 +21,9 @@ const and = (a: Expression, b: Expression): Expression => fold(op('and', a, b));
 const or = (a: Expression, b: Expression): Expression => fold(op('or', a, b));
 const not = (a: Expression): Expression => fold(op('not', a));
 const plain = (value: Expression): Checked => ({ value, isNaN: NEVER });
+
+/** Room is scarce, so an array that may hold NaN holds bits, with these for NaN, and needs no second array. */
+const NAN_BITS = 0x7fc00000;
 
 /** Tint and naga parse by recursion, to a limit. */
 const DEEPEST_EXPRESSION = 24;
@@ -39,13 +42,13 @@ function reads(node: Expression, id: number): boolean {
 /** Takes a simplified program. In the result an output that is not finite is +Infinity. */
 export function carryValidity(program: Program): Program {
   const kinds = findKinds(program);
-  const builder = new Builder(program);
-  const shadowName = (name = 'value'): string => `${name}IsNaN`;
-  const shadows = program.variables.map(({ name }, id) =>
-    kinds.variables[id] & NAN ? builder.declare('bool', shadowName(name)) : undefined,
-  );
-  const shadowArrays = program.arrays.map(({ name, length }, id) =>
-    kinds.arrays[id] & NAN ? builder.declareArray('bool', length, shadowName(name)) : undefined,
+  const isPacked = (array: number): boolean => (kinds.arrays[array] & NAN) !== 0;
+  const builder = new Builder({
+    variables: program.variables,
+    arrays: program.arrays.map((array, id) => (isPacked(id) ? { ...array, type: 'int' } : array)),
+  });
+  const shadows = program.variables.map(({ name = 'value' }, id) =>
+    kinds.variables[id] & NAN ? builder.declare('bool', `${name}IsNaN`) : undefined,
   );
   const keep = (value: Expression): Expression => once(builder, value);
 
@@ -92,9 +95,10 @@ export function carryValidity(program: Program): Program {
     if (!(kinds.of(node) & NAN)) return plain(mapChildren(node, expression));
     if (node.kind === 'constant') return { value: float(0), isNaN: bool(true) };
     if (node.kind === 'variable') return { value: node, isNaN: shadows[node.id]! };
-    const index = keep(expression(node.index));
+    const index = expression(node.index);
     if (node.kind === 'element') {
-      return { value: { ...node, index }, isNaN: builder.element(shadowArrays[node.array]!, index) };
+      const packed = keep(builder.element(node.array, index));
+      return { value: fromBits(packed), isNaN: eq(packed, NAN_BITS) };
     }
     const value = keep({ ...node, index });
     return { value, isNaN: op('isNaN', value) };
@@ -119,11 +123,9 @@ export function carryValidity(program: Program): Program {
   function write(node: Write): void {
     const checked = check(node.value);
     if (node.kind === 'assign') return assign(node, checked, shadows[node.id]);
-    const shadow = shadowArrays[node.array];
-    if (shadow === undefined) return builder.store(node.array, expression(node.index), checked.value);
-    const [index, value] = [keep(expression(node.index)), keep(checked.value)];
-    builder.store(shadow, index, checked.isNaN);
-    builder.store(node.array, index, value);
+    const { value, isNaN } = checked;
+    const stored = isPacked(node.array) ? select(isNaN, NAN_BITS, bits(value)) : value;
+    builder.store(node.array, expression(node.index), stored);
   }
 
   function output(node: Expression): Expression {

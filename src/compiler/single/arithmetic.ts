@@ -55,31 +55,30 @@ export const hypot: Routine = {
   passesNaN: true,
 };
 
-/** a − b·(a whole number near a / b), with Dekker's exact product. */
+/** a − (high + low)·(a whole number near their quotient). All three factors have 12 bits, so it is exact. */
 const subtractMultiple: Routine = {
   name: 'subtract_multiple',
-  parameters: ['a', 'b'],
-  write(scope, a, b) {
-    const times = scope.let('times', nearest(div(a, b)));
-    const timesHigh = scope.let('times_high', highHalf(times));
-    const timesLow = scope.let('times_low', fence(scope, sub(times, timesHigh)));
-    const high = scope.let('high', highHalf(b));
-    const low = scope.let('low', fence(scope, sub(b, high)));
-    const products = [mul(timesHigh, high), mul(timesHigh, low), mul(timesLow, high), mul(timesLow, low)];
-    return products.reduce((rest, product) => fence(scope, sub(rest, product)), a);
+  parameters: ['a', 'high', 'low'],
+  write(scope, a, high, low) {
+    const times = scope.let('times', highHalf(nearest(div(a, add(high, low)))));
+    return sub(fence(scope, sub(a, mul(times, high))), mul(times, low));
   },
 };
+
+/** Each takes at least 11 bits off the quotient. */
+const REMAINDER_ROUNDS = 4;
 
 export const rem: Routine = {
   name: 'rem',
   parameters: ['a', 'b'],
   write(scope, a, b) {
     const [size, divisor] = [scope.let('size', abs(a)), scope.let('divisor', abs(b))];
-    // Each round takes off 22 bits of the quotient.
-    const signed = scope.let(
-      'signed_rest',
-      call(subtractMultiple, call(subtractMultiple, size, divisor), divisor),
-    );
+    const high = scope.let('high', highHalf(divisor));
+    const low = scope.let('low', fence(scope, sub(divisor, high)));
+    let signed = size;
+    for (let i = 0; i < REMAINDER_ROUNDS; i++) {
+      signed = scope.let('reduced', fence(scope, call(subtractMultiple, signed, high, low)));
+    }
     const rest = scope.let('rest', select(lt(signed, 0), add(signed, divisor), signed));
     const inRange = select(lt(rest, divisor), atLeast(scope, rest, 0), 0);
     return select(lt(size, divisor), a, flipSign(inRange, signBit(a)));
