@@ -1,4 +1,6 @@
 /** WebAssembly's binary format, as far as a module of one function needs it. */
+import { SwarmoptError } from '../../errors.js';
+import { count } from '../../wording.js';
 
 /** Bytes, nested freely so that pieces of code join without copying. */
 export type Code = number | readonly Code[];
@@ -8,6 +10,8 @@ export type ValueType = Exclude<keyof typeof VALUE_TYPES, 'none'>;
 
 export const PAGE_BYTES = 65_536;
 const MOST_PAGES = 65_536;
+/** What the JavaScript interface of WebAssembly allows a function. */
+const MOST_LOCALS = 50_000;
 const END = 0x0b;
 
 /** LEB128. */
@@ -82,7 +86,10 @@ export class ModuleWriter {
   }
 
   local(type: ValueType): number {
-    return this.signature.parameters.length + this.locals.push(type) - 1;
+    const index = this.signature.parameters.length + this.locals.push(type) - 1;
+    if (index < MOST_LOCALS) return index;
+    const message = `WebAssembly has room for ${count(MOST_LOCALS)} variables, and this objective needs more. Write its repeated terms as a loop.`;
+    throw new SwarmoptError('limit-exceeded', message);
   }
 
   /** A mutable global. */

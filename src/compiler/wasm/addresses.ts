@@ -1,0 +1,82 @@
+/** Gives every array, coordinate and datum of a kernel its place in memory. */
+import { int, op } from '../build.js';
+import type { Expression, Program, Statement } from '../ir.js';
+import { rewriteStatements } from '../walk.js';
+
+export const LANES = 4;
+export const NUMBER_BYTES = 4;
+export const VECTOR_BYTES = LANES * NUMBER_BYTES;
+
+export interface Region {
+  /** In a `tile` each index holds one number for each lane; in a `plain` region, one that all lanes share. */
+  layout: 'tile' | 'plain';
+  /** An int: the byte address of index 0. It is worked out afresh at each access, and may vary by lane. */
+  base: Expression;
+}
+
+export interface Regions {
+  /** By the array's id. The arrays not named here are local. */
+  arrays?: ReadonlyMap<number, Region>;
+  input?: Region;
+  sharedData?: Region;
+  runData?: Region;
+  /** A uniform int: the byte address of this thread's room for the local arrays. */
+  scratch?: Expression;
+}
+
+/** Statements whose only reads of memory are `element`s, and whose indices are all byte addresses. */
+export interface Addressed {
+  body: Statement[];
+  /** By the `array` of an access. A local array's layout follows from what is stored in it. */
+  layouts: (Region['layout'] | 'local')[];
+  scratchBytes: number;
+}
+
+const plus = (a: Expression, b: Expression): Expression =>
+  b.kind === 'constant' && b.value === 0 ? a : op('add', a, b);
+
+export function assignAddresses(program: Program, regions: Regions): Addressed {
+  let scratchBytes = 0;
+  const homes: ({ layout: Addressed['layouts'][number]; base: Expression } | undefined)[] =
+    program.arrays.map(({ length }, id) => {
+      const region = regions.arrays?.get(id);
+      if (region) return region;
+      const start = int(scratchBytes);
+      scratchBytes += length * VECTOR_BYTES;
+      return regions.scratch && { layout: 'local', base: plus(regions.scratch, start) };
+    });
+  const [input, shared, run] = [regions.input, regions.sharedData, regions.runData].map(
+    (region) => homes.push(region) - 1,
+  );
+
+  function address(array: number, index: Expression): Expression {
+    const home = homes[array];
+    if (!home) {
+      const name = ['input', 'sharedData', 'runData'][array - input] ?? 'scratch';
+      throw new Error(`The kernel needs a region for "${name}".`);
+    }
+    const shift = Math.log2(home.layout === 'plain' ? NUMBER_BYTES : VECTOR_BYTES);
+    return plus(
+      home.base,
+      index.kind === 'constant' ? int(index.value << shift) : op('shiftLeft', index, shift),
+    );
+  }
+
+  function load(node: Expression): Expression {
+    if (!('index' in node)) return node;
+    const array =
+      node.kind === 'element' ? node.array : node.kind === 'input' ? input : { shared, run }[node.scope];
+    return { kind: 'element', type: node.type, array, index: address(array, node.index) };
+  }
+
+  const stores = (block: Statement[]): Statement[] =>
+    block.map((node) => {
+      if (node.kind === 'store') return { ...node, index: address(node.array, node.index) };
+      if (node.kind === 'if')
+        return { ...node, whenTrue: stores(node.whenTrue), whenFalse: stores(node.whenFalse) };
+      return 'body' in node ? { ...node, body: stores(node.body) } : node;
+    });
+
+  const body = stores(rewriteStatements(program.body, load));
+  return { body, layouts: homes.map((home) => home?.layout ?? 'plain'), scratchBytes };
+}
