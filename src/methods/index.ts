@@ -1,7 +1,12 @@
 /** The table of methods. The contract tests run over it. */
 import { direct } from './direct.js';
 import { ego } from './ego.js';
+import { bfgs } from './bfgs.js';
+import { conjugateGradient } from './conjugate-gradient.js';
+import { gradientDescent } from './gradient-descent.js';
 import type { Method } from './method.js';
+import { nelderMead } from './nelder-mead.js';
+import { newton } from './newton.js';
 import { pso } from './pso.js';
 import { shubert } from './shubert.js';
 
@@ -11,4 +16,9 @@ export const METHODS: readonly Method[] = [
   direct,
   shubert,
   ego,
+  nelderMead,
+  bfgs,
+  newton,
+  conjugateGradient,
+  gradientDescent,
 ];

@@ -1,0 +1,103 @@
+/** Estimates of the inverse Hessian that learn from the steps taken. */
+import { addScaled, dot, rowOf } from '../../calculus/linear-algebra.js';
+
+export interface Curvature {
+  /** The estimate times a vector, in a new array. */
+  solve(vector: Float64Array): Float64Array;
+  /** Forgets all, and begins from this diagonal matrix. */
+  restart(diagonal: Float64Array): void;
+  /** Takes in a move and the change of gradient over it. Their product is positive. */
+  learn(move: Float64Array, change: Float64Array): void;
+}
+
+/** The last `memory` moves, by Nocedal's two-loop recursion. With none it is Barzilai and Borwein's step length. */
+export class LimitedMemory implements Curvature {
+  diagonal: Float64Array = new Float64Array(0);
+  private pairs: { move: Float64Array; change: Float64Array; product: number }[] = [];
+
+  constructor(private readonly memory: number) {}
+
+  solve(vector: Float64Array): Float64Array {
+    const { pairs, diagonal } = this;
+    const result = vector.slice();
+    const shares = new Float64Array(pairs.length);
+    for (let k = pairs.length - 1; k >= 0; k--) {
+      shares[k] = dot(pairs[k].move, result) / pairs[k].product;
+      addScaled(result, -shares[k], pairs[k].change);
+    }
+    for (let d = 0; d < result.length; d++) result[d] *= diagonal[d];
+    pairs.forEach(({ move, change, product }, k) => {
+      addScaled(result, shares[k] - dot(change, result) / product, move);
+    });
+    return result;
+  }
+
+  restart(diagonal: Float64Array): void {
+    this.diagonal = diagonal.slice();
+    this.pairs = [];
+  }
+
+  learn(move: Float64Array, change: Float64Array): void {
+    const { pairs, diagonal } = this;
+    const product = dot(move, change);
+    let expected = 0;
+    for (let d = 0; d < change.length; d++) expected += change[d] * diagonal[d] * change[d];
+    if (!(expected > 0)) return;
+    for (let d = 0; d < diagonal.length; d++) diagonal[d] *= product / expected;
+    if (pairs.push({ move, change, product }) > this.memory) pairs.shift();
+  }
+}
+
+/** The whole matrix, by the BFGS update (Nocedal and Wright, equations 6.17 and 6.20). */
+export class FullMemory implements Curvature {
+  private readonly matrix: Float64Array;
+  private isFresh = true;
+
+  constructor(private readonly n: number) {
+    this.matrix = new Float64Array(n * n);
+  }
+
+  solve(vector: Float64Array): Float64Array {
+    const { matrix, n } = this;
+    const result = new Float64Array(n);
+    for (let i = 0; i < n; i++) {
+      let sum = 0;
+      for (let k = 0; k < n; k++) sum += matrix[i * n + k] * vector[k];
+      result[i] = sum;
+    }
+    return result;
+  }
+
+  restart(diagonal: Float64Array): void {
+    this.matrix.fill(0);
+    diagonal.forEach((entry, d) => (this.matrix[d * this.n + d] = entry));
+    this.isFresh = true;
+  }
+
+  learn(move: Float64Array, change: Float64Array): void {
+    const { matrix, n } = this;
+    const product = dot(move, change);
+    let image = this.solve(change);
+    if (this.isFresh) {
+      const factor = product / dot(change, image);
+      if (!(factor < Infinity)) return;
+      for (let d = 0; d < n; d++) matrix[d * n + d] *= factor;
+      image = image.map((entry) => entry * factor);
+      this.isFresh = false;
+    }
+    // The update is move·partnerᵀ + partner·moveᵀ.
+    const half = (1 + dot(change, image) / product) / 2;
+    const partner = move.map((entry, d) => (half * entry - image[d]) / product);
+    for (let i = 0; i < n; i++) {
+      for (let k = 0; k < n; k++) matrix[i * n + k] += move[i] * partner[k] + partner[i] * move[k];
+    }
+  }
+
+  rows(): number[][] {
+    return rowsOf(this.matrix, this.n);
+  }
+}
+
+export function rowsOf(matrix: Float64Array, n: number): number[][] {
+  return Array.from({ length: matrix.length / n }, (_, i) => [...rowOf(matrix, n, i)]);
+}

@@ -1,0 +1,116 @@
+/** The merit along a direction, bent to follow the bounds, and the choice of a step on it. */
+import { bracketMinimum, goldenSection, quadraticFit, type Sample } from '../../calculus/line-search.js';
+import {
+  backtrack,
+  type SlopedLine,
+  type SlopedSample,
+  strongWolfe,
+} from '../../calculus/line-search-wolfe.js';
+import { clamp } from '../../problem/space.js';
+import type { Steps } from '../method.js';
+import type { Lagrangian } from './lagrangian.js';
+import { gradientOf, type Iterate, type Landscape, type Visit } from './landscape.js';
+import type { LineSearchName } from './settings.js';
+
+/** Penalties hold only near the constraints: far along a line the objective may outrun them. */
+const LONGEST_CONSTRAINED_STEP = 4;
+
+export class Path implements SlopedLine {
+  readonly start: SlopedSample;
+  /** Whether some trial had no value. */
+  isBlocked = false;
+  /** For each variable, the step at which it reaches its bound. */
+  private readonly stops: Float64Array;
+  private readonly visits = new Map<number, Visit | Iterate>();
+  private latest = 0;
+
+  constructor(
+    private readonly landscape: Landscape,
+    private readonly lagrangian: Lagrangian,
+    private readonly from: Iterate,
+    readonly direction: Float64Array,
+  ) {
+    this.stops = direction.map((move, d) => (move === 0 ? 0 : (this.boundAhead(d) - from.point[d]) / move));
+    this.start = { step: 0, value: lagrangian.meritOf(from.outputs), slope: this.slopeAt(from, 0) };
+  }
+
+  *value(step: number): Steps<number> {
+    const { lower, upper } = this.landscape.region;
+    const { direction, stops } = this;
+    let visit = this.visits.get(step);
+    if (!visit) {
+      const point = this.from.point.map((x, d) => {
+        if (direction[d] === 0) return x;
+        return step >= stops[d] ? this.boundAhead(d) : clamp(x + step * direction[d], lower[d], upper[d]);
+      });
+      this.visits.set(step, (visit = yield* this.landscape.visit(point)));
+    }
+    this.latest = step;
+    const value = this.lagrangian.meritOf(visit.outputs);
+    this.isBlocked ||= value === Infinity;
+    return value;
+  }
+
+  *slope(): Steps<number> {
+    return this.slopeAt(yield* this.iterateAt(this.latest), this.latest);
+  }
+
+  *iterateAt(step: number): Steps<Iterate> {
+    const visit = this.visits.get(step)!;
+    const iterate = 'jacobian' in visit ? visit : yield* this.landscape.differentiate(visit);
+    this.visits.set(step, iterate);
+    return iterate;
+  }
+
+  /** Finds a step, 0 if none helps. A step of 1 is the model's own guess. */
+  *search(name: LineSearchName, curvature: number, noise: number, tolerance: number): Steps<Sample> {
+    const { landscape, start, from, direction } = this;
+    const length = landscape.relativeLength(from.point, direction);
+    const shortest = this.shortestStep(tolerance / length);
+    let longest = this.stops.reduce((a, b) => Math.max(a, b));
+    if (from.outputs.length > 1) longest = Math.min(longest, LONGEST_CONSTRAINED_STEP / Math.min(length, 1));
+    let first = Math.min(1, longest);
+    if (name === 'backtracking') return yield* backtrack(this, start, first, shortest);
+    if (name === 'golden' || name === 'quadratic') {
+      const bracket = yield* bracketMinimum(this, start, first, longest);
+      if (bracket[1].step === 0) return start;
+      return yield* (name === 'golden' ? goldenSection : quadraticFit)(this, bracket, 1e-8 * bracket[2].step);
+    }
+    if (name === 'exact') curvature = landscape.isExact ? 1e-10 : 1e-6;
+    if (curvature < 0.5 && !landscape.isExact) first = yield* this.improveGuess(first, curvature, noise);
+    return yield* strongWolfe(this, start, first, { curvature, shortest, longest, noise });
+  }
+
+  /** A slope by differences costs n values, so a close search first spends one on a parabola. */
+  private *improveGuess(step: number, curvature: number, noise: number): Steps<number> {
+    const promised = step * this.start.slope;
+    const chord = ((yield* this.value(step)) - this.start.value) / promised;
+    const isOff = Math.abs(2 * chord - 1) > curvature && chord > 0 && chord < 1 && -promised > 100 * noise;
+    return isOff ? step * Math.min(1 / (2 * (1 - chord)), 100) : step;
+  }
+
+  /** At least `floor`, and enough to change some variable. */
+  private shortestStep(floor: number): number {
+    const least = this.direction.reduce(
+      (step, move, d) => (move === 0 ? step : Math.min(step, Math.abs(this.from.point[d] / move))),
+      Infinity,
+    );
+    return Math.max(floor, (Number.EPSILON / 2) * least);
+  }
+
+  private boundAhead(d: number): number {
+    return this.direction[d] > 0 ? this.landscape.region.upper[d] : this.landscape.region.lower[d];
+  }
+
+  /** Where a variable has just met its bound the path has two slopes; if they differ in sign this is a minimum. */
+  private slopeAt(iterate: Iterate, step: number): number {
+    const gradient = gradientOf(iterate, this.lagrangian.weightsAt(iterate.outputs));
+    let [onward, arriving] = [0, 0];
+    for (let d = 0; d < gradient.length; d++) {
+      if (step < this.stops[d]) onward += gradient[d] * this.direction[d];
+      else if (step > 0 && step === this.stops[d]) arriving += gradient[d] * this.direction[d];
+    }
+    if (step === 0 || arriving === 0) return onward;
+    return onward + arriving > 0 ? onward + arriving : Math.min(onward, 0);
+  }
+}

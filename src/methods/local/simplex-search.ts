@@ -1,0 +1,210 @@
+/** The moves of Nelder-Mead, and the restarts that bounds and constraints call for. */
+import { outputsAt, outputsNear, type Region, regionAround } from '../../calculus/differences.js';
+import { rowOf } from '../../calculus/linear-algebra.js';
+import { clamp } from '../../problem/space.js';
+import { type Batch, createBatch, END_OF_ITERATION, type SequentialSetup, type Steps } from '../method.js';
+import { Lagrangian } from './lagrangian.js';
+import { findFooting, Landscape, startOf, type Visit } from './landscape.js';
+import { restoreFeasibility } from './restoration.js';
+import { Simplex } from './simplex.js';
+
+/** ρ, χ, γ and σ. */
+export interface Coefficients {
+  reflection: number;
+  expansion: number;
+  contraction: number;
+  shrink: number;
+}
+
+export interface SimplexSettings {
+  /** The first n + 1 vertices, in place of `x0`. */
+  simplex: number[][] | undefined;
+  /** How often to start again with a fresh simplex after converging, for as long as that gains something. */
+  restarts: number;
+}
+
+type Move = 'start' | 'restart' | 'reflect' | 'expand' | 'contract-outside' | 'contract-inside' | 'shrink';
+
+const EDGE_SHARE = 0.05;
+const EDGE_AT_ZERO = 0.00025;
+/** Mild, since a simplex is slow in the narrow valley that a strong penalty makes. */
+const PENALTY_STRENGTH = 10;
+/** An error in a minimum of the merit returns in the multipliers, times the penalty. */
+const INNER_ACCURACY = 0.01;
+
+export class SimplexSearch {
+  private readonly simplex: Simplex;
+  private readonly start: Float64Array;
+  private readonly region: Region;
+  private readonly tolerance: number;
+  /** For each variable, the spread within which the simplex has converged. */
+  private readonly limits: Float64Array;
+  private constraints: { landscape: Landscape; lagrangian: Lagrangian } | undefined;
+  private move: Move = 'start';
+  /** Whether this simplex has met a bound or a point with no value, either of which can flatten it. */
+  private isHindered = false;
+  private restartsLeft: number;
+  private restartCount = 0;
+
+  constructor(
+    private readonly setup: SequentialSetup<SimplexSettings>,
+    private readonly coefficients: Coefficients,
+  ) {
+    const { space, settings, equalities } = setup;
+    this.simplex = new Simplex(space);
+    this.start = settings.simplex ? Float64Array.from(settings.simplex[0]) : startOf(setup);
+    this.region = regionAround(space, this.start, equalities.length);
+    this.tolerance = setup.tolerance * (equalities.length > 0 ? INNER_ACCURACY : 1);
+    // The tolerance is absolute, as in fminsearch, but for a narrow range or a start that is tiny.
+    this.limits = this.region.unit.map((unit, d) => {
+      const size = Math.min(space.upper[d] - space.lower[d], unit < 1e-3 ? unit : 1);
+      return Math.max(this.tolerance, 1e-30) * size;
+    });
+    this.restartsLeft = settings.restarts;
+  }
+
+  /** All in one generator, since each level of delegation would cost as much as a cheap objective. */
+  *run(): Steps<'converged' | 'stalled'> {
+    const { simplex, tolerance, limits, region } = this;
+    const { reflection, expansion, contraction, shrink } = this.coefficients;
+    const { values } = simplex;
+    const n = limits.length;
+    const [reflected, other, others] = [1, 1, n].map((count) => createBatch(count, n, region.constraints));
+    let from = yield* this.begin();
+
+    for (;;) {
+      const before = yield* this.build(from);
+      if (values[0] === Infinity) return 'stalled';
+      yield END_OF_ITERATION;
+      let isSpent = false;
+      while (!isSpent && !(values[n] - values[0] <= tolerance && simplex.isWithin(limits))) {
+        simplex.aim(reflection, reflected.points);
+        const { wasClamped } = simplex;
+        yield reflected;
+        let value = this.meritOf(reflected, 0);
+        this.isHindered ||= wasClamped;
+        // A vertex may go onto a bound only as the new best, or the simplex would collapse there.
+        if (wasClamped && value >= values[0]) value = Infinity;
+
+        if (value < values[0]) {
+          simplex.aim(reflection * expansion, other.points);
+          this.isHindered ||= simplex.wasClamped;
+          yield other;
+          const further = this.meritOf(other, 0);
+          if (further < value) this.take('expand', other, further);
+          else this.take('reflect', reflected, value);
+        } else if (value < values[n - 1]) {
+          this.take('reflect', reflected, value);
+        } else {
+          const isOutside = value < values[n];
+          simplex.aim(isOutside ? reflection * contraction : -contraction, other.points);
+          yield other;
+          const nearer = this.meritOf(other, 0);
+          if (isOutside ? nearer <= value : nearer < values[n]) {
+            this.take(isOutside ? 'contract-outside' : 'contract-inside', other, nearer);
+          } else {
+            const hasMoved = simplex.shrunk(shrink, others.points);
+            yield others;
+            for (let k = 0; k < n; k++) others.values[k] = this.meritOf(others, k);
+            simplex.replaceOthers(others.points, others.values);
+            this.move = 'shrink';
+            isSpent = !hasMoved;
+          }
+        }
+        yield END_OF_ITERATION;
+      }
+
+      const next = yield* this.restartPoint(before - values[0]);
+      if (!next) return tolerance > 0 ? 'converged' : 'stalled';
+      [from, this.move, this.isHindered] = [next, 'restart', false];
+    }
+  }
+
+  private meritOf({ values, residuals }: Batch, row: number): number {
+    const value = values[row];
+    if (value === Infinity) this.isHindered = true;
+    if (!this.constraints) return value;
+    return this.constraints.lagrangian.merit(value, residuals!, row * this.region.constraints);
+  }
+
+  private take(move: Move, { points }: Batch, value: number): void {
+    this.simplex.replaceWorst(points, value);
+    this.move = move;
+  }
+
+  private *begin(): Steps<Visit> {
+    const { setup, start, region } = this;
+    const outputs = yield* outputsAt(region, start);
+    setup.report.state = () => ({ simplex: [[...start]], values: [outputs[0]], move: 'start' });
+    yield END_OF_ITERATION;
+    const first = { point: start, outputs };
+    const from =
+      setup.settings.simplex && !region.constraints ? first : yield* findFooting(setup, region, first);
+    if (region.constraints > 0 && from.outputs[0] < Infinity) {
+      const landscape = new Landscape(setup, start, 'central');
+      const lagrangian = new Lagrangian(setup.equalities, landscape.scale, PENALTY_STRENGTH);
+      lagrangian.rescale(yield* landscape.differentiate(from));
+      this.constraints = { landscape, lagrangian };
+    }
+    return from;
+  }
+
+  /** Sets up a simplex with `from` as one vertex, and returns the merit there. */
+  private *build({ point, outputs }: Visit): Steps<number> {
+    const { simplex, region, setup } = this;
+    const n = point.length;
+    const meritAt = (row: Float64Array): number => this.constraints?.lagrangian.meritOf(row) ?? row[0];
+    const merit = meritAt(outputs);
+    const given = this.move === 'start' ? setup.settings.simplex : undefined;
+    const points = new Float64Array(n * n);
+    const values = new Float64Array(n);
+    const edges = point.map((x) => (x === 0 ? EDGE_AT_ZERO : EDGE_SHARE * x));
+    for (let open = [...point.keys()]; open.length > 0;) {
+      const rows = yield* outputsNear(region, point, open.length, (copy, k) => {
+        const d = open[k];
+        if (given) copy.set(given[d + 1]);
+        else copy[d] = this.along(d, point[d], edges[d]);
+        points.set(copy, d * n);
+      });
+      // An edge too short for the values to show grows; fminsearch would converge on the spot.
+      open = open.filter((d, k) => {
+        values[d] = meritAt(rowOf(rows, outputs.length, k));
+        const isUnseen = Math.abs(values[d] - merit) <= 64 * Number.EPSILON * Math.abs(merit);
+        edges[d] = Math.abs(edges[d]) < 1e-30 ? EDGE_AT_ZERO : 16 * edges[d];
+        return !given && isUnseen && Math.abs(edges[d]) < setup.space.width[d];
+      });
+    }
+    simplex.vertex(0).set(point);
+    simplex.values[0] = merit;
+    simplex.replaceOthers(points, values);
+    setup.report.state = () => ({
+      simplex: Array.from(simplex.order, (_, rank) => [...simplex.vertex(rank)]),
+      values: [...simplex.values],
+      move: this.move,
+    });
+    return merit;
+  }
+
+  /** x moved by `edge`, but by no more than a quarter of its range, and the other way if that has the room. */
+  private along(d: number, x: number, edge: number): number {
+    const [lower, upper] = [this.region.lower[d], this.region.upper[d]];
+    const step = Math.sign(edge) * Math.min(Math.abs(edge), (upper - lower) / 4);
+    return clamp(x + step >= lower && x + step <= upper ? x + step : x - step, lower, upper);
+  }
+
+  /** Where to go on from once a simplex has converged with this `gain`, if anywhere. */
+  private *restartPoint(gain: number): Steps<Visit | undefined> {
+    const { simplex, constraints, region } = this;
+    const point = simplex.vertex(0).slice();
+    const isWorthIt =
+      this.restartCount++ === 0 || gain > this.tolerance + 4 * Number.EPSILON * Math.abs(simplex.values[0]);
+    const goesOn = isWorthIt && (this.isHindered || this.restartsLeft-- > 0);
+    if (!constraints) return goesOn ? { point, outputs: Float64Array.of(simplex.values[0]) } : undefined;
+
+    const { landscape, lagrangian } = constraints;
+    const here = yield* landscape.differentiate({ point, outputs: yield* outputsAt(region, point) });
+    const isTightened = lagrangian.tighten(here, lagrangian.weightsAt(here.outputs), this.tolerance);
+    yield* restoreFeasibility(landscape, lagrangian, here, 'final');
+    return isTightened || goesOn ? here : undefined;
+  }
+}
