@@ -12,7 +12,7 @@ export const PAGE_BYTES = 65_536;
 const MOST_PAGES = 65_536;
 /** What the JavaScript interface of WebAssembly allows a function. */
 const MOST_LOCALS = 50_000;
-const END = 0x0b;
+const [BLOCK, LOOP, IF, ELSE, END, JUMP, JUMP_IF, IS_ZERO] = [0x02, 0x03, 0x04, 0x05, 0x0b, 0x0c, 0x0d, 0x45];
 
 /** LEB128. */
 export function unsigned(value: number): Code {
@@ -41,15 +41,18 @@ export const offsetBy = (bytes: number): Code => [0, unsigned(bytes)];
 
 /** Runs one of two pieces of code, each of which leaves a value of type `type`. */
 export function branch(type: keyof typeof VALUE_TYPES, test: Code, whenTrue: Code, whenFalse?: Code): Code {
-  return [test, 0x04, VALUE_TYPES[type], whenTrue, whenFalse === undefined ? [] : [0x05, whenFalse], END];
+  return [test, IF, VALUE_TYPES[type], whenTrue, whenFalse === undefined ? [] : [ELSE, whenFalse], END];
 }
 
-/** Repeats `body` until an `exitUnless` that stands directly in it fails. */
-export function repeat(body: Code): Code {
-  return [0x02, VALUE_TYPES.none, 0x03, VALUE_TYPES.none, body, 0x0c, 0, END, END];
+/**
+ * Repeats `body` while all of `tests` hold, trying them in order. They stand before the loop and again at its
+ * foot, because V8 hoists invariant code only from what every round runs.
+ */
+export function repeatWhile(tests: readonly Code[], body: Code): Code {
+  const leaveOnFailure = (depth: number): Code => tests.map((test) => [test, IS_ZERO, JUMP_IF, depth]);
+  const rounds = [LOOP, VALUE_TYPES.none, body, leaveOnFailure(1), JUMP, 0, END];
+  return [BLOCK, VALUE_TYPES.none, leaveOnFailure(0), rounds, END];
 }
-
-export const exitUnless = (test: Code): Code => [test, 0x45, 0x0d, 1];
 
 function flatten(code: Code, bytes: number[] = []): number[] {
   if (typeof code === 'number') bytes.push(code);

@@ -7,12 +7,11 @@ import {
   branch,
   type Code,
   constants,
-  exitUnless,
   getLocal,
   ModuleWriter,
   offsetBy,
   PAGE_BYTES,
-  repeat,
+  repeatWhile,
   setLocal,
 } from './binary.js';
 import { f64, i32 } from './opcodes.js';
@@ -161,17 +160,16 @@ function emit(program: Program, layout: Layout, imports: WebAssembly.ModuleImpor
           node.whenFalse.map(statement),
         );
       case 'while':
-        return repeat([exitUnless(expression(node.test)), node.body.map(statement)]);
+        return repeatWhile([expression(node.test)], node.body.map(statement));
       case 'for': {
         const counter = local(node.counter);
+        const tests = node.test ? [expression(node.test)] : [];
         return writer.hold('i32', [expression(node.to)], (end) => [
           setLocal(counter, expression(node.from)),
-          repeat([
-            exitUnless([getLocal(counter), end, i32.lt]),
-            node.test ? exitUnless(expression(node.test)) : [],
-            node.body.map(statement),
-            setLocal(counter, [getLocal(counter), constants.i32(1), i32.add]),
-          ]),
+          repeatWhile(
+            [[getLocal(counter), end, i32.lt], ...tests],
+            [node.body.map(statement), setLocal(counter, [getLocal(counter), constants.i32(1), i32.add])],
+          ),
         ]);
       }
     }

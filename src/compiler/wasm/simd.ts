@@ -56,12 +56,11 @@ import {
   branch,
   type Code,
   constants,
-  exitUnless,
   getGlobal,
   getLocal,
   ModuleWriter,
   offsetBy,
-  repeat,
+  repeatWhile,
   setLocal,
 } from './binary.js';
 import { f32, f32x4, i32, i32x4, v128 } from './opcodes.js';
@@ -298,12 +297,9 @@ class Emitter implements Lanes {
     const active = this.uniformity.diverges(node) ? this.writer.local('v128') : undefined;
     const narrow = (test: Expression): Code =>
       active === undefined || !this.varies(test)
-        ? exitUnless(this.scalar(test))
-        : [
-            setLocal(active, [getLocal(active), this.vector(test), v128.and]),
-            exitUnless([getLocal(active), v128.anyTrue]),
-          ];
-    const rounds = (): Code => repeat([tests.map(narrow), round()]);
+        ? this.scalar(test)
+        : [setLocal(active, [getLocal(active), this.vector(test), v128.and]), getLocal(active), v128.anyTrue];
+    const rounds = (): Code => repeatWhile(tests.map(narrow), round());
     if (active === undefined) return rounds();
     return [setLocal(active, this.mask ?? this.vector(bool(true))), this.under(getLocal(active), rounds)];
   }
