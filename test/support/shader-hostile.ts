@@ -24,7 +24,7 @@ function bodyOf(routine) {
 
 function settle(value) {
   if (Number.isNaN(value)) return GARBAGE;
-  return Math.abs(value) < 2 ** -126 ? 0 * value : Math.fround(value);
+  return Math.abs(value) < 2 ** -126 ? Math.fround(value * 2 ** -100) : Math.fround(value);
 }
 
 /** `direction` is 1 or −1, the side on which quotients and roots err. */

@@ -2,10 +2,11 @@
 import { SwarmoptError } from '../../errors.js';
 import { count } from '../../wording.js';
 import { bool, Builder } from '../build.js';
-import type { LocalArray, Program } from '../ir.js';
+import type { Expression, LocalArray, Program } from '../ir.js';
 import { once } from '../single/lower.js';
 import type { Routine, Scope } from '../single/routine.js';
 import { simplify } from '../single/simplify.js';
+import { rewriteProgram } from '../walk.js';
 import type { Dialect } from './dialect.js';
 import type { Names } from './expressions.js';
 import { limitNesting } from './nesting.js';
@@ -14,6 +15,9 @@ import { carryValidity } from './validity.js';
 
 /** WGSL promises a function this much for its variables. */
 const FUNCTION_BYTES = 8192;
+
+/** Each takes a register. */
+const MOST_HELD_INPUTS = 16;
 
 /** Letters and digits only. GLSL keeps some prefixes for itself. */
 function safeName(name: string | undefined, otherwise: string): string {
@@ -35,6 +39,19 @@ function checkRoom(arrays: LocalArray[]): void {
       `${count(FUNCTION_BYTES)}. The largest${named} has ${count(largest.length)} elements. Add up results ` +
       `in a loop instead of storing them, pass fixed tables in \`data\`, or use backend 'wasm' or 'cpu'.`,
   );
+}
+
+/** A formula names each coordinate many times, and each mention would be a load from a buffer or a texture. */
+function readInputsOnce(program: Program): Program {
+  const builder = new Builder(program);
+  const held = new Map<number, Expression>();
+  const rewritten = rewriteProgram(program, (node) => {
+    if (node.kind !== 'input' || node.index.kind !== 'constant') return node;
+    const { value } = node.index;
+    if (!held.has(value) && held.size < MOST_HELD_INPUTS) held.set(value, builder.define(node, `x${value}`));
+    return held.get(value) ?? node;
+  });
+  return { ...rewritten, variables: builder.variables, body: [...builder.body, ...rewritten.body] };
 }
 
 function printRoutine(dialect: Dialect, routine: Routine, names: Names): string[] {
@@ -61,7 +78,7 @@ export function printShader(dialect: Dialect, source: Program): string {
     body,
     outputs,
     fault = bool(false),
-  } = limitNesting(carryValidity(simplify(source)));
+  } = limitNesting(carryValidity(readInputsOnce(simplify(source))));
   checkRoom(arrays);
   const printed = new Set<Routine>();
   const routines: string[] = [];

@@ -104,12 +104,13 @@ export const sign: Routine = {
   passesNaN: true,
 };
 
-/** JavaScript's `| 0`, on a primitive that need only be right within the range of an int. */
+/** JavaScript's `| 0`. A shader's own conversion is right only within the range of an int. */
 export const toInt: Routine = {
   name: 'toInt',
   parameters: ['x'],
   gives: 'int',
   write(scope, x) {
+    if (!scope.onDevice) return op('toInt', x);
     const rest = scope.let('rest', sub(op('trunc', x), mul(op('trunc', mul(x, 2 ** -32)), 2 ** 32)));
     const shift = select(op('le', 2 ** 31, rest), -(2 ** 32), select(lt(rest, -(2 ** 31)), 2 ** 32, 0));
     return op('toInt', select(op('isFinite', x), add(fence(scope, rest), shift), 0));

@@ -2,15 +2,18 @@
 import { bool, Builder, op, select } from '../build.js';
 import type { Expression, Program } from '../ir.js';
 import { mapChildren, rewriteProgram } from '../walk.js';
-import { divide, sqrt } from './arithmetic.js';
+import { divide, sqrt, toInt } from './arithmetic.js';
 import { lowerStatements, once, type Write } from './lower.js';
 import { isCall, or, type Call, type Scope } from './routine.js';
 import { fold, roundConstant, simplify } from './simplify.js';
 
+/** Only a GPU needs more than one operation for these. */
+const PRIMITIVE_HERE = new Set([divide, sqrt, toInt]);
+
 /**
  * Writes the routines out in place. What remains: add, sub, mul, div, neg, abs, min, max, floor, ceil, trunc,
  * sqrt, comparisons, logic, select, isNaN, isFinite, int arithmetic (rem included), bit operations but clz32,
- * toFloat, floatBits, bitsFloat, and a toInt that meets only numbers in range.
+ * toFloat, floatBits, bitsFloat, and toInt, which must wrap as `| 0` does.
  */
 export function expandRoutines(source: Program): Program {
   const program = simplify(source);
@@ -22,7 +25,7 @@ export function expandRoutines(source: Program): Program {
   }
 
   function argumentsOf({ routine, args }: Call): Expression[] {
-    if (routine === divide || routine === sqrt) return args;
+    if (PRIMITIVE_HERE.has(routine)) return args;
     return args.map((arg, i) => once(builder, arg, routine.parameters[i]));
   }
 
