@@ -67,8 +67,8 @@ export class Course {
     return Math.min(this.start.maxEvaluations, this.start.totalEvaluations) - this.evaluations;
   }
 
-  round(): Round {
-    const { iteration, leader } = this;
+  roundAt(iteration: number): Round {
+    const { leader } = this;
     return {
       iteration,
       key: subkey(this.start.key, iteration),

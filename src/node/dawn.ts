@@ -19,9 +19,9 @@ const SWIFTSHADER_FOLDERS = [
 /** Dawn's instance must outlive every device made from it. */
 let instance: Promise<GPU> | undefined;
 
-export async function findAdapter(): Promise<GPUAdapter> {
+export async function findAdapter(options = ADAPTER_OPTIONS): Promise<GPUAdapter> {
   const gpu = globalThis.navigator?.gpu ?? (await (instance ??= createInstance()));
-  const adapter = await gpu.requestAdapter(ADAPTER_OPTIONS);
+  const adapter = await gpu.requestAdapter(options);
   if (adapter) return adapter;
   throw new Error(
     'there is no GPU, and no Chromium to lend its software adapter; install one, or set VK_ICD_FILENAMES',

@@ -40,7 +40,7 @@ export function populationWalk(
       leader.genes.set(course.leader.genes);
       leader.value = course.leader.value;
       leader.violation = course.leader.violation;
-      const round = { ...course.round(), leader };
+      const round = { ...course.roundAt(course.iteration), leader };
       walk.slack = round.slack;
       population.propose(round);
       values.fill(Infinity);

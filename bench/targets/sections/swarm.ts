@@ -1,0 +1,78 @@
+/** PSO on `webgpu` and `cpu` against the yardsticks, what it asks of the device, and how it scales. */
+import { createOptimizer } from 'swarmopt';
+import { handKernel } from '../hand-kernel.js';
+import { atMost, disposeAll, race, rastrigin, show, stepping, SWARM } from '../measure.js';
+import { plainLoop } from '../plain-loop.js';
+
+export async function run(): Promise<void> {
+  const device = await countDeviceWork();
+  // The default tolerance is on, since tracking the motion is work that users pay for.
+  const gpu = await race(
+    { ours: await stepping({ backend: 'webgpu', tolerance: undefined }), hand: handKernel(device) },
+    11,
+  );
+  show('webgpu', gpu.ours, 'ns a coordinate');
+  show('hand-written kernel', gpu.hand, 'ns a coordinate');
+  atMost('webgpu ÷ hand-written kernel', gpu.ours / gpu.hand, 1.15);
+  const cpu = await race({ ours: await stepping({ backend: 'cpu' }), plain: plainLoop() });
+  show('cpu', cpu.ours, 'ns a coordinate');
+  show('plain loop', cpu.plain, 'ns a coordinate');
+  atMost('cpu ÷ plain loop', cpu.ours / cpu.plain, 1.5);
+
+  for (const backend of ['webgpu', 'cpu'] as const) {
+    const { population, dimensions } = SWARM;
+    const times = await race(
+      {
+        base: await stepping({ backend }, 4),
+        more: await stepping({ backend, population: 10 * population }, 1),
+        wider: await stepping({ backend, dimensions: 10 * dimensions }, 1),
+      },
+      3,
+    );
+    atMost(`${backend}: time for ten times the population`, (10 * times.more) / times.base, 13);
+    atMost(`${backend}: time for ten times the dimensions`, (10 * times.wider) / times.base, 13);
+    disposeAll();
+  }
+}
+
+/** Calls `listen` before each call of a method, until the returned function is called. */
+function spy<Target extends object>(
+  target: Target,
+  name: keyof Target,
+  listen: (...args: never[]) => void,
+): () => void {
+  const original = target[name] as (...args: never[]) => unknown;
+  target[name] = function (this: unknown, ...args: never[]) {
+    listen(...args);
+    return original.apply(this, args);
+  } as never;
+  return () => (target[name] = original as never);
+}
+
+async function countDeviceWork(): Promise<GPUDevice> {
+  const { population, dimensions } = SWARM;
+  const first = await createOptimizer(rastrigin, { ...SWARM, backend: 'webgpu', population: 1 });
+  const { device } = first.gpu!;
+  first.dispose();
+
+  const counts = { bytes: 0, dispatches: 0, submissions: 0, readbacks: 0, bytesRead: 0 };
+  const stops = [
+    spy(GPUDevice.prototype, 'createBuffer', ({ size }: GPUBufferDescriptor) => (counts.bytes += size)),
+    spy(GPUComputePassEncoder.prototype, 'dispatchWorkgroups', () => counts.dispatches++),
+    spy(GPUQueue.prototype, 'submit', () => counts.submissions++),
+    spy(GPUBuffer.prototype, 'mapAsync', (_mode: number, _offset: number, size: number) => {
+      counts.readbacks++;
+      counts.bytesRead += size;
+    }),
+  ];
+  const optimizer = await createOptimizer(rastrigin, { ...SWARM, backend: 'webgpu' });
+  const iterations = (await optimizer.step(30)).iterations + 1;
+  optimizer.dispose();
+  for (const stop of stops) stop();
+
+  atMost('dispatches an iteration', counts.dispatches / iterations, 3);
+  atMost('readbacks a submission', counts.readbacks / counts.submissions, 1);
+  show('bytes read back a submission', counts.bytesRead / counts.submissions);
+  atMost('bytes a particle beyond 12 a coordinate', counts.bytes / population - 12 * dimensions, 32);
+  return device;
+}

@@ -1,0 +1,30 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { version } from '../../../package.json';
+import { messageOf, SwarmoptError } from '../../errors.js';
+import { addBackendsCommand } from './backends.js';
+import { EXIT } from './exit.js';
+import { addMinimizeCommands } from './minimize.js';
+
+const program = new Command('swarmopt')
+  .description('Swarm optimisation of formulas and JavaScript functions, on the GPU or the CPU.')
+  .version(version)
+  .showHelpAfterError('Add --help for usage.')
+  .exitOverride();
+
+addMinimizeCommands(program);
+addBackendsCommand(program);
+
+/** Codes for a run that began and could not finish; any other is bad input. */
+const RUN_FAILURES = ['objective-failed', 'device-lost', 'queue'];
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.result : EXIT.badInput;
+  else {
+    console.error(`swarmopt: ${messageOf(error)}`);
+    const isBadInput = error instanceof SwarmoptError && !RUN_FAILURES.includes(error.code);
+    process.exitCode = isBadInput ? EXIT.badInput : EXIT.noResult;
+  }
+}

@@ -1,0 +1,38 @@
+import { describe, expect, test } from 'vitest';
+import { KERNELS } from '../../src/backends/webgpu/kernels/index.js';
+import { CASES } from './cases/index.js';
+import { compareDistributions } from './distribution.js';
+import { compareSteps, wavy } from './one-step.js';
+
+const backend = 'webgpu';
+
+describe.each(Object.keys(KERNELS))('%s', (method) => {
+  for (const { name, objective, options, leeway } of CASES[method]) {
+    test(`one step equals the reference: ${name}`, () =>
+      compareSteps(objective, { ...options, backend }, leeway));
+  }
+
+  // A grid has no randomness, and so no distribution.
+  if (method === 'grid') return;
+  test('final values agree with the reference in distribution', () =>
+    compareDistributions(wavy, {
+      method,
+      backend,
+      bounds: [-3, 4],
+      dimensions: 4,
+      population: 16,
+      maxIterations: 15,
+    }));
+});
+
+test('the comparison fails on a broken shader', async () => {
+  const sound = KERNELS.pso;
+  KERNELS.pso = (setup) => {
+    const plan = sound(setup);
+    return { ...plan, source: plan.source.replace('SOCIAL * high_half', '1.001 * SOCIAL * high_half') };
+  };
+  const [{ objective, options }] = CASES.pso;
+  await expect(
+    compareSteps(objective, { ...options, backend }).finally(() => (KERNELS.pso = sound)),
+  ).rejects.toThrow(/positions after step 1/);
+});

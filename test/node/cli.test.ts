@@ -1,0 +1,93 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { expect, test } from 'vitest';
+import { boundsFlag, methodFlag, valuesFlag } from '../../src/node/cli/flags.js';
+import { CLI, scratchFile, swarmopt } from '../support/cli.js';
+
+test('a formula with named bounds and a constraint, on WebGPU, as JSON', async () => {
+  const { status, stdout, stderr } = await swarmopt(
+    ...[
+      'maximize',
+      '-(x - 1)^2 - (y - 1)^2',
+      '--bounds',
+      'x=-2:2',
+      '--bounds',
+      'y=-1:3',
+      '--constraints',
+      'x + y <= 1',
+    ],
+    ...['--method', 'pso:topology=ring', '--backend', 'webgpu', '--seed', '1', '--json'],
+  );
+  expect([status, stderr]).toEqual([0, '']);
+  expect(JSON.parse(stdout)).toMatchObject({ backend: 'webgpu', seed: 1, value: expect.closeTo(-0.5, 6) });
+});
+
+test('a module, with a readable result', async () => {
+  const file = scratchFile(
+    'bowl.mjs',
+    'export default (x) => (x[0] - 2) ** 2 + 7;\nexport const options = { bounds: [-5, 5] };',
+  );
+  const { status, stdout } = await swarmopt('minimize', file, '--method', 'pso');
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/^value +7\nx +\[(2|1\.9999)/);
+});
+
+test.each([
+  [1, /finite/, ['minimize', 'sqrt(x1)', '--bounds=-5:-1', '--max-iterations', '3']],
+  [1, /infeasible/, ['minimize', 'x1', '--bounds=0:1', '-c', 'x1 >= 2', '--max-iterations', '3']],
+  [2, /\[5, -5\]|min: 5/, ['minimize', 'x1', '--bounds=5:-5']],
+  [2, /x1 \+/, ['minimize', 'x1 +', '--bounds=0:1']],
+  [2, /--population takes a number/, ['minimize', 'x1', '--bounds=0:1', '--population', 'many']],
+  [2, /--max-iterations/, ['minimize', 'x1', '--bounds=0:1', '--max-iteration', '5']],
+  [2, /no file/, ['minimize', 'missing.js']],
+])('exit status %i and %s, with no stack trace', async (expected, message, args) => {
+  const { status, stderr } = await swarmopt(...args);
+  expect(stderr).toMatch(message);
+  expect(stderr).not.toMatch(/^\s+at /m);
+  expect(status).toBe(expected);
+});
+
+test('backends names the adapter', async () => {
+  expect((await swarmopt('backends')).stdout).toMatch(/webgpu +yes +\w/);
+});
+
+test('Ctrl-C prints the best so far', async () => {
+  const file = scratchFile(
+    'loud.mjs',
+    'let said;\nexport default (x) => ((said ??= console.error("begun") ?? 1), x[0] ** 2);',
+  );
+  const endless = ['--max-iterations', 'inf', '--stall-iterations', 'inf', '--tolerance', '0'];
+  const child = spawn(process.execPath, [
+    CLI,
+    'minimize',
+    file,
+    '--bounds=-1:1',
+    '-m',
+    'pso',
+    '--json',
+    ...endless,
+  ]);
+  await once(child.stderr, 'data');
+  child.kill('SIGINT');
+  const [[output], [status]] = await Promise.all([once(child.stdout, 'data'), once(child, 'exit')]);
+  const { stop, x, value } = JSON.parse(output);
+  expect([status, stop, value]).toEqual([0, 'aborted', x[0] ** 2]);
+});
+
+test('flags spell every kind of option', () => {
+  expect(boundsFlag(['-5:5'])).toEqual({ min: -5, max: 5 });
+  expect(boundsFlag(['n=1:9:integer', 'k=1e-6:inf:log', 't=0::step=0.5', 'm=oak,2,teak'])).toEqual({
+    n: { min: 1, max: 9, integer: true },
+    k: { min: 1e-6, max: Infinity, log: true },
+    t: { min: 0, max: Infinity, step: 0.5 },
+    m: { choices: ['oak', 2, 'teak'] },
+  });
+  expect(() => boundsFlag(['-5,5'])).toThrow(/-5:5/);
+  expect(() => boundsFlag(['x=0:1', '0:1'])).toThrow(/every value or for none/);
+  expect(valuesFlag('--x0', ['x=1,y=-2'])).toEqual({ x: 1, y: -2 });
+  expect(methodFlag(['grid,sa', 'pso:inertia=0.9:0.4,constriction=false'])).toEqual([
+    'grid',
+    'sa',
+    { name: 'pso', inertia: [0.9, 0.4], constriction: false },
+  ]);
+});
