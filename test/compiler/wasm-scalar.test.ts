@@ -102,6 +102,15 @@ test('each run reads its own data, and a fault is reported', () => {
   expect(outputsOf(evaluate, program, [-1])).toBeNull();
 });
 
+test('temporaries share locals, so there may be more of them than WebAssembly has room for', () => {
+  const program = programOf(1, (builder) => {
+    let last = input(0);
+    for (let i = 0; i < 51_000; i++) last = builder.define(op('add', last, 1));
+    return [last];
+  });
+  expect(outputsOf(compileScalar(program), program, [0.5])).toEqual([51_000.5]);
+});
+
 const sumOfSquares = (length) =>
   programOf(length, (builder) => {
     const sum = builder.define(float(0));

@@ -38,6 +38,31 @@ test('the quick forms of min, max and select keep NaN and the sign of zero', () 
   expect(runInLanes(program, points)).toEqual(runInSingle(program, points));
 });
 
+test('toInt wraps as | 0 does, alone and among small numbers', () => {
+  const sizes = [
+    2.75,
+    2 ** 22 - 0.5,
+    2 ** 22,
+    2 ** 31,
+    2 ** 31 + 256,
+    3 * 2 ** 31,
+    2 ** 32 + 512,
+    2 ** 64,
+    NaN,
+  ];
+  const points = sizes.flatMap((size) => [size, size, -size, -size, size, 1.5, -1.5, -size]).map((x) => [x]);
+  const whole = op('toInt', input(0));
+  const halves = [op('shiftRight', whole, 16), op('bitAnd', whole, 0xffff)].map((half) =>
+    op('toFloat', half),
+  );
+  expect(
+    runInLanes(
+      programOf(1, () => halves),
+      points,
+    ),
+  ).toEqual(points.map(([x]) => [x >> 16, x & 0xffff]));
+});
+
 test('lanes that part ways each get what they would get alone', () => {
   const points = Array.from({ length: 16 }, (_, k) => [0, 1, 2, 3].map((d) => 2 * uniform(k, d) - 1));
   const property = fc.property(tangledPrograms, (program) => {

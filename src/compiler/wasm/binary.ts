@@ -80,6 +80,7 @@ interface FunctionType {
 export class ModuleWriter {
   private readonly signature: FunctionType;
   private readonly locals: ValueType[] = [];
+  private readonly spare: Partial<Record<ValueType, number[]>> = {};
   private readonly globals: Code[] = [];
   private readonly imports: (FunctionType & { name: string })[] = [];
 
@@ -100,10 +101,20 @@ export class ModuleWriter {
     return this.globals.push([VALUE_TYPES[type], 1, start, END]) - 1;
   }
 
-  /** Works out each of `values` once, so that `use` may read them in any order and many times. */
+  /**
+   * Works out each of `values` once, so that `use` may read them in any order and many times. The locals that
+   * hold them serve again afterwards, so `use` must itself write all the code that it returns.
+   */
   hold(type: ValueType, values: readonly Code[], use: (...held: Code[]) => Code): Code {
-    const locals = values.map(() => this.local(type));
-    return [values.map((value, i) => setLocal(locals[i], value)), use(...locals.map(getLocal))];
+    const spare = (this.spare[type] ??= []);
+    const locals = values.map(() => spare.pop() ?? this.local(type));
+    const code = [
+      values,
+      locals.toReversed().map((local) => setLocal(local, [])),
+      use(...locals.map(getLocal)),
+    ];
+    spare.push(...locals);
+    return code;
   }
 
   /** Calls the import `name`, which takes f64s. */

@@ -14,6 +14,7 @@ import {
   repeatWhile,
   setLocal,
 } from './binary.js';
+import { allocateLocals } from './locals.js';
 import { f64, i32 } from './opcodes.js';
 import { scalarOperation, scalarType } from './scalar-operations.js';
 
@@ -98,9 +99,10 @@ function layOut(program: Program): Layout {
 /** The module's function takes the slot at which the run's data start, and returns 1 on a fault. */
 function emit(program: Program, layout: Layout, imports: WebAssembly.ModuleImports): Uint8Array<ArrayBuffer> {
   const writer = new ModuleWriter(['i32'], ['i32']);
-  const locals: number[] = [];
-  const local = (id: number): number =>
-    (locals[id] ??= writer.local(scalarType(program.variables[id].type, 'f64')));
+  const results = program.fault ? [...program.outputs, program.fault] : program.outputs;
+  const local = allocateLocals(writer, program.body, results, (id) =>
+    scalarType(program.variables[id].type, 'f64'),
+  );
   const address = (slot: Code): Code => [slot, constants.i32(3), i32.shiftLeft];
   const opcodes = (type: Type): typeof f64 | typeof i32 => (type === 'float' ? f64 : i32);
   const load = (type: Type, start: number, slot: Code): Code => [
@@ -163,11 +165,10 @@ function emit(program: Program, layout: Layout, imports: WebAssembly.ModuleImpor
         return repeatWhile([expression(node.test)], node.body.map(statement));
       case 'for': {
         const counter = local(node.counter);
-        const tests = node.test ? [expression(node.test)] : [];
         return writer.hold('i32', [expression(node.to)], (end) => [
           setLocal(counter, expression(node.from)),
           repeatWhile(
-            [[getLocal(counter), end, i32.lt], ...tests],
+            [[getLocal(counter), end, i32.lt], ...(node.test ? [expression(node.test)] : [])],
             [node.body.map(statement), setLocal(counter, [getLocal(counter), constants.i32(1), i32.add])],
           ),
         ]);

@@ -40,7 +40,7 @@
  *   `max` with a constant. Otherwise `min` takes three and `max` five, to keep NaN.
  * - Int `div` and `rem` are unsigned here, so `rem(bits, count)` is the random stream's `below`; the divisor is
  *   still positive. They go lane by lane unless it is a constant power of two, as do shifts by a varying count.
- * - `toInt` wraps as `| 0` does, at a dozen instructions. For the int nearest to an x within ±2²², take
+ * - `toInt` wraps as `| 0` does, and is quickest within ±2²². There the nearest int is quicker still:
  *   `floatBits(x + 1.5·2²³) − 0x4b400000`.
  * - A varying `if` or loop runs under a mask and is skipped when no lane is active.
  * - Nothing is shared between equal expressions: `define` what is used twice.
@@ -51,7 +51,7 @@ import { bool, op, type Variable } from '../build.js';
 import type { Expression, Program, Statement, Type } from '../ir.js';
 import { expandRoutines } from '../single/index.js';
 import { childrenOf } from '../walk.js';
-import { assignAddresses, NUMBER_BYTES, type Regions } from './addresses.js';
+import { type Addressed, assignAddresses, NUMBER_BYTES, type Regions } from './addresses.js';
 import {
   branch,
   type Code,
@@ -63,6 +63,7 @@ import {
   repeatWhile,
   setLocal,
 } from './binary.js';
+import { allocateLocals } from './locals.js';
 import { f32, f32x4, i32, i32x4, v128 } from './opcodes.js';
 import { scalarOperation, scalarType } from './scalar-operations.js';
 import { Uniformity } from './uniformity.js';
@@ -88,8 +89,7 @@ export interface Kernel {
 export function emitKernel(kernel: Program, layout: KernelLayout): Kernel {
   const program = expandRoutines(kernel);
   const addressed = assignAddresses(program, layout);
-  const emitter = new Emitter(program, layout, new Uniformity(addressed, layout.lane?.id));
-  return { bytes: emitter.encode(addressed.body), scratchBytes: addressed.scratchBytes };
+  return { bytes: new Emitter(program, addressed, layout).encode(), scratchBytes: addressed.scratchBytes };
 }
 
 /** Each thread binds the module for itself. */
@@ -128,26 +128,30 @@ function bitsOf({ type, value }: Extract<Expression, { kind: 'constant' }>): num
 
 class Emitter implements Lanes {
   readonly writer: ModuleWriter;
-  private readonly program: Program;
+  private readonly body: Statement[];
   private readonly layout: KernelLayout;
   private readonly uniformity: Uniformity;
-  private readonly locals: number[] = [];
+  private readonly local: (id: number) => number;
   private readonly pool = new Map<string, number>();
   private readonly prologue: Code[] = [];
   /** Reads the lanes that are active; undefined while all are. At least one always is, where memory is touched. */
   private mask: Code | undefined;
 
-  constructor(program: Program, layout: KernelLayout, uniformity: Uniformity) {
+  constructor({ variables }: Program, addressed: Addressed, layout: KernelLayout) {
     this.writer = new ModuleWriter(
       layout.parameters.map(({ type }) => scalarType(type, 'f32')),
       [],
     );
-    this.program = program;
+    this.body = addressed.body;
     this.layout = layout;
-    this.uniformity = uniformity;
+    this.uniformity = new Uniformity(addressed, layout.lane?.id);
+    const given = layout.lane ? [...layout.parameters, layout.lane] : layout.parameters;
+    this.local = allocateLocals(this.writer, this.body, given, (id) =>
+      this.uniformity.varying.has(id) ? 'v128' : scalarType(variables[id].type, 'f32'),
+    );
   }
 
-  encode(body: Statement[]): Uint8Array<ArrayBuffer> {
+  encode(): Uint8Array<ArrayBuffer> {
     const { parameters, lane, shared } = this.layout;
     const start = parameters.map((parameter, i) =>
       setLocal(
@@ -156,7 +160,7 @@ class Emitter implements Lanes {
       ),
     );
     if (lane) start.push(setLocal(this.local(lane.id), this.pooled(EACH_LANE)));
-    const code = this.block(body);
+    const code = this.block(this.body);
     return this.writer.encode([this.prologue, start, code], shared);
   }
 
@@ -189,13 +193,6 @@ class Emitter implements Lanes {
     if (node.kind === 'operation') return vectorOperation(this, node);
     return node.kind === 'select' ? vectorSelect(this, node) : this.scalar(node);
   };
-
-  private local(id: number): number {
-    const type = this.uniformity.varying.has(id)
-      ? 'v128'
-      : scalarType(this.program.variables[id].type, 'f32');
-    return (this.locals[id] ??= this.writer.local(type));
-  }
 
   /** V8 rebuilds a `v128.const` from immediates wherever it is used, but can't do so with a mutable global. */
   private pooled(lanes: number[]): Code {

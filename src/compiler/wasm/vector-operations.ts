@@ -3,7 +3,7 @@ import { float, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { LANES } from './addresses.js';
 import { branch, type Code, constants, type ModuleWriter } from './binary.js';
-import { f32x4, i32x4, v128 } from './opcodes.js';
+import { f32x4, i32, i32x4, v128 } from './opcodes.js';
 import { type OperationNode, scalarOperation } from './scalar-operations.js';
 
 /** What these need of the emitter. */
@@ -17,6 +17,9 @@ export interface Lanes {
 }
 
 export const EACH_LANE = Array.from({ length: LANES }, (_, lane) => lane);
+
+/** Added to a whole number within ±2²², this leaves that number in the low bits of the sum. */
+const ROUNDER = 1.5 * 2 ** 23;
 
 export function notPrimitive(node: OperationNode): never {
   throw new Error(`"${node.operation}" is not a primitive of f32 kernels.`);
@@ -49,6 +52,8 @@ function floatOperation(lanes: Lanes, node: OperationNode): Code | undefined {
       return a.kind === 'constant'
         ? extreme(lanes, node.operation, b, a)
         : extreme(lanes, node.operation, a, b);
+    case 'toInt':
+      return toInt(lanes, a);
     default:
       return undefined;
   }
@@ -73,6 +78,25 @@ function extreme({ writer, vector }: Lanes, which: 'min' | 'max', a: Expression,
       (p, q) => [[p, q, v128.or], which === 'max' ? [p, q, v128.xor, f32x4.sub] : []],
     ),
   );
+}
+
+/** `| 0`. The saturating conversion is slow on x86 and does not wrap, so it serves only for large numbers. */
+function toInt({ writer, vector }: Lanes, value: Expression): Code {
+  const number = (constant: number): Code => vector(float(constant));
+  const isWhole = value.kind === 'operation' && ['floor', 'ceil', 'trunc'].includes(value.operation);
+  return writer.hold('v128', [[vector(value), isWhole ? [] : f32x4.trunc]], (whole) => {
+    const small = [whole, number(ROUNDER), f32x4.add, number(ROUNDER), i32x4.sub];
+    const turns = [whole, number(2 ** -32), f32x4.mul, f32x4.nearest];
+    const wrapped = [whole, turns, number(2 ** 32), f32x4.mul, f32x4.sub];
+    // Of the range ±2³¹ that is left, the top saturates one short of wrapping.
+    const large = writer.hold('v128', [wrapped], (rest) => [
+      [rest, f32x4.toIntSaturating],
+      [rest, number(2 ** 31), f32x4.eq],
+      i32x4.sub,
+    ]);
+    const fitting = [whole, f32x4.abs, number(2 ** 22), f32x4.lt, i32x4.signBits];
+    return branch('v128', [fitting, constants.i32(2 ** LANES - 1), i32.eq], small, large);
+  });
 }
 
 function intOperation(lanes: Lanes, node: OperationNode): Code | undefined {
