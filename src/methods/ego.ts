@@ -39,6 +39,10 @@ const ANCHORS = 3;
 const SAME_POINT = 1e-9;
 /** One small expected improvement may be a poor model's; this many in a row are convergence. */
 const CALM_ITERATIONS = 3;
+/** How much harder the next sample is sought after a search that found nothing worth having. */
+const SECOND_LOOK = 8;
+/** The share of the model's deviation that a greedy iteration believes in. */
+const GREEDY_DOUBT = 0.01;
 
 export const ego: SequentialMethod<EgoSettings> = {
   name: 'ego',
@@ -88,12 +92,16 @@ function worthOf(
   { objective, constraints }: Models,
   best: Sample,
   equalities: readonly boolean[],
+  doubt: number,
 ): (unit: Float64Array) => number {
   const incumbent = objective.scale.apply(best.value);
   return (unit) => {
     let worth = 0;
     if (best.value === Infinity) return Math.log(objective.model.predict(unit).deviation);
-    if (best.violation === 0) worth = logExpectedImprovement(objective.model.predict(unit), incumbent);
+    if (best.violation === 0) {
+      const { mean, deviation } = objective.model.predict(unit);
+      worth = logExpectedImprovement({ mean, deviation: doubt * deviation }, incumbent);
+    }
     for (let j = 0; j < constraints.length; j++) {
       const residual = constraints[j].model.predict(unit);
       worth += equalities[j] ? logPlausibleZero(residual) : logChanceBelowZero(residual);
@@ -160,7 +168,9 @@ function* search(setup: SequentialSetup<EgoSettings>): Steps<'converged' | 'stal
     models = fitModels(samples, models, refit);
     yield END_OF_ITERATION;
 
-    const worth = worthOf(models, samples[0], equalities);
+    // A full model forgets, so its doubt never runs out. Every other sample then trusts its mean instead.
+    const isGreedy = samples.length === settings.modelSize && iteration % 2 === 0;
+    const worth = worthOf(models, samples[0], equalities, isGreedy ? GREEDY_DOUBT : 1);
     const { point, score } = maximise(
       (unit) => {
         if (hasIntegers) unit.set(toUnit(space, toGenes(space, unit)));
@@ -170,10 +180,11 @@ function* search(setup: SequentialSetup<EgoSettings>): Steps<'converged' | 'stal
       },
       samples.slice(0, ANCHORS).map(({ unit }) => unit),
       subkey(key, iteration),
+      calm > 0 ? SECOND_LOOK : 1,
     );
     // Every point that the search met has been sampled: a small lattice is used up.
     if (score === -Infinity) return 'converged';
-    calm = samples[0].violation === 0 && score < Math.log(tolerance) ? calm + 1 : 0;
+    if (!isGreedy) calm = samples[0].violation === 0 && score < Math.log(tolerance) ? calm + 1 : 0;
     if (calm >= CALM_ITERATIONS) return 'converged';
     batch = createBatch(1, dimensions, equalities.length);
     batch.points.set(toGenes(space, point));

@@ -118,7 +118,7 @@ export class Kriging {
   }
 
   /** In the logarithms of the lengths: ½·trace((R⁻¹ − w·wᵀ/variance)·∂R), and the prior's part. */
-  private misfitGradient(): Float64Array {
+  misfitGradient(): Float64Array {
     const { points, rates, weights, factor } = this;
     const size = points.length;
     // Row i is column i of L⁻¹, which is zero before its entry i.

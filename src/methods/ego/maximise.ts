@@ -16,9 +16,10 @@ export function maximise(
   score: (point: Float64Array) => number,
   anchors: readonly Float64Array[],
   key: number,
+  thoroughness: number,
 ): Proposal {
   const dimensions = anchors[0].length;
-  const effort = Math.min(dimensions, FULL_EFFORT) + 1;
+  const effort = thoroughness * (Math.min(dimensions, FULL_EFFORT) + 1);
   let draw = 0;
   const rate = (point: Float64Array): Proposal => ({ point, score: score(point) });
   const near = (point: Float64Array, radius: number): Proposal =>
@@ -31,7 +32,7 @@ export function maximise(
     let [best, radius] = [start, firstRadius];
     for (let step = 0; step < 30 * effort && radius > 1e-9; step++) {
       const trial = near(best.point, radius);
-      radius *= trial.score > best.score ? 1.8 : 0.86;
+      radius *= (trial.score > best.score ? 1.8 : 0.86) ** (1 / thoroughness);
       if (trial.score > best.score) best = trial;
     }
     return best;

@@ -31,7 +31,7 @@ const LARGEST = 1e300;
 export class Surrogate {
   readonly model: Kriging;
   readonly scale: Scale;
-  private readonly scaleIndex: number;
+  readonly scaleIndex: number;
 
   /**
    * `origin` is where precision matters: the least value, or a constraint's zero. A response that is not
