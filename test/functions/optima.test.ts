@@ -36,8 +36,8 @@ describe('scalable functions', () => {
         (v - 1) ** 2 * (1 + 10 * sin(PI * v + 1) ** 2) +
         (w - 1) ** 2 * (1 + sin(2 * PI * w) ** 2),
     };
-    for (const [name, value] of Object.entries(expected))
-      expect(at(functions[name](2), [a, b])).toBeCloseTo(value, 9);
+    for (const problem of SCALABLE.map((create) => create(2)))
+      expect(at(problem, [a, b])).toBeCloseTo(expected[problem.name], 9);
   });
 
   test('are least at their solution, shifted or not, along the whole of an axis', () => {
