@@ -15,7 +15,7 @@ import {
   setLocal,
 } from './binary.js';
 import { allocateLocals } from './locals.js';
-import { f64, i32 } from './opcodes.js';
+import { f64, i32, PICK } from './opcodes.js';
 import { scalarOperation, scalarType } from './scalar-operations.js';
 
 /** What compiling is taken to cost, in nodes interpreted: so much a module, and so much a node of it. */
@@ -23,6 +23,8 @@ const MODULE_COST = 40_000;
 const NODE_COST = 100;
 /** The rounds assumed of a loop whose bounds are not constants. */
 const UNKNOWN_ROUNDS = 100;
+/** V8's compile time grows as locals × branches, so past this many a `select` works out both its sides. */
+const MANY_VARIABLES = 2000;
 /** Below this many numbers a loop copies faster than a call of `set`. */
 const SHORT_COPY = 24;
 
@@ -103,6 +105,7 @@ function emit(program: Program, layout: Layout, imports: WebAssembly.ModuleImpor
   const local = allocateLocals(writer, program.body, results, (id) =>
     scalarType(program.variables[id].type, 'f64'),
   );
+  const isLong = program.variables.length > MANY_VARIABLES;
   const address = (slot: Code): Code => [slot, constants.i32(3), i32.shiftLeft];
   const opcodes = (type: Type): typeof f64 | typeof i32 => (type === 'float' ? f64 : i32);
   const load = (type: Type, start: number, slot: Code): Code => [
@@ -131,13 +134,11 @@ function emit(program: Program, layout: Layout, imports: WebAssembly.ModuleImpor
         return node.scope === 'shared'
           ? load('float', layout.sharedData, expression(node.index))
           : load('float', 0, [getLocal(0), expression(node.index), i32.add]);
-      case 'select':
-        return branch(
-          scalarType(node.type, 'f64'),
-          expression(node.test),
-          expression(node.whenTrue),
-          expression(node.whenFalse),
-        );
+      case 'select': {
+        const [test, whenTrue, whenFalse] = childrenOf(node).map(expression);
+        if (isLong) return [whenTrue, whenFalse, test, PICK];
+        return branch(scalarType(node.type, 'f64'), test, whenTrue, whenFalse);
+      }
       case 'operation': {
         const args = node.args.map(expression);
         const inline = scalarOperation(writer, 'f64', node, args);
