@@ -110,7 +110,7 @@ const AXES: Record<Exclude<Design, 'random'>, Axes> = {
   },
 };
 
-function nextPrime(after: number): number {
+export function nextPrime(after: number): number {
   for (let candidate = after + 1; ; candidate++) {
     let divisor = 2;
     while (divisor * divisor <= candidate && candidate % divisor !== 0) divisor++;
