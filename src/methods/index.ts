@@ -7,12 +7,20 @@ import { gradientDescent } from './gradient-descent.js';
 import type { Method } from './method.js';
 import { nelderMead } from './nelder-mead.js';
 import { newton } from './newton.js';
+import { de } from './de.js';
+import { grid } from './grid.js';
+import { random } from './random.js';
+import { sa } from './sa.js';
 import { pso } from './pso.js';
 import { shubert } from './shubert.js';
 
 // prettier-ignore
 export const METHODS: readonly Method[] = [
   pso,
+  de,
+  sa,
+  random,
+  grid,
   direct,
   shubert,
   ego,
