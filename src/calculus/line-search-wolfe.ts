@@ -26,7 +26,7 @@ export interface WolfeRules {
 const SUFFICIENT = 1e-4;
 const MOST_TRIALS = 40;
 /** A smooth line is settled long before; a kink never is. */
-const MOST_SLOPES_IN_BRACKET = 8;
+const MOST_SLOPES_IN_BRACKET = { rough: 8, close: 16 };
 
 /**
  * How far from `from` to `to` the minimum lies: by the cubic through both slopes, or by the parabola
@@ -55,13 +55,16 @@ export function* strongWolfe(
   firstStep: number,
   { curvature, shortest = 0, longest = Infinity, noise = 0 }: WolfeRules,
 ): Steps<SlopedSample> {
+  const mostSlopes = MOST_SLOPES_IN_BRACKET[curvature < 0.1 ? 'close' : 'rough'];
   let best = start;
   let beyond: SlopedSample | undefined;
   let step = Math.min(firstStep, longest);
   let lastWidth = Infinity;
-  for (let count = 0, slopes = 0; count < MOST_TRIALS && slopes < MOST_SLOPES_IN_BRACKET; count++) {
+  for (let count = 0, slopes = 0; count < MOST_TRIALS && slopes < mostSlopes; count++) {
     const trial = { step, value: yield* line.value(step), slope: NaN };
     const before = best;
+    // Twice the very same value: this is a plateau, and shorter steps will find nothing else.
+    if (best === start && trial.value === start.value && beyond?.value === start.value) break;
     if (trial.value > Math.min(best.value, start.value + SUFFICIENT * step * start.slope) + noise) {
       beyond = trial;
     } else {

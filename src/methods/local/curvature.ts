@@ -101,3 +101,24 @@ export class FullMemory implements Curvature {
 export function rowsOf(matrix: Float64Array, n: number): number[][] {
   return Array.from({ length: matrix.length / n }, (_, i) => [...rowOf(matrix, n, i)]);
 }
+
+/**
+ * A Lagrangian need not curve upwards, but its model must. Where `change` falls far short of the `expected`
+ * one, this adds curvature `across` the constraints, which leaves the solution alone, and then damps
+ * as Powell (1978) does. Damping alone would soon make the model singular.
+ */
+export function ensureCurvature(
+  move: Float64Array,
+  change: Float64Array,
+  expected: Float64Array,
+  across: Float64Array,
+): void {
+  const wanted = dot(move, expected);
+  if (!(wanted > 0 && dot(move, change) < 0.2 * wanted)) return;
+  const lacking = 0.2 * wanted - dot(move, change);
+  if (lacking > 0.21 * wanted) addScaled(change, Math.min(lacking / Math.abs(dot(move, across)), 1), across);
+  const found = dot(move, change);
+  if (found >= 0.2 * wanted) return;
+  const share = (0.8 * wanted) / (wanted - found);
+  change.forEach((entry, d) => (change[d] = share * entry + (1 - share) * expected[d]));
+}

@@ -2,16 +2,18 @@
  * The loop of every method that follows a gradient. The method's model of curvature gives a direction
  * that allows for bounds and constraints, and a line search on the augmented Lagrangian gives the step.
  */
-import { addScaled, dot, largestMagnitude, norm } from '../../calculus/linear-algebra.js';
+import { addScaled, dot, norm } from '../../calculus/linear-algebra.js';
 import { END_OF_ITERATION, type SequentialSetup, type Steps } from '../method.js';
-import type { Curvature } from './curvature.js';
+import { type Curvature, ensureCurvature } from './curvature.js';
 import { Lagrangian } from './lagrangian.js';
-import { findFooting, gradientOf, type Iterate, Landscape, startOf } from './landscape.js';
+import { findFooting, gradientOf, hasRunAway, type Iterate, Landscape, startOf } from './landscape.js';
 import { Path } from './path.js';
 import { RESTORATION_ROUNDS, restoreFeasibility } from './restoration.js';
+import { Roughness } from './roughness.js';
 import type { DescentSettings, LineSearchName } from './settings.js';
 import { type Plan, solveSubproblem } from './subproblem.js';
 import { survey } from './survey.js';
+import { Tally } from './tally.js';
 
 /** What sets one method apart. */
 export interface Rule {
@@ -19,6 +21,7 @@ export interface Rule {
   /** c₂ of the strong Wolfe conditions. */
   wolfe: number;
   lineSearch?: LineSearchName;
+
   /** Called at each point before `curvature.solve`. Only the variables in `free` will move. */
   prepare?(view: View): Steps<void> | undefined;
   /** May change the model's direction in place. `follows` says that the last step was on the same function and face. */
@@ -43,11 +46,16 @@ const MOST_SURVEYS = 8;
 /** Above this many variables a survey's 2n evaluations need a reason, and bounds stay out of the subproblem. */
 const MANY = 100;
 const RESTORE_EVERY = 16;
-const RUNAWAY = 1e150;
 
-export function* descend(
+export function descend(setup: SequentialSetup<DescentSettings>, rule: Rule): Steps<'converged' | 'stalled'> {
+  const tally = new Tally(setup.budget);
+  return tally.count(search(setup, rule, tally));
+}
+
+function* search(
   setup: SequentialSetup<DescentSettings>,
   rule: Rule,
+  tally: Tally,
 ): Steps<'converged' | 'stalled'> {
   const point = startOf(setup);
   const landscape = new Landscape(setup, point, setup.settings.derivatives);
@@ -58,17 +66,13 @@ export function* descend(
   if (start.outputs[0] === Infinity) return 'stalled';
   const descent = new Descent(setup, rule, landscape, yield* landscape.differentiate(start));
   setup.report.state = () => descent.describe();
-  const steps = descent.run();
-  for (let step = steps.next(); ; step = steps.next()) {
-    if (step.done) return step.value;
-    descent.spent += step.value?.count ?? 0;
-    yield step.value;
-  }
+  return yield* descent.run(tally);
 }
 
 class Descent {
-  spent: number;
   private readonly lagrangian: Lagrangian;
+  private readonly roughness = new Roughness();
+
   /** The latest estimates, which may be ahead of the merit's. */
   private multipliers: Float64Array;
   /** The optimality error at which the merit last took new multipliers. */
@@ -79,7 +83,9 @@ class Descent {
   private follows = false;
   private idleSteps = 0;
   private shortSteps = 0;
+
   private surveys = 0;
+  private restartsLeft = 8;
   private surveyed: Float64Array | undefined;
   private hasMoved = false;
 
@@ -89,33 +95,30 @@ class Descent {
     private readonly landscape: Landscape,
     private here: Iterate,
   ) {
-    this.spent = 1 + (landscape.isExact ? 0 : here.point.length);
     this.lagrangian = new Lagrangian(setup.equalities, landscape.scale, PENALTY_STRENGTH);
     this.multipliers = this.lagrangian.multipliers.slice();
     this.lagrangian.rescale(here);
     this.restart();
   }
 
-  *run(): Steps<'converged' | 'stalled'> {
+  *run(tally: Tally): Steps<'converged' | 'stalled'> {
     const { setup, landscape, lagrangian } = this;
-    for (
-      let round = 1;
-      largestMagnitude(this.here.point) < RUNAWAY && this.here.outputs[0] > -1e300;
-      round++
-    ) {
+    for (let round = 1; !hasRunAway(setup, this.here.point, this.here.outputs[0]); round++) {
+      const before = tally.left;
       const outcome = yield* this.advance(yield* this.plan());
-      const stride = 8 + (landscape.isExact ? 0 : 4 * this.here.point.length);
+      const stride = 3 * (before - tally.left);
       // A limit may end the run at any time, and it should have a feasible point to show.
-      if (round % RESTORE_EVERY === 0 || setup.budget - this.spent < stride + RESTORATION_ROUNDS.passing) {
+      if (round % RESTORE_EVERY === 0 || tally.left < stride + RESTORATION_ROUNDS.passing) {
         yield* restoreFeasibility(landscape, lagrangian, this.here, 'passing');
       }
+      if (outcome === 'rough') return 'stalled';
       if (outcome === 'gained') yield END_OF_ITERATION;
       if (outcome !== 'stuck' || (yield* this.recover())) continue;
       yield* restoreFeasibility(landscape, lagrangian, this.here, 'final');
       const isFeasible = lagrangian.infeasibility(this.here) <= Math.max(setup.tolerance, 1e-8);
       return setup.tolerance > 0 && isFeasible && this.isSettled() ? 'converged' : 'stalled';
     }
-    setup.report.warnings.push('The objective seems to improve without limit. Give the variables bounds.');
+
     return 'stalled';
   }
 
@@ -208,7 +211,7 @@ class Descent {
     return true;
   }
 
-  private *advance(plan: Plan): Steps<'gained' | 'idle' | 'stuck'> {
+  private *advance(plan: Plan): Steps<'gained' | 'idle' | 'stuck' | 'rough'> {
     const { here, rule, landscape, lagrangian, setup } = this;
     const path = new Path(landscape, lagrangian, here, plan.direction);
     const wasBlocked = this.path?.isBlocked ?? false;
@@ -238,7 +241,21 @@ class Descent {
       return lagrangian.stiffen(here) ? 'idle' : 'stuck';
     }
     const moved = landscape.relativeLength(here.point, move);
+    if (step < 0.25 && moved > 1e-6 && lagrangian.infeasibility(next) < moved / 100) lagrangian.relax(next);
     if (moved < 1e-6 && landscape.sharpen()) this.here = yield* landscape.differentiate(next);
+
+    // A penalty that sets in bends the merit much as a kink does.
+    if (
+      moved < 0.01 &&
+      gain > 1000 * noise &&
+      next.outputs.length === 1 &&
+      !path.isBlocked &&
+      !this.isSettled()
+    ) {
+      const [first, last] = [here, next].map(({ jacobian }) => -dot(move, jacobian));
+      if (this.roughness.isCreepingAfter(gain, first, last) && (yield* path.hasKink(step, noise)))
+        return 'rough';
+    }
     if (gain > 2 * noise && moved > setup.tolerance) {
       [this.idleSteps, this.hasMoved] = [0, true];
       return 'gained';
@@ -251,11 +268,9 @@ class Descent {
     const change = gradientOf(next, multipliers);
     addScaled(change, -1, gradientOf(this.here, multipliers));
     this.masked(change);
-    const [found, expected] = [dot(move, change), step * dot(move, force)];
-    if (multipliers.length > 1 && found < 0.2 * expected && expected > 0) {
-      // Powell's damping, since a Lagrangian need not curve upwards.
-      const share = (0.8 * expected) / (expected - found);
-      change.forEach((entry, d) => (change[d] = share * entry + (1 - share) * step * force[d]));
+    if (multipliers.length > 1) {
+      const expected = force.map((entry) => step * entry);
+      ensureCurvature(move, change, expected, this.lagrangian.penaltyCurvature(next, multipliers, move));
     }
     const product = dot(move, this.masked(change));
     if (product > 1e-300 && product < Infinity) this.rule.curvature.learn(move, change);
@@ -264,16 +279,22 @@ class Descent {
   /** Whether the model expects next to nothing of another step. At a kink it still does. */
   private isSettled(): boolean {
     const { start } = this.path!;
-    return !(-start.slope > Math.max(this.setup.tolerance, 1e-10) * (1 + Math.abs(start.value)));
+    return !(Math.abs(start.slope) > Math.max(this.setup.tolerance, 1e-10) * (1 + Math.abs(start.value)));
   }
 
   /** Tries the cheapest remedy that is left. Returns false when there is none. */
   private *recover(): Steps<boolean> {
     const { here, setup, rule, landscape, lagrangian, surveyed } = this;
     const { isBlocked } = this.path!;
+
     [this.idleSteps, this.follows] = [0, false];
     if (landscape.sharpen()) {
       this.here = yield* landscape.differentiate(here);
+      return true;
+    }
+    // A direction that does not even descend comes from a model that rounding has ruined.
+    if (this.path!.start.slope > lagrangian.noiseAt(here) && this.restartsLeft-- > 0) {
+      this.restart();
       return true;
     }
     const isSettled = this.isSettled();
@@ -289,7 +310,8 @@ class Descent {
     if (this.surveys >= MOST_SURVEYS || !(isNew || (!isSettled && landscape.magnify(here.point)))) {
       return lagrangian.tighten(here, this.multipliers, setup.tolerance);
     }
-    this.surveys++;
+    // Stuck with much left to gain and nothing in the way: a kink, which is worth little more effort.
+    this.surveys += isSettled || isBlocked ? 1 : MOST_SURVEYS / 2;
     this.surveyed = here.point;
     if (here.point.length > MANY && landscape.isExact && this.hasMoved && !isBlocked) {
       if (!isSettled) this.restart();

@@ -2,7 +2,7 @@
  * The augmented Lagrangian of Hestenes, Powell and Rockafellar, through which every local method takes
  * constraints. Without any it is the objective itself.
  */
-import { norm, rowOf } from '../../calculus/linear-algebra.js';
+import { addScaled, dot, norm, rowOf } from '../../calculus/linear-algebra.js';
 import type { Iterate } from './landscape.js';
 import type { Condition } from './subproblem.js';
 
@@ -23,6 +23,7 @@ export class Lagrangian {
   /** How much each output changes over a long step. */
   private readonly spans: Float64Array;
   private lastInfeasibility = Infinity;
+  private relaxationsLeft = 24;
 
   /** A `strength` of 100 lets the objective pull a point about 1% of a long step past a constraint. */
   constructor(
@@ -77,6 +78,16 @@ export class Lagrangian {
     }));
   }
 
+  /** The Hessian of the penalties that have these multipliers, times `move`. */
+  penaltyCurvature({ jacobian }: Iterate, multipliers: Float64Array, move: Float64Array): Float64Array {
+    const image = new Float64Array(move.length);
+    for (let j = 1; j < multipliers.length; j++) {
+      const normal = rowOf(jacobian, move.length, j);
+      if (multipliers[j] !== 0) addScaled(image, this.penalties[j] * dot(normal, move), normal);
+    }
+    return image;
+  }
+
   /** What a change to these multipliers is worth, in units of the objective. */
   gainOf(multipliers: Float64Array): number {
     return multipliers.reduce((sum, next, j) => {
@@ -127,6 +138,13 @@ export class Lagrangian {
     this.strength *= 10;
     this.rescale(here);
     return this.strength <= STRONGEST;
+  }
+
+  /** For steps that are cut short along curved constraints. It gives way only so often, so that a run ends. */
+  relax(here: Iterate): void {
+    if (this.strength <= 1 || this.relaxationsLeft-- <= 0) return;
+    this.strength /= 10;
+    this.rescale(here);
   }
 
   /** An inequality stops counting where its term of the merit is lowest. */

@@ -30,6 +30,7 @@ export interface Iterate extends Visit {
 const SIMILAR_SIZES = 100;
 /** Forward differences serve while they have about this many units in the last place to go by. */
 const CLEAR_DIFFERENCE = 1e4;
+const RUNAWAY_VALUE = -1e300;
 
 /** The gradient of the outputs' weighted sum. */
 export function gradientOf({ point, jacobian }: Iterate, weights: Float64Array): Float64Array {
@@ -62,6 +63,21 @@ export function* findFooting(setup: SequentialSetup<unknown>, region: Region, st
     visit = { point, outputs: yield* outputsAt(region, point) };
   }
   return visit;
+}
+
+/** Whether a search is on its way to infinity, of which it then warns. */
+export function hasRunAway(
+  { space, report }: SequentialSetup<unknown>,
+  point: Float64Array,
+  value: number,
+): boolean {
+  const isOpen = (d: number): boolean => space.upper[d] - space.lower[d] === Infinity;
+  const isGone = point.some(
+    (x, d) => isOpen(d) && (Math.abs(x) > 1e50 * space.width[d] || value < RUNAWAY_VALUE),
+  );
+  if (isGone)
+    report.warnings.push('The objective seems to improve without limit. Give the variables bounds.');
+  return isGone;
 }
 
 function scaleOf({ lower, upper }: Space, start: Float64Array, region: Region): Float64Array {

@@ -6,6 +6,7 @@ import {
   type SlopedSample,
   strongWolfe,
 } from '../../calculus/line-search-wolfe.js';
+import { largestMagnitude } from '../../calculus/linear-algebra.js';
 import { clamp } from '../../problem/space.js';
 import type { Steps } from '../method.js';
 import type { Lagrangian } from './lagrangian.js';
@@ -14,6 +15,8 @@ import type { LineSearchName } from './settings.js';
 
 /** Penalties hold only near the constraints: far along a line the objective may outrun them. */
 const LONGEST_CONSTRAINED_STEP = 4;
+/** As a share of the step. */
+const SLOPE_STEP = 1e-4;
 
 export class Path implements SlopedLine {
   readonly start: SlopedSample;
@@ -23,6 +26,8 @@ export class Path implements SlopedLine {
   private readonly stops: Float64Array;
   private readonly visits = new Map<number, Visit | Iterate>();
   private latest = 0;
+  private noise = 0;
+  private fullSlopesLeft = Infinity;
 
   constructor(
     private readonly landscape: Landscape,
@@ -51,8 +56,13 @@ export class Path implements SlopedLine {
     return value;
   }
 
+  /** A slope that will probably be rejected is not worth n evaluations: one, along the path, will do. */
   *slope(): Steps<number> {
-    return this.slopeAt(yield* this.iterateAt(this.latest), this.latest);
+    const step = this.latest;
+    const back = SLOPE_STEP * step;
+    const isClear = -back * this.start.slope > 1000 * this.noise && back > 1000 * this.shortestStep(0);
+    if (this.fullSlopesLeft-- > 0 || !isClear) return this.slopeAt(yield* this.iterateAt(step), step);
+    return ((yield* this.value(step)) - (yield* this.value(step - back))) / back;
   }
 
   *iterateAt(step: number): Steps<Iterate> {
@@ -77,8 +87,22 @@ export class Path implements SlopedLine {
       return yield* (name === 'golden' ? goldenSection : quadraticFit)(this, bracket, 1e-8 * bracket[2].step);
     }
     if (name === 'exact') curvature = landscape.isExact ? 1e-10 : 1e-6;
+    else if (!landscape.isExact) [this.noise, this.fullSlopesLeft] = [noise, curvature < 0.5 ? 0 : 1];
     if (curvature < 0.5 && !landscape.isExact) first = yield* this.improveGuess(first, curvature, noise);
     return yield* strongWolfe(this, start, first, { curvature, shortest, longest, noise });
+  }
+
+  /** Over a short step anything smooth is nearly a polynomial: its sixth difference is tiny beside its second. */
+  *hasKink(step: number, noise: number): Steps<boolean> {
+    if (this.stops.some((stop) => stop > 0 && stop < step)) return false;
+    let differences = new Float64Array(7).fill(this.start.value);
+    for (let k = 1; k <= 6; k++) differences[k] = yield* this.value(step * (k / 6));
+    const sizes: number[] = [];
+    while (differences.length > 1) {
+      differences = differences.subarray(1).map((next, k) => next - differences[k]);
+      sizes.push(largestMagnitude(differences));
+    }
+    return sizes[5] > sizes[1] / 2 + 200 * noise;
   }
 
   /** A slope by differences costs n values, so a close search first spends one on a parabola. */

@@ -8,6 +8,7 @@ import { solveSubproblem } from './subproblem.js';
 
 /** Evaluations for a try in passing, which reuses one Jacobian, and for the last word. */
 export const RESTORATION_ROUNDS = { passing: 5, final: 16 };
+const PULLS = 3;
 
 /**
  * Evaluates a feasible point near `from`, if Newton steps onto the constraints find one. An inequality
@@ -29,7 +30,7 @@ export function* restoreFeasibility(
       offset: outputs[k + 1] + margins[k],
       softness: 0,
       // A constraint with a multiplier holds the objective back, so slack in it is value lost.
-      equality: equality || (round === 0 && multipliers[k + 1] > 0),
+      equality: equality || (round < PULLS && multipliers[k + 1] > 0 && margins[k] === 0),
     }));
     const solve = (vector: Float64Array): Float64Array =>
       vector.map((entry, d) => entry * scale[d] * scale[d]);
@@ -42,13 +43,15 @@ export function* restoreFeasibility(
       const mayRefresh = effort === 'final' || landscape.isExact;
       here = isFar && mayRefresh ? yield* landscape.differentiate(visit) : { ...visit, jacobian };
     }
+    // After a long step the constraints' curvature leaves slack or excess, which the next step takes out.
+    const isClose = round + 1 >= PULLS || landscape.relativeLength(point, direction) < 1e-8;
     let isFeasible = true;
     equalities.forEach((equality, k) => {
       const [residual, rounding] = [here.outputs[k + 1], roundingOf(here, k + 1)];
       if (equality ? Math.abs(residual) <= Math.min(4 * rounding, 1e-12) : residual <= 0) return;
       isFeasible = false;
-      if (!equality) margins[k] = 2 * margins[k] + residual + rounding / 2;
+      if (!equality && isClose) margins[k] = 2 * margins[k] + residual + rounding / 2;
     });
-    if (isFeasible) return;
+    if (isFeasible && isClose) return;
   }
 }

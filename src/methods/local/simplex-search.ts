@@ -1,12 +1,13 @@
 /** The moves of Nelder-Mead, and the restarts that bounds and constraints call for. */
-import { outputsAt, outputsNear, type Region, regionAround } from '../../calculus/differences.js';
+import { outputsAt, outputsNear, type Region, regionAround, sizeOf } from '../../calculus/differences.js';
 import { rowOf } from '../../calculus/linear-algebra.js';
 import { clamp } from '../../problem/space.js';
 import { type Batch, createBatch, END_OF_ITERATION, type SequentialSetup, type Steps } from '../method.js';
 import { Lagrangian } from './lagrangian.js';
-import { findFooting, Landscape, startOf, type Visit } from './landscape.js';
+import { findFooting, hasRunAway, Landscape, startOf, type Visit } from './landscape.js';
 import { restoreFeasibility } from './restoration.js';
 import { Simplex } from './simplex.js';
+import { Tally } from './tally.js';
 
 /** ρ, χ, γ and σ. */
 export interface Coefficients {
@@ -27,6 +28,7 @@ type Move = 'start' | 'restart' | 'reflect' | 'expand' | 'contract-outside' | 'c
 
 const EDGE_SHARE = 0.05;
 const EDGE_AT_ZERO = 0.00025;
+const MOVES_PER_VARIABLE = 100;
 /** Mild, since a simplex is slow in the narrow valley that a strong penalty makes. */
 const PENALTY_STRENGTH = 10;
 /** An error in a minimum of the merit returns in the multipliers, times the penalty. */
@@ -45,6 +47,12 @@ export class SimplexSearch {
   private isHindered = false;
   private restartsLeft: number;
   private restartCount = 0;
+  private reflections = 0;
+  private isFeasible = true;
+  /** The best vertex at the last look, and the edges that a crawl since then calls for. */
+  private milestone: Float64Array;
+  private stretched: Float64Array | undefined;
+  private readonly tally: Tally;
 
   constructor(
     private readonly setup: SequentialSetup<SimplexSettings>,
@@ -53,6 +61,7 @@ export class SimplexSearch {
     const { space, settings, equalities } = setup;
     this.simplex = new Simplex(space);
     this.start = settings.simplex ? Float64Array.from(settings.simplex[0]) : startOf(setup);
+    this.milestone = this.start;
     this.region = regionAround(space, this.start, equalities.length);
     this.tolerance = setup.tolerance * (equalities.length > 0 ? INNER_ACCURACY : 1);
     // The tolerance is absolute, as in fminsearch, but for a narrow range or a start that is tiny.
@@ -61,14 +70,20 @@ export class SimplexSearch {
       return Math.max(this.tolerance, 1e-30) * size;
     });
     this.restartsLeft = settings.restarts;
+    this.tally = new Tally(setup.budget);
+  }
+
+  run(): Steps<'converged' | 'stalled'> {
+    return this.region.constraints > 0 ? this.tally.count(this.search()) : this.search();
   }
 
   /** All in one generator, since each level of delegation would cost as much as a cheap objective. */
-  *run(): Steps<'converged' | 'stalled'> {
-    const { simplex, tolerance, limits, region } = this;
+  private *search(): Steps<'converged' | 'stalled'> {
+    const { simplex, tolerance, limits, region, tally } = this;
     const { reflection, expansion, contraction, shrink } = this.coefficients;
     const { values } = simplex;
     const n = limits.length;
+    const patience = MOVES_PER_VARIABLE * n;
     const [reflected, other, others] = [1, 1, n].map((count) => createBatch(count, n, region.constraints));
     let from = yield* this.begin();
 
@@ -77,7 +92,21 @@ export class SimplexSearch {
       if (values[0] === Infinity) return 'stalled';
       yield END_OF_ITERATION;
       let isSpent = false;
-      while (!isSpent && !(values[n] - values[0] <= tolerance && simplex.isWithin(limits))) {
+      let isCutShort = false;
+      // A run with constraints breaks off in time to find a feasible point within its budget.
+      const reserve = region.constraints > 0 && tally.left > 8 * n + 20 ? 8 * n + 20 : -Infinity;
+      for (
+        let moves = 1;
+        !isSpent && !(values[n] - values[0] <= tolerance && simplex.isWithin(limits));
+        moves++
+      ) {
+        isCutShort = tally.left < reserve;
+        if (isCutShort) break;
+        if (moves % patience === 0) {
+          if (hasRunAway(this.setup, simplex.vertex(0), values[0])) return 'stalled';
+          isCutShort = this.hasLostShape(patience, before - values[0]);
+          if (isCutShort) break;
+        }
         simplex.aim(reflection, reflected.points);
         const { wasClamped } = simplex;
         yield reflected;
@@ -114,8 +143,9 @@ export class SimplexSearch {
         yield END_OF_ITERATION;
       }
 
-      const next = yield* this.restartPoint(before - values[0]);
-      if (!next) return tolerance > 0 ? 'converged' : 'stalled';
+      const next = yield* this.restartPoint(before - values[0], isCutShort);
+      if (hasRunAway(this.setup, simplex.vertex(0), values[0])) return 'stalled';
+      if (!next) return tolerance > 0 && this.isFeasible ? 'converged' : 'stalled';
       [from, this.move, this.isHindered] = [next, 'restart', false];
     }
   }
@@ -130,6 +160,25 @@ export class SimplexSearch {
   private take(move: Move, { points }: Batch, value: number): void {
     this.simplex.replaceWorst(points, value);
     this.move = move;
+    if (move === 'reflect') this.reflections++;
+  }
+
+  /**
+   * Asked every so many `moves`. A simplex may have been pressed flat against something, or crawl along
+   * a valley by reflections alone; then the next one is drawn out along the way that it came.
+   */
+  private hasLostShape(moves: number, gain: number): boolean {
+    const { milestone, reflections } = this;
+    const [best, worst] = [this.simplex.vertex(0).slice(), this.simplex.vertex(milestone.length)];
+    [this.milestone, this.reflections] = [best, 0];
+    if (reflections < moves - 2)
+      return this.isWorthwhile(gain) && (this.isHindered || this.region.constraints > 0);
+    this.stretched = best.map((x, d) => 4 * (x - milestone[d]) + (x - worst[d]));
+    return true;
+  }
+
+  private isWorthwhile(gain: number): boolean {
+    return gain > this.tolerance + 4 * Number.EPSILON * Math.abs(this.simplex.values[0]);
   }
 
   private *begin(): Steps<Visit> {
@@ -158,7 +207,14 @@ export class SimplexSearch {
     const given = this.move === 'start' ? setup.settings.simplex : undefined;
     const points = new Float64Array(n * n);
     const values = new Float64Array(n);
-    const edges = point.map((x) => (x === 0 ? EDGE_AT_ZERO : EDGE_SHARE * x));
+    // A restart is often beside a bound at zero, where a share of x would make a flat simplex again.
+    const edges = point.map((x, d) => {
+      if (this.stretched?.[d]) return this.stretched[d];
+      if (this.move === 'restart')
+        return (this.restartCount % 2 ? EDGE_SHARE : -EDGE_SHARE) * sizeOf(region, d, x);
+      return x === 0 ? EDGE_AT_ZERO : (1 + EDGE_SHARE) * x - x;
+    });
+    [this.milestone, this.reflections, this.stretched] = [point, 0, undefined];
     for (let open = [...point.keys()]; open.length > 0;) {
       const rows = yield* outputsNear(region, point, open.length, (copy, k) => {
         const d = open[k];
@@ -170,7 +226,7 @@ export class SimplexSearch {
       open = open.filter((d, k) => {
         values[d] = meritAt(rowOf(rows, outputs.length, k));
         const isUnseen = Math.abs(values[d] - merit) <= 64 * Number.EPSILON * Math.abs(merit);
-        edges[d] = Math.abs(edges[d]) < 1e-30 ? EDGE_AT_ZERO : 16 * edges[d];
+        edges[d] = Math.max(16 * Math.abs(edges[d]), EDGE_AT_ZERO * Math.min(setup.space.width[d], 1));
         return !given && isUnseen && Math.abs(edges[d]) < setup.space.width[d];
       });
     }
@@ -192,18 +248,19 @@ export class SimplexSearch {
     return clamp(x + step >= lower && x + step <= upper ? x + step : x - step, lower, upper);
   }
 
-  /** Where to go on from once a simplex has converged with this `gain`, if anywhere. */
-  private *restartPoint(gain: number): Steps<Visit | undefined> {
+  /** Where to go on from once a simplex has ended with this `gain`, if anywhere. */
+  private *restartPoint(gain: number, isCutShort: boolean): Steps<Visit | undefined> {
     const { simplex, constraints, region } = this;
     const point = simplex.vertex(0).slice();
-    const isWorthIt =
-      this.restartCount++ === 0 || gain > this.tolerance + 4 * Number.EPSILON * Math.abs(simplex.values[0]);
-    const goesOn = isWorthIt && (this.isHindered || this.restartsLeft-- > 0);
+    const isWorthIt = this.restartCount++ === 0 || this.isWorthwhile(gain);
+    const goesOn = isCutShort || (isWorthIt && (this.isHindered || this.restartsLeft-- > 0));
     if (!constraints) return goesOn ? { point, outputs: Float64Array.of(simplex.values[0]) } : undefined;
 
     const { landscape, lagrangian } = constraints;
     const here = yield* landscape.differentiate({ point, outputs: yield* outputsAt(region, point) });
-    const isTightened = lagrangian.tighten(here, lagrangian.weightsAt(here.outputs), this.tolerance);
+    this.isFeasible = lagrangian.infeasibility(here) <= Math.max(this.tolerance, 1e-8);
+    const isTightened =
+      !isCutShort && lagrangian.tighten(here, lagrangian.weightsAt(here.outputs), this.tolerance);
     yield* restoreFeasibility(landscape, lagrangian, here, 'final');
     return isTightened || goesOn ? here : undefined;
   }

@@ -35,11 +35,10 @@ export class Simplex {
   aim(reach: number, into: Float64Array): void {
     const { n, sum, vertices, lower, upper } = this;
     const worst = this.order[n] * n;
-    const share = 1 / n;
+    const share = (1 + reach) / n;
     this.wasClamped = false;
     for (let d = 0; d < n; d++) {
-      const centroid = sum[d] * share;
-      const x = centroid + reach * (centroid - vertices[worst + d]);
+      const x = share * sum[d] - reach * vertices[worst + d];
       if (x >= lower[d] && x <= upper[d]) into[d] = x;
       else {
         into[d] = clamp(x, lower[d], upper[d]);
@@ -58,8 +57,9 @@ export class Simplex {
       vertices[row + d] = point[d];
       sum[d] += point[d] - vertices[worst + d];
     }
-    // Adding up afresh every n moves keeps rounding from piling up, at O(n) a move.
-    if (++this.movesSinceSum >= n) this.addUp();
+    // Adding up afresh every n moves keeps rounding from piling up, at O(n) a move. In two
+    // dimensions it costs nothing to do so always, and to round just as fminsearch does.
+    if (++this.movesSinceSum >= n || n === 2) this.addUp();
   }
 
   /** Writes the other vertices, drawn towards the best, as rows. Returns false if rounding left them all in place. */

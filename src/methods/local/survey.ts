@@ -53,8 +53,10 @@ export function* survey(
       if (rise === Infinity && isBlocked) walls.push([moved > x ? region.upper : region.lower, d]);
       return rise;
     });
+    const reach =
+      region.upper[d] - region.lower[d] < Infinity ? scale[d] : Math.max(scale[d], Math.abs(x), 1);
     const measured = Math.abs(parabola(stencil, x, toNear, toFar)[1]);
-    const least = Math.max(noise / stencil.step / stencil.step, Math.abs(gradient[d]) / scale[d]);
+    const least = Math.max(noise / stencil.step / stencil.step, Math.abs(gradient[d]) / reach);
     const curvature = Math.max(measured < Infinity ? measured : 0, least);
     return curvature > 1e-300 ? 1 / curvature : 0;
   });
