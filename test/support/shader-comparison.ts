@@ -3,13 +3,19 @@
  * f64 with noise of a few f32 ULP on every inexact result; a point where that noise changes the answer
  * altogether, or where a number leaves the range of f32, is ill-conditioned and is not compared.
  */
+import { isDeepStrictEqual } from 'node:util';
+import fc from 'fast-check';
 import { bool, Builder, input, op, select } from '../../src/compiler/build.js';
+import { compile } from '../../src/compiler/compile.js';
 import { interpret } from '../../src/compiler/interpret.js';
 import { lowerStatements } from '../../src/compiler/single/lower.js';
 import { mapChildren } from '../../src/compiler/walk.js';
+import { samplePoint, valueAt } from './programs.js';
 
 const NOISE = 4 * 2 ** -23;
 const TRIALS = 24;
+/** The first trials err all one way, all the other, and too little for f64 to notice; the rest at random. */
+const BIASES = [1, -1, 1e-20];
 const ALWAYS_EXACT = new Set(['neg', 'abs', 'min', 'max', 'floor', 'ceil', 'trunc', 'round', 'sign']);
 const ROUNDED_ONCE = new Set([undefined, 'add', 'sub', 'mul', 'rem', 'toFloat', 'fround']);
 
@@ -63,7 +69,7 @@ export function compareInSingle(program, points: number[][], actual, expected: n
   points.forEach((point, i) => {
     const trials = Array.from({ length: TRIALS }, (_, trial) => {
       const outputs = new Float64Array(program.outputs.length + 1);
-      const finished = noisy([...point, Math.imul(trial, 0x9e3779b9), [1, -1][trial] ?? 0], outputs);
+      const finished = noisy([...point, Math.imul(trial, 0x9e3779b9), BIASES[trial] ?? 0], outputs);
       return finished && !outputs.at(-1) ? outputs : undefined;
     });
     if (trials.includes(undefined)) return;
@@ -82,4 +88,52 @@ export function compareInSingle(program, points: number[][], actual, expected: n
     });
   });
   return { mismatches, compared, total: points.length * program.outputs.length };
+}
+
+const POINTS = 24;
+
+/** Seeded, and exact in f32. A third are in quarters, which meet the special cases. */
+function pointsFor(signature, seed) {
+  const draws = fc.sample(fc.noBias(fc.nat(9972)), { numRuns: POINTS * signature.inputs, seed });
+  return Array.from({ length: POINTS }, (_, i) =>
+    samplePoint(signature, () => draws.pop() / 9973).map((value) =>
+      i % 3 ? Math.fround(value) : Math.round(4 * value) / 4 + 0,
+    ),
+  );
+}
+
+/**
+ * Compiles objectives, `{ source, fn, signature }`, and compares `await evaluate(program, points)` with their own
+ * values. Up to `together` neighbours with equal signatures share one program, since a shader is slow to build.
+ * `share` is the part of all values that was well-conditioned enough to compare.
+ */
+export async function compareObjectives(objectives, evaluate, together = 1) {
+  const mismatches: string[] = [];
+  let compared = 0;
+  for (let start = 0; start < objectives.length;) {
+    const { signature } = objectives[start];
+    const batch = objectives.slice(start, start + together);
+    const other = batch.findIndex((objective) => !isDeepStrictEqual(objective.signature, signature));
+    if (other > 0) batch.length = other;
+    const points = pointsFor(signature, start);
+    const results = await evaluate(
+      await compile(
+        batch.map(({ source }) => source),
+        signature,
+      ),
+      points,
+    );
+    for (const [k, objective] of batch.entries()) {
+      const outcome = compareInSingle(
+        await compile([objective.source], signature),
+        points,
+        results.map((outputs) => outputs && [outputs[k]]),
+        points.map((point) => [valueAt(objective, point)]),
+      );
+      mismatches.push(...outcome.mismatches.slice(0, 1).map((text) => `${objective.source}: ${text}`));
+      compared += outcome.compared;
+    }
+    start += batch.length;
+  }
+  return { mismatches, share: compared / (POINTS * objectives.length) };
 }
