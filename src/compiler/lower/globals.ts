@@ -1,0 +1,243 @@
+/** Math, Number, Array, Object and the other globals that an objective may use. */
+import { bool, float, int } from '../build.js';
+import type { Expression, MathOperation } from '../ir.js';
+import { distribute } from './branch.js';
+import type { Context } from './context.js';
+import { derive, filled, sweep, wholeArgument } from './list-access.js';
+import { TYPED_ARRAYS, generate, lengthOf, listOf } from './lists.js';
+import { HOLE, UNDEFINED, describe, isInt, isNumber, isSame, plain } from './model.js';
+import type { Builtin, List, Value } from './model.js';
+import { and, bits, classify, compare, leadingZeros, math, number } from './numbers.js';
+import { toNumber, truthOf, withText } from './operators.js';
+import { structOf } from './structs.js';
+
+// prettier-ignore
+const UNARY: MathOperation[] = [
+  'abs', 'sign', 'floor', 'ceil', 'round', 'trunc', 'fround', 'sqrt', 'cbrt', 'exp', 'expm1', 'log', 'log1p',
+  'log2', 'log10', 'sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'sinh', 'cosh', 'tanh', 'asinh', 'acosh', 'atanh',
+];
+/** The functions of any number of arguments, with their values for none. */
+const VARIADIC = { min: Infinity, max: -Infinity, hypot: 0 };
+
+/** How many arguments each function of Math takes; Infinity for any number. */
+export const MATH_ARITIES = new Map<string, number>([
+  ...[...UNARY, 'clz32'].map((name) => [name, 1] as const),
+  ...['pow', 'atan2', 'imul'].map((name) => [name, 2] as const),
+  ...Object.keys(VARIADIC).map((name) => [name, Infinity] as const),
+]);
+
+type Call = (context: Context, args: Value[]) => Value;
+
+function callMath(context: Context, name: string, values: Value[]): Value {
+  const arity = MATH_ARITIES.get(name)!;
+  // JavaScript would ignore the 2 in log(x, 2), which in a formula is surely a slip.
+  if (context.unit.isFormula && (arity === Infinity ? values.length === 0 : values.length !== arity)) {
+    context.refuse(
+      `${name} takes ${arity === Infinity ? 'one or more arguments' : arity === 1 ? 'one argument' : 'two arguments'}.`,
+      'syntax',
+    );
+  }
+  const given = arity === Infinity ? values : Array.from({ length: arity }, (_, k) => values[k] ?? UNDEFINED);
+  const args = given.map((value) => toNumber(context, value));
+  if (name === 'imul') return bits(context, 'mul', args[0], args[1]);
+  if (name === 'clz32') return leadingZeros(context, args[0]);
+  if (arity !== Infinity) return math(context, name as MathOperation, ...args);
+  const operation = name as keyof typeof VARIADIC;
+  if (args.length === 0) return number(VARIADIC[operation]);
+  if (args.length === 1 && name === 'hypot') return math(context, 'abs', args[0]);
+  return args.reduce((a, b) => math(context, operation, a, b));
+}
+
+function foldMath(context: Context, name: keyof typeof VARIADIC, list: List): Value {
+  const hasFirst = name !== 'hypot' && context.rangeOf(lengthOf(context, list))[0] > 0;
+  const total = context.cell(hasFirst ? toNumber(context, list.at(int(0))) : number(VARIADIC[name]));
+  sweep(context, list, { from: int(Number(hasFirst)), seesHoles: true }, (item) =>
+    context.write(total, callMath(context, name, [total.value, item])),
+  );
+  return total.value;
+}
+
+/** A test of Number's, which is false for whatever is not a number. */
+function numberTest(test: (context: Context, value: Expression) => Expression): Call {
+  return (context, [value = UNDEFINED]) =>
+    distribute(context, value, (option) =>
+      isNumber(option) ? test(context, context.atom(option)) : bool(false),
+    );
+}
+
+function isInteger(context: Context, value: Expression): Expression {
+  return and(
+    context,
+    classify(context, 'isFinite', value),
+    compare(context, 'eq', math(context, 'floor', value), value),
+  );
+}
+
+function lengthArgument(context: Context, value: Value): Expression {
+  const given = toNumber(context, value);
+  if (given.type !== 'int' && given.kind !== 'constant') {
+    context.refuse("the array's length is not known beforehand. Make it as long as it can need to be.");
+  }
+  return math(context, 'max', wholeArgument(context, given), int(0));
+}
+
+function arrayFrom(
+  context: Context,
+  [source = UNDEFINED, convert = UNDEFINED, self]: Value[],
+  typed?: string,
+): Value {
+  const converted = (item: Value, index: Expression): Value =>
+    isSame(convert, UNDEFINED) ? item : context.call(convert, [item, index], self);
+  return distribute(context, source, (from) => {
+    if (from.kind === 'list')
+      return derive(context, from, (k) => converted(filled(context, from.at(k)), k), typed);
+    if (from.kind !== 'struct' || from.keys().join() !== 'length') {
+      return context.refuse(`it makes an array from ${describe(from)}. Give it an array or { length }.`);
+    }
+    const length = lengthArgument(context, from.get('length'));
+    return generate(context, { length, typed, item: (k) => converted(UNDEFINED, k) });
+  });
+}
+
+function newArray(context: Context, args: Value[], typed?: string): Value {
+  const [first = int(0)] = args;
+  if (typed && !isNumber(first)) return arrayFrom(context, [first], typed);
+  if (!typed && (args.length !== 1 || !isNumber(first))) return listOf(context, context.site('array'), args);
+  if (first.kind === 'constant' && (first.value < 0 || !(typed || isInt(first)))) {
+    return context.fail(`${first.value} is not a length that an array can have.`);
+  }
+  return generate(context, {
+    length: lengthArgument(context, first),
+    typed,
+    item: () => (typed ? int(0) : HOLE),
+  });
+}
+
+/** The keys that for-in and Object.keys give. */
+export function keysOf(context: Context, object: Value): string[] {
+  if (object.kind === 'struct') return object.keys();
+  const length = object.kind === 'list' ? lengthOf(context, object) : undefined;
+  if (length?.kind !== 'constant')
+    return context.refuse(`it lists the keys of ${describe(object)}. Use a counting loop.`);
+  context.spend(length.value);
+  return Array.from({ length: length.value }, (_, k) => k)
+    .filter((k) => (object as List).at(int(k)) !== HOLE)
+    .map(String);
+}
+
+function listing(entry: (context: Context, key: string, value: Value) => Value): Call {
+  return (context, [source = UNDEFINED]) =>
+    distribute(context, source, (object) => {
+      const valueAt = (key: string): Value =>
+        object.kind === 'struct' ? object.get(key) : (object as List).at(int(Number(key)));
+      return listOf(
+        context,
+        context.site('array'),
+        keysOf(context, object).map((key) => entry(context, key, valueAt(key))),
+      );
+    });
+}
+
+/** The items of an array whose length is known now. */
+export function itemsOf(context: Context, list: Value): Value[] {
+  const length = list.kind === 'list' ? lengthOf(context, list) : undefined;
+  if (length?.kind !== 'constant')
+    return context.refuse(
+      'it needs an array whose length is known beforehand. Pass the array whole, or use a loop.',
+    );
+  context.spend(length.value);
+  return Array.from({ length: length.value }, (_, k) =>
+    context.settle(filled(context, (list as List).at(int(k)))),
+  );
+}
+
+function fromEntries(context: Context, [pairs = UNDEFINED]: Value[]): Value {
+  const struct = structOf(context, []);
+  for (const pair of itemsOf(context, pairs)) {
+    const [key = UNDEFINED, value = UNDEFINED] = itemsOf(context, pair);
+    withText(context, key, (text) => struct.set!(text, value));
+  }
+  return struct;
+}
+
+const CALLS: Record<string, Call> = {
+  Number: (context, [value = int(0)]) => toNumber(context, value),
+  Boolean: (context, [value = UNDEFINED]) => truthOf(context, value),
+  String: (context, [value = plain('')]) => withText(context, value, plain),
+  isNaN: (context, [value = UNDEFINED]) => classify(context, 'isNaN', toNumber(context, value)),
+  isFinite: (context, [value = UNDEFINED]) => classify(context, 'isFinite', toNumber(context, value)),
+  'Number.isNaN': numberTest((context, value) => classify(context, 'isNaN', value)),
+  'Number.isFinite': numberTest((context, value) => classify(context, 'isFinite', value)),
+  'Number.isInteger': numberTest(isInteger),
+  'Number.isSafeInteger': numberTest((context, value) =>
+    and(
+      context,
+      isInteger(context, value),
+      compare(context, 'lt', math(context, 'abs', value), float(2 ** 53)),
+    ),
+  ),
+  'Math.random': (context) =>
+    context.refuse(
+      'an objective must give the same value each time. Draw the numbers beforehand and pass them through `data`.',
+    ),
+  'Array.isArray': (context, [value = UNDEFINED]) =>
+    distribute(context, value, (option) => bool(option.kind === 'list' && !option.typed)),
+  'Object.keys': listing((_, key) => plain(key)),
+  'Object.values': listing((_, __, value) => value),
+  'Object.entries': listing((context, key, value) =>
+    listOf(context, context.site('pair'), [plain(key), value]),
+  ),
+  'Object.fromEntries': fromEntries,
+};
+for (const name of MATH_ARITIES.keys())
+  CALLS[`Math.${name}`] = (context, args) => callMath(context, name, args);
+const ARRAYS = ['Array', ...Object.keys(TYPED_ARRAYS)];
+for (const name of ARRAYS) {
+  const typed = name === 'Array' ? undefined : name;
+  CALLS[name] = (context, args) => newArray(context, args, typed);
+  CALLS[`${name}.from`] = (context, args) => arrayFrom(context, args, typed);
+  CALLS[`${name}.of`] = (context, args) => listOf(context, context.site('array'), args, typed);
+}
+
+const CONSTANTS = new Map<string, number>([
+  ['NaN', NaN],
+  ['Infinity', Infinity],
+]);
+for (const [owner, object] of Object.entries({ Math, Number })) {
+  for (const key of Object.getOwnPropertyNames(object)) {
+    const value: unknown = Reflect.get(object, key);
+    if (typeof value === 'number' && /^[A-Z]/.test(key)) CONSTANTS.set(`${owner}.${key}`, value);
+  }
+}
+
+export const globalNames = (): string[] => [...Object.keys(CALLS), ...CONSTANTS.keys()];
+
+/** The global of a name such as "Math" or "Math.sin". */
+export function globalValue(context: Context, name: string): Value | undefined {
+  if (name === 'undefined') return UNDEFINED;
+  if (CONSTANTS.has(name)) return number(CONSTANTS.get(name)!);
+  const call = Object.hasOwn(CALLS, name) ? CALLS[name] : undefined;
+  if (!call && name !== 'Math' && name !== 'Object') return undefined;
+  const key = call ?? (name === 'Math' ? Math : Object);
+  if (!context.statics.has(key)) {
+    const builtin: Builtin = {
+      kind: 'builtin',
+      name,
+      member: (member) => globalValue(context, `${name}.${member}`),
+    };
+    if (call) builtin.call = (args) => call(context, args);
+    if (ARRAYS.includes(name)) builtin.construct = builtin.call;
+    const folded = Object.keys(VARIADIC).find((each) => name === `Math.${each}`);
+    if (folded) builtin.callWithList = (list) => foldMath(context, folded as keyof typeof VARIADIC, list);
+    context.statics.set(key, builtin);
+  }
+  return context.statics.get(key);
+}
+
+/** The global that is this very function, as when `data` holds Math.sin. */
+export function builtinFor(context: Context, fn: unknown): Builtin | undefined {
+  const resolve = (path: string): unknown =>
+    path.split('.').reduce<unknown>((object, key) => Reflect.get(object as object, key), globalThis);
+  const name = Object.keys(CALLS).find((path) => resolve(path) === fn);
+  return name === undefined ? undefined : (globalValue(context, name) as Builtin);
+}

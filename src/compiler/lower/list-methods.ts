@@ -1,0 +1,230 @@
+/** The methods of arrays that read them. */
+import { bool, int } from '../build.js';
+import type { Expression } from '../ir.js';
+import { branch, distribute } from './branch.js';
+import type { Context } from './context.js';
+import {
+  derive,
+  filled,
+  ifPresent,
+  itemAt,
+  joinLists,
+  lastIndex,
+  position,
+  readItem,
+  slice,
+  sweep,
+  wholeArgument,
+  type Method,
+  type Sweep,
+} from './list-access.js';
+import { lengthOf, listOf, append } from './lists.js';
+import { HOLE, UNDEFINED, describe, isFunction, isSame, optionsOf } from './model.js';
+import type { List, Value } from './model.js';
+import { and, arithmetic, choose, classify, compare, not, or, toInt32 } from './numbers.js';
+import { areEqual, toNumber, truthOf } from './operators.js';
+
+function callbackOf(
+  context: Context,
+  list: List,
+  [callback = UNDEFINED, self]: Value[],
+): (item: Value, index: Expression) => Value {
+  if (!optionsOf(callback).some(isFunction))
+    context.refuse(`it needs a function, and is given ${describe(callback)}.`);
+  return (item, index) => context.call(callback, [item, index, list], self);
+}
+
+/** The index of the first item that passes, or −1. */
+function search(
+  context: Context,
+  list: List,
+  how: Sweep,
+  passes: (item: Value, index: Expression) => Expression,
+): Expression {
+  const found = context.cell(int(-1));
+  sweep(context, list, how, (item, index, stop) =>
+    branch(context, passes(item, index), () => {
+      context.write(found, index);
+      stop();
+    }),
+  );
+  return toInt32(context, toNumber(context, found.value));
+}
+
+function searchWith(context: Context, list: List, args: Value[], how: Sweep, wanted = true): Expression {
+  const callback = callbackOf(context, list, args);
+  return search(context, list, how, (item, index) => {
+    const truth = truthOf(context, callback(item, index));
+    return wanted ? truth : not(context, truth);
+  });
+}
+
+const isFound = (context: Context, index: Expression): Expression => compare(context, 'le', int(0), index);
+
+/** An array of whatever `produce` adds. */
+function collect(
+  context: Context,
+  typed: string | undefined,
+  produce: (add: (item: Value) => void) => void,
+): List {
+  const result = listOf(context, context.site('collected'), [], typed);
+  produce((item) => append(context, result, item));
+  return result;
+}
+
+function filter(context: Context, list: List, args: Value[]): List {
+  const callback = callbackOf(context, list, args);
+  const keeping = (add: (item: Value, index: Expression) => void): void =>
+    sweep(context, list, {}, (item, index) => {
+      const kept = context.settle(item);
+      branch(context, truthOf(context, callback(kept, index)), () => add(kept, index));
+    });
+  if (list.form !== 'view') return collect(context, list.typed, keeping);
+  // A view never changes, so indices into it will do, and they serve for items that are objects too.
+  const indices = collect(context, undefined, (add) => keeping((_, index) => add(index)));
+  const item = (k: Expression): Value =>
+    itemAt(context, list, toInt32(context, toNumber(context, indices.at(k))));
+  const site = context.site('array');
+  if (site.eager) return derive(context, indices, item, list.typed);
+  return {
+    ...indices,
+    form: 'view',
+    typed: list.typed,
+    site,
+    at: (k) => context.unwatched(() => item(k)),
+    put: undefined,
+  };
+}
+
+function flatten(context: Context, list: List, convert: (item: Value, index: Expression) => Value): List {
+  return collect(context, undefined, (add) =>
+    sweep(context, list, {}, (item, index) =>
+      distribute(context, convert(item, index), (part) =>
+        part.kind === 'list' && !part.typed ? sweep(context, part, {}, (inner) => add(inner)) : add(part),
+      ),
+    ),
+  );
+}
+
+function reduce(isBackward: boolean): Method {
+  return (context, list, [callback = UNDEFINED, initial]) => {
+    const length = lengthOf(context, list);
+    const first = (): Value => {
+      const item = itemAt(context, list, isBackward ? lastIndex(context, length) : int(0));
+      if (optionsOf(item).includes(HOLE))
+        context.refuse('the array may have gaps. Give reduce a value to start from.');
+      return item;
+    };
+    const isEmpty = compare(context, 'eq', length, int(0));
+    const total = context.cell(
+      initial ??
+        branch(
+          context,
+          isEmpty,
+          () => context.fail('the array is empty. Give reduce a value to start from.'),
+          first,
+          true,
+        ),
+    );
+    sweep(context, list, { from: int(initial ? 0 : 1), isBackward }, (item, index) =>
+      context.write(total, context.call(callback, [total.value, item, index, list]), 'total'),
+    );
+    return total.value;
+  };
+}
+
+function includes(context: Context, list: List, [wanted = UNDEFINED, start]: Value[]): Value {
+  const isNaN = (value: Value): Expression =>
+    truthOf(
+      context,
+      distribute(context, value, (option) =>
+        'type' in option && option.type === 'float' ? classify(context, 'isNaN', option) : bool(false),
+      ),
+    );
+  const from = position(context, start, lengthOf(context, list), int(0));
+  const matches = (item: Value): Expression =>
+    or(context, areEqual(context, item, wanted), and(context, isNaN(wanted), isNaN(item)));
+  return isFound(context, search(context, list, { from, seesHoles: true }, matches));
+}
+
+export const READING_METHODS: Record<string, Method> = {
+  reduce: reduce(false),
+  reduceRight: reduce(true),
+  forEach(context, list, args) {
+    sweep(context, list, {}, callbackOf(context, list, args));
+    return UNDEFINED;
+  },
+  map(context, list, args) {
+    const callback = callbackOf(context, list, args);
+    return derive(
+      context,
+      list,
+      (index) => ifPresent(context, list.at(index), (item) => callback(item, index)),
+      list.typed,
+    );
+  },
+  filter,
+  slice,
+  includes,
+  some: (context, list, args) => isFound(context, searchWith(context, list, args, {})),
+  every: (context, list, args) => not(context, isFound(context, searchWith(context, list, args, {}, false))),
+  findIndex: (context, list, args) => searchWith(context, list, args, { seesHoles: true }),
+  findLastIndex: (context, list, args) =>
+    searchWith(context, list, args, { seesHoles: true, isBackward: true }),
+  find: (context, list, args) =>
+    readItem(context, list, searchWith(context, list, args, { seesHoles: true })),
+  findLast: (context, list, args) =>
+    readItem(context, list, searchWith(context, list, args, { seesHoles: true, isBackward: true })),
+  indexOf(context, list, [wanted = UNDEFINED, start]) {
+    const from = position(context, start, lengthOf(context, list), int(0));
+    return search(context, list, { from }, (item) => areEqual(context, item, wanted));
+  },
+  lastIndexOf(context, list, [wanted = UNDEFINED, start]) {
+    if (start) context.refuse('lastIndexOf takes no start here. Slice the array first.');
+    return search(context, list, { isBackward: true }, (item) => areEqual(context, item, wanted));
+  },
+  at(context, list, [place = UNDEFINED]) {
+    const index = context.atom(wholeArgument(context, place));
+    const shift = choose(context, compare(context, 'lt', index, int(0)), lengthOf(context, list), int(0));
+    return readItem(context, list, arithmetic(context, 'add', index, shift));
+  },
+  concat(context, list, args) {
+    const parts = [list, ...args].map((part) => {
+      if (part.kind === 'list' && !part.typed) return part;
+      if (part.kind === 'union' && part.options.some(({ kind }) => kind === 'list'))
+        context.refuse('which array it joins depends on the point. Put the concat inside the condition.');
+      return listOf(context, context.site('part'), [part]);
+    });
+    return joinLists(context, parts);
+  },
+  flat(context, list, [depth = int(1)]) {
+    if (!isSame(depth, int(1))) context.refuse('flat goes one level deep here. Call it once for each level.');
+    return flatten(context, list, (item) => item);
+  },
+  flatMap: (context, list, args) => flatten(context, list, callbackOf(context, list, args)),
+  toReversed(context, list) {
+    const last = context.atom(lastIndex(context, lengthOf(context, list)));
+    return derive(
+      context,
+      list,
+      (index) => filled(context, itemAt(context, list, arithmetic(context, 'sub', last, index))),
+      list.typed,
+    );
+  },
+  subarray(context, list, args) {
+    // It shares memory with its source, which a copy matches only while neither changes.
+    if (list.form !== 'view' || context.site('array').eager)
+      context.refuse('a subarray of an array that changes is not supported. Use slice, or an offset.');
+    return slice(context, list, args);
+  },
+  keys: (context, list) => derive(context, list, (index) => index),
+  values: (context, list) => list,
+  entries: (context, list) => pairsOf(context, list),
+};
+
+/** Iterators are live, so this reads the array when it is itself read. */
+function pairsOf(context: Context, list: List): List {
+  const site = context.site('pair');
+  const at = (index: Expression): Value => listOf(context, site, [index, filled(context, list.at(index))]);
+  return { ...list, typed: undefined, at, put: undefined, identity: () => int(-1) };
+}

@@ -1,0 +1,294 @@
+/** The three forms of an array, and the choice among them. */
+import { count } from '../../wording.js';
+import { int, op } from '../build.js';
+import type { Expression } from '../ir.js';
+import { branch, forEachValue } from './branch.js';
+import type { Context } from './context.js';
+import { HOLE, INT_RANGE, UNSET, isInt, isObject, isPrimitive, optionsOf, overlap } from './model.js';
+import type { Cell, List, Site, Value } from './model.js';
+import { arithmetic, bits, compare, math, narrowed, ranged, toInt32, unsigned } from './numbers.js';
+import { toNumber } from './operators.js';
+import { LONGEST_UNROLL, repeat } from './repeat.js';
+import { emptyShape, filler, join, partsOf, split, widen } from './shapes.js';
+
+export const LONGEST_ARRAY = 65_536;
+/** The room in an array whose growth has no proven bound. */
+export const SPARE_ROOM = 1024;
+/** A longer tuple of numbers becomes a buffer rather than be searched for an item. */
+const LONGEST_SEARCH = 4;
+const LONGEST_UNROLLED_SWEEP = 16;
+/** The lowering steps up to which an item is cheaper to work out twice than to store. */
+const CHEAP_ITEM = 24;
+const HUGE_ITEM = 2000;
+
+type Convert = (context: Context, value: Expression) => Expression;
+const lowBits =
+  (width: number): Convert =>
+  (context, value) =>
+    bits(context, 'bitAnd', value, int(2 ** width - 1));
+const signedBits =
+  (width: number): Convert =>
+  (context, value) =>
+    narrowed(
+      context,
+      bits(context, 'shiftRight', bits(context, 'shiftLeft', value, int(32 - width)), int(32 - width)),
+      [-(2 ** (width - 1)), 2 ** (width - 1) - 1],
+    );
+
+/** What each typed array does to a number that is stored in it. */
+export const TYPED_ARRAYS: Record<string, Convert> = {
+  Float64Array: (_, value) => value,
+  Float32Array: (context, value) => math(context, 'fround', value),
+  Int32Array: toInt32,
+  Uint32Array: (context, value) => unsigned(context, toInt32(context, value)),
+  Int16Array: signedBits(16),
+  Int8Array: signedBits(8),
+  Uint16Array: lowBits(16),
+  Uint8Array: lowBits(8),
+};
+
+function convert(context: Context, typed: string | undefined, value: Value): Value {
+  if (!typed) return value;
+  if (!(typed in TYPED_ARRAYS)) context.refuse(`a local ${typed} is not supported. Use a Float64Array.`);
+  return TYPED_ARRAYS[typed](context, toNumber(context, value));
+}
+
+export function lengthOf(context: Context, list: List): Expression {
+  return narrowed(context, toInt32(context, toNumber(context, context.read(list.length))), [0, INT_RANGE[1]]);
+}
+
+export function viewOf(context: Context, length: Expression, at: List['at'], typed?: string): List {
+  return { kind: 'list', form: 'view', born: context.now(), length: context.cell(length), typed, at };
+}
+
+function tupleOf(context: Context, site: Site, length: Expression, items: Value[], typed?: string): List {
+  const born = context.now();
+  const cells: Cell[] = items.map((item) => ({ value: context.settle(item), born }));
+  const cellOf = (k: number): Cell => (cells[k] ??= { value: UNSET, born });
+  const holdsPrimitives = (): boolean => !site.form && cells.every(({ value }) => isPrimitive(value));
+  return {
+    kind: 'list',
+    form: 'tuple',
+    born,
+    site,
+    typed,
+    length: { value: context.atom(length), born },
+    at(index) {
+      const range = overlap(context.rangeOf(index), [0, cells.length - 1]);
+      if (range[1] - range[0] >= LONGEST_SEARCH && holdsPrimitives()) context.learn(site, { form: 'buffer' });
+      return forEachValue(context, index, range, (k) => context.read(cellOf(k)));
+    },
+    put(index, value) {
+      const range = context.rangeOf(index);
+      const grows = range[1] >= cells.length && born < context.loop.since;
+      if ((range[0] < range[1] || grows) && holdsPrimitives() && isPrimitive(value))
+        context.learn(site, { form: 'buffer' });
+      if (grows || range[1] > LONGEST_UNROLL + items.length) {
+        context.refuse(
+          'it adds objects to an array in a long loop. Build the array with map or Array.from, or store numbers.',
+        );
+      }
+      const item = context.settle(convert(context, typed, value));
+      forEachValue(context, index, range, (k) => context.write(cellOf(k), item));
+    },
+  };
+}
+
+function bufferOf(context: Context, site: Site, length: Expression, typed?: string): List {
+  const { out } = context;
+  const born = context.now();
+  const shape = (site.items ??= emptyShape());
+  const parts = partsOf(shape);
+  const arrays = parts.map(({ type }) => out.declareArray(type, 1));
+  // The last index, which is final only when all the code has been lowered.
+  const last = { kind: 'constant', type: 'int', value: 0 } satisfies Expression;
+  const reserve = (highest: number): void => {
+    last.value = Math.max(last.value, highest);
+    for (const array of arrays) out.arrays[array].length = last.value + 1;
+  };
+  const place = (index: Expression): Expression => {
+    context.touchBuffer(born);
+    const highest = context.rangeOf(index)[1];
+    if (highest >= LONGEST_ARRAY) return op('min', index, last);
+    reserve(highest);
+    return index;
+  };
+  return {
+    kind: 'list',
+    form: 'buffer',
+    born,
+    site,
+    typed,
+    length: { value: context.atom(length), born },
+    at(index) {
+      const at = place(context.atom(index));
+      const values = parts.map(({ range }, p) => {
+        const value = out.define(out.element(arrays[p], at));
+        return range ? ranged(context, value, range) : value;
+      });
+      return join(shape, values);
+    },
+    put(index, value) {
+      const item = convert(context, typed, value);
+      if (!isPrimitive(item)) context.learn(site, { form: 'tuple' });
+      if (widen(context, shape, item)) context.learn(site, {});
+      const key = context.atom(index);
+      if (context.rangeOf(key)[1] >= LONGEST_ARRAY) {
+        if (!context.loop.isFuelled) refuseLength(context);
+        reserve(SPARE_ROOM - 1);
+        out.if(op('lt', last, key), () => context.fault());
+      }
+      const at = place(key);
+      split(context, shape, item).forEach((part, p) => out.store(arrays[p], at, part ?? filler(parts[p])));
+    },
+  };
+}
+
+function refuseLength(context: Context): never {
+  return context.refuse(
+    `it needs a local array of more than ${count(LONGEST_ARRAY)} items. Add the terms up in a loop instead of storing them.`,
+    'limit-exceeded',
+  );
+}
+
+/** An array of items that are at hand. */
+export function listOf(context: Context, site: Site, items: Value[], typed?: string): List {
+  const length = int(items.length);
+  const converted = items.map((item) => convert(context, typed, item));
+  if (site.form !== 'buffer') return tupleOf(context, site, length, converted, typed);
+  const buffer = bufferOf(context, site, length, typed);
+  if (!converted.every(isPrimitive)) context.learn(site, { form: 'tuple' });
+  // One lesson for all the items, so that a rising run of them does not count as a range that keeps growing.
+  const { widenings } = site.items!;
+  const hasGrown = converted.filter(
+    (item) => ((site.items!.widenings = widenings), widen(context, site.items!, item)),
+  );
+  if (hasGrown.length > 0) context.learn(site, { items: { ...site.items!, widenings: widenings + 1 } });
+  converted.forEach((item, k) => buffer.put!(int(k), item));
+  return buffer;
+}
+
+export function isShortTuple(context: Context, list: List): boolean {
+  return list.form === 'tuple' && context.rangeOf(lengthOf(context, list))[1] <= LONGEST_UNROLLED_SWEEP;
+}
+
+export interface Recipe {
+  length: Expression;
+  item(index: Expression): Value;
+  typed?: string;
+  /** The items come from a short tuple, so the result had best be one too. */
+  isShort?: boolean;
+  role?: string;
+}
+
+/** An array whose items `recipe` gives, in order: a view if nothing could tell, and otherwise built now. */
+export function generate(context: Context, recipe: Recipe): List {
+  const { typed, isShort, role = 'array' } = recipe;
+  const site = context.site(role);
+  const length = context.atom(recipe.length);
+  const longest = context.rangeOf(length)[1];
+  const itemAt = (index: Expression): Value => convert(context, typed, recipe.item(index));
+  if (!site.eager && !isShort && longest > 1) {
+    const view = lazyView(context, site, length, itemAt, typed);
+    if (view) return view;
+  }
+  if (site.form === 'tuple' || (!site.form && (isShort || longest <= 1))) {
+    if (longest > LONGEST_UNROLL) {
+      context.refuse(
+        `it needs more than ${count(LONGEST_UNROLL)} separate arrays or objects. Keep the numbers in one flat array.`,
+      );
+    }
+    const items = Array.from({ length: longest }, (_, k) =>
+      context.settle(
+        branch(context, compare(context, 'lt', int(k), length), () => itemAt(int(k)), undefined, true),
+      ),
+    );
+    return tupleOf(context, site, length, items, typed);
+  }
+  const buffer = bufferOf(context, site, length, typed);
+  const round = (index: Expression): void => buffer.put!(index, recipe.item(index));
+  repeat(context, { site: context.site(`${role} loop`), span: { from: int(0), to: length }, round });
+  return buffer;
+}
+
+/** Works each item out where it is read, with the cells that it depends on as they are now. */
+function lazyView(
+  context: Context,
+  site: Site,
+  length: Expression,
+  itemAt: List['at'],
+  typed?: string,
+): List | undefined {
+  const longest = context.rangeOf(length)[1];
+  const { node, unit, loop, memory } = context;
+  const { stepsLeft } = memory;
+  const anyIndex = ranged(context, context.out.declare('int'), [0, longest - 1]);
+  const trial = context.orElse(site, () => context.probe(() => itemAt(anyIndex)));
+  const cost = stepsLeft - memory.stepsLeft;
+  if (!trial.isPure || !lend(context, trial.result, site, trial.since)) return undefined;
+  const allowed =
+    longest * (longest > SPARE_ROOM && cost < HUGE_ITEM ? Infinity : cost <= CHEAP_ITEM ? 64 : 1);
+  const view = viewOf(
+    context,
+    length,
+    (index) => {
+      if (cost > 2 && context.useOf(view, context.loop.rounds / loop.rounds) > allowed)
+        context.learn(site, { eager: true });
+      const outer = { node: context.node, unit: context.unit };
+      const present = [...trial.reads.keys()].map((cell) => [cell, cell.value] as const);
+      Object.assign(context, { node, unit });
+      for (const [cell, value] of trial.reads) cell.value = value;
+      const since = context.now();
+      const item = context.unwatched(() => itemAt(context.atom(narrowed(context, index, [0, longest - 1]))));
+      lend(context, item, site, since);
+      for (const [cell, value] of present) cell.value = value;
+      Object.assign(context, outer);
+      return item;
+    },
+    typed,
+  );
+  view.site = site;
+  return view;
+}
+
+/** Marks the objects in a view's item that are made anew at each read. Fails if it holds a new function. */
+function lend(context: Context, value: Value, site: Site, since: number): boolean {
+  return optionsOf(value).every((option) => {
+    if (!('born' in option) || option.born < since) return true;
+    if (!isObject(option)) return false;
+    if (option.lentBy === site || option.identity) return true;
+    option.lentBy = site;
+    if (option.kind === 'struct')
+      return option.keys().every((key) => lend(context, option.get(key), site, since));
+    const length = option.length.value;
+    if (option.form !== 'tuple' || !isInt(length)) return true;
+    return Array.from({ length: context.rangeOf(length)[1] }).every((_, k) =>
+      lend(context, option.at(int(k)), site, since),
+    );
+  });
+}
+
+/** Call before changing an array. */
+export function claimList(context: Context, list: List): NonNullable<List['put']> {
+  context.claim(list);
+  return list.put ?? context.learn(list.site!, { eager: true });
+}
+
+export function append(context: Context, list: List, item: Value): void {
+  const length = lengthOf(context, list);
+  claimList(context, list)(length, item);
+  context.write(list.length, arithmetic(context, 'add', length, int(1)));
+}
+
+/** Stores an item at an index that may be past the end, as JavaScript does. */
+export function putGrowing(context: Context, list: List, index: Expression, value: Value): void {
+  const put = claimList(context, list);
+  const length = lengthOf(context, list);
+  const span = { from: length, to: index };
+  const gap = arithmetic(context, 'sub', index, length);
+  if (context.rangeOf(gap)[1] > 0)
+    repeat(context, { site: context.site('gap'), span, round: (k) => put(k, HOLE) });
+  put(index, value);
+  const longer = math(context, 'max', length, arithmetic(context, 'add', index, int(1)));
+  if (longer !== length) context.write(list.length, longer);
+}

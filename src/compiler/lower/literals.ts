@@ -1,0 +1,98 @@
+/** Array and object literals, and lists of arguments. */
+import type { AnyNode, ArrayExpression, ObjectExpression } from 'acorn';
+import { int } from '../build.js';
+import { distribute } from './branch.js';
+import { Column } from './column.js';
+import type { Context } from './context.js';
+import { readColumn } from './data.js';
+import { itemsOf } from './globals.js';
+import { filled, joinLists } from './list-access.js';
+import { listOf } from './lists.js';
+import { HOLE, isPrimitive, type List, type Scope, type Value } from './model.js';
+import { withText } from './operators.js';
+import { entriesOf, keyOf, withList } from './patterns.js';
+import { structOf } from './structs.js';
+
+/** An array of more numbers than this, all written out, goes among the data. */
+const SHORTEST_TABLE = 4;
+
+function tableOf(node: AnyNode | null): unknown {
+  if (node?.type === 'Literal') return typeof node.value === 'number' ? node.value : undefined;
+  if (node?.type === 'UnaryExpression' && node.operator === '-' && node.argument.type === 'Literal') {
+    return typeof node.argument.value === 'number' ? -node.argument.value : undefined;
+  }
+  const items = node?.type === 'ArrayExpression' ? node.elements.map(tableOf) : [undefined];
+  return items.includes(undefined) ? undefined : items;
+}
+
+export function arrayLiteral(context: Context, scope: Scope, node: ArrayExpression): Value {
+  const { tables } = context.memory;
+  if (!tables.has(node)) {
+    const table = tableOf(node) as unknown[] | undefined;
+    tables.set(node, table && table.flat(2).length > SHORTEST_TABLE ? new Column([[table]]) : undefined);
+  }
+  const [table, site] = [tables.get(node), context.site('table')];
+  return table && !site.eager
+    ? readColumn(context, table, int(0), site)
+    : gather(context, scope, node.elements);
+}
+
+/** The array of these elements, some of which may be spread. */
+export function gather(context: Context, scope: Scope, elements: ArrayExpression['elements']): Value {
+  if (!elements.some((element) => element?.type === 'SpreadElement')) {
+    const items = elements.map((element) =>
+      element ? context.settle(context.evaluate(scope, element)) : HOLE,
+    );
+    return listOf(context, context.site('literal'), items);
+  }
+  const parts = elements.map((element, k) => {
+    if (element?.type !== 'SpreadElement')
+      return listOf(context, context.site('part'), [element ? context.evaluate(scope, element) : HOLE]);
+    const spread = context.evaluate(scope, element.argument);
+    if (k === elements.length - 1) return spread;
+    // A later element could change the array, so take it as it is now.
+    const { node } = context;
+    context.node = element;
+    const kept = withList(context, spread, (list) =>
+      list.form === 'view' ? list : joinLists(context, [list]),
+    );
+    context.node = node;
+    return kept;
+  });
+  const joinFrom = (lists: List[]): Value => {
+    while (parts[lists.length]?.kind === 'list') lists.push(parts[lists.length] as List);
+    if (lists.length === parts.length) return joinLists(context, lists, (item) => filled(context, item));
+    return withList(context, parts[lists.length], (list) => joinFrom([...lists, list]));
+  };
+  return joinFrom([]);
+}
+
+export function argumentsOf(context: Context, scope: Scope, elements: AnyNode[]): Value[] {
+  return elements.flatMap((element) =>
+    element.type === 'SpreadElement'
+      ? itemsOf(context, context.evaluate(scope, element.argument))
+      : [context.evaluate(scope, element)],
+  );
+}
+
+export function objectLiteral(context: Context, scope: Scope, node: ObjectExpression): Value {
+  const struct = structOf(context, []);
+  for (const property of node.properties) {
+    if (property.type === 'SpreadElement') {
+      distribute(context, context.evaluate(scope, property.argument), (source) => {
+        if (!isPrimitive(source))
+          for (const [key, value] of entriesOf(context, source)) struct.set!(key, value);
+      });
+      continue;
+    }
+    if (property.kind !== 'init') context.refuse('getters and setters are not supported. Use a function.');
+    const key = keyOf(context, scope, property);
+    const value = context.evaluate(scope, property.value);
+    withText(context, key, (name) =>
+      name === '__proto__'
+        ? context.refuse('prototypes are not supported. Use a plain object.')
+        : struct.set!(name, value),
+    );
+  }
+  return struct;
+}

@@ -1,0 +1,162 @@
+/** What the partial evaluator knows of a JavaScript value while it writes the code that computes it. */
+import type { Function as FunctionNode, Node } from 'acorn';
+import type { SwarmoptError } from '../../errors.js';
+import type { Expression } from '../ir.js';
+
+/** A number or boolean is the expression that computes it. An int is a number proven whole, and never −0. */
+export type Value = Expression | Plain | Union | List | Struct | Closure | Builtin;
+export type Single = Exclude<Value, Union>;
+export type Range = readonly [number, number];
+
+/** A value known now that is neither number nor boolean. Symbols are the evaluator's own marks. */
+export interface Plain {
+  kind: 'plain';
+  value: string | null | undefined | symbol;
+}
+
+/** One of several values, chosen at run time by the int `tag`. At most one is a number, and one a boolean. */
+export interface Union {
+  kind: 'union';
+  tag: Expression;
+  options: Single[];
+}
+
+/** A place that can be assigned. `born` orders it against branches and loops. */
+export interface Cell {
+  value: Value;
+  born: number;
+}
+
+interface Reference {
+  born: number;
+  /** Set when this stands in for an object, which is sound only while nobody changes it. */
+  lentBy?: Site;
+  /** Set on parts of `data`: a number that is equal for the same object. */
+  identity?: () => Value;
+}
+
+export interface List extends Reference {
+  kind: 'list';
+  /** A view computes each item when it is read, a tuple has a cell for each, a buffer is an IR array. */
+  form: 'view' | 'tuple' | 'buffer';
+  /** The constructor's name, for a typed array. */
+  typed?: string;
+  length: Cell;
+  site?: Site;
+  /** The length to which writes at unforeseeable indices may grow it. */
+  room?: number;
+  /** The index is an int that is in range. */
+  at(index: Expression): Value;
+  put?(index: Expression, value: Value): void;
+}
+
+export interface Struct extends Reference {
+  kind: 'struct';
+  keys(): string[];
+  /** HOLE when there is no such property. */
+  get(key: string): Value;
+  set?(key: string, value: Value): void;
+}
+
+export interface Closure {
+  kind: 'closure';
+  born: number;
+  node: FunctionNode;
+  scope: Scope;
+}
+
+export interface Builtin {
+  kind: 'builtin';
+  name: string;
+  call?(args: Value[]): Value;
+  /** Called instead when the arguments are spread from an array, which may be long. */
+  callWithList?(args: List): Value;
+  construct?(args: Value[]): Value;
+  member?(key: string): Value | undefined;
+}
+
+/** The kinds of value that a variable or an array's items have been seen to take. */
+export interface Shape {
+  number?: Range | 'float';
+  bool?: boolean;
+  fixed: Single[];
+  widenings: number;
+}
+
+/**
+ * What earlier attempts learnt about one place in the source. Each place starts in its cheapest form; when
+ * that proves too weak, the lesson is noted here and lowering starts again.
+ */
+export interface Site {
+  /** An array must be built, not viewed; a loop must be unrolled. */
+  eager?: boolean;
+  form?: 'buffer' | 'tuple';
+  items?: Shape;
+  /** Why the loop could not stay rolled. */
+  error?: SwarmoptError;
+}
+
+/** A parsed text. Its nodes' positions are `offset` too great. */
+export interface Unit {
+  text: string;
+  offset: number;
+  isFormula?: boolean;
+  /** Gives the names that are in scope without being declared. */
+  resolve?(name: string, node: Node): Binding | undefined;
+  knownNames?(): string[];
+}
+
+export interface Binding extends Cell {
+  isConstant?: boolean;
+  /** Its declaration has not been reached. */
+  isPending?: boolean;
+}
+
+export interface Scope {
+  bindings: Map<string, Binding>;
+  parent?: Scope;
+  unit: Unit;
+}
+
+export const plain = (value: Plain['value']): Plain => ({ kind: 'plain', value });
+export const UNDEFINED = plain(undefined);
+/** A missing item or property. */
+export const HOLE = plain(Symbol('hole'));
+/** The value on a path that never uses it; it merges with anything. */
+export const UNSET = plain(Symbol('unset'));
+/** What a jump cell holds while no break, continue or return is under way. */
+export const RUNNING = plain(Symbol('running'));
+
+export const isScalar = (value: Value): value is Expression => 'type' in value;
+export const isNumber = (value: Value): value is Expression => isScalar(value) && value.type !== 'bool';
+export const isInt = (value: Value): value is Expression & { type: 'int' } =>
+  isScalar(value) && value.type === 'int';
+export const isObject = (value: Value): value is List | Struct =>
+  value.kind === 'list' || value.kind === 'struct';
+export const isFunction = (value: Value): value is Closure | Builtin =>
+  value.kind === 'closure' || (value.kind === 'builtin' && (value.call ?? value.construct) !== undefined);
+export const isNullish = (value: Value): boolean =>
+  value.kind === 'plain' && (value.value === undefined || value.value === null);
+export const optionsOf = (value: Value): Single[] => (value.kind === 'union' ? value.options : [value]);
+export const isPrimitive = (value: Value): boolean =>
+  optionsOf(value).every((option) => isScalar(option) || option.kind === 'plain');
+
+export function isSame(a: Value, b: Value): boolean {
+  if (a.kind === 'plain' && b.kind === 'plain') return a.value === b.value;
+  if (a.kind === 'constant' && b.kind === 'constant') return a.type === b.type && Object.is(a.value, b.value);
+  return a === b;
+}
+
+export function describe(value: Value): string {
+  if (isScalar(value)) return value.type === 'bool' ? 'a boolean' : 'a number';
+  if (value.kind === 'union') return describe(value.options[0]);
+  if (value.kind !== 'plain') {
+    return value.kind === 'list' ? 'an array' : isFunction(value) ? 'a function' : 'an object';
+  }
+  return typeof value.value === 'string' ? 'a string' : value.value === null ? 'null' : 'undefined';
+}
+
+export const INT_RANGE: Range = [-(2 ** 31), 2 ** 31 - 1];
+export const hull = (a: Range, b: Range): Range => [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
+export const overlap = (a: Range, b: Range): Range => [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
+export const isWithin = (inner: Range, outer: Range): boolean => inner[0] >= outer[0] && inner[1] <= outer[1];

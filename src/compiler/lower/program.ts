@@ -1,0 +1,193 @@
+/** Lowers whole sources to a program, starting again whenever a site learns something. */
+import type { Expression as ExpressionNode, Node } from 'acorn';
+import { input, int, op } from '../build.js';
+import type { Expression, Program, Signature } from '../ir.js';
+import { forEachValue } from './branch.js';
+import { Column } from './column.js';
+import { Context, Restart, type Memory } from './context.js';
+import { closureOf, readColumn } from './data.js';
+import { evaluate } from './expressions.js';
+import { MATH_ARITIES, globalValue } from './globals.js';
+import { filled } from './list-access.js';
+import { generate, listOf } from './lists.js';
+import { HOLE, UNSET, describe, isNullish, isScalar, optionsOf } from './model.js';
+import type { Binding, Unit, Value } from './model.js';
+import { toFloat, wholeOf } from './numbers.js';
+import { toNumber } from './operators.js';
+import { parseBody, type Parser } from './parse.js';
+import { errorAt } from './refusal.js';
+import { call } from './statements.js';
+import { structOf } from './structs.js';
+
+/** Lowering steps for all attempts together: a few seconds' work, and more for a long text. */
+const STEPS = 3_000_000;
+const STEPS_PER_CHARACTER = 30;
+
+export type Piece =
+  | { kind: 'formula'; text: string; node: ExpressionNode }
+  | { kind: 'function' | 'body'; text: string };
+
+/** The names that formulas have besides those of Math's functions. */
+export const FORMULA_GLOBALS = new Map([
+  ...[...MATH_ARITIES.keys()].map((name) => [name, `Math.${name}`] as const),
+  ...Object.entries({ ln: 'Math.log', pi: 'Math.PI', PI: 'Math.PI', π: 'Math.PI', e: 'Math.E', E: 'Math.E' }),
+]);
+
+interface Inputs {
+  signature: Signature;
+  data: Column;
+  choices: (Column | undefined)[];
+  places: Map<string, number>;
+}
+
+export function lowerProgram(
+  pieces: Piece[],
+  signature: Signature,
+  parser: () => Parser | undefined,
+): Program {
+  const characters = pieces.reduce((sum, { text }) => sum + text.length, 0);
+  const stepsLeft = STEPS + STEPS_PER_CHARACTER * characters;
+  const memory: Memory = { sites: new Map(), functions: new Map(), tables: new Map(), parser, stepsLeft };
+  const inputs: Inputs = {
+    signature,
+    data: new Column(signature.data.length > 0 ? signature.data.map((entry) => [entry]) : [[undefined]]),
+    choices: Array.from(signature.choices ?? [], (values) => values && new Column([values])),
+    places: new Map(signature.names?.map((name, k) => [name, k])),
+  };
+  const roots = pieces.map(({ text }): Node => ({ type: 'Program', start: 0, end: text.length }));
+  for (;;) {
+    const context = new Context(memory, { evaluate, call, listOf });
+    try {
+      const outputs = pieces.map((piece, k) => lowerPiece(context, piece, roots[k], inputs));
+      const { variables, arrays, body } = context.out;
+      const fault = context.canFault ? { fault: op('lt', context.fuel, 0) } : {};
+      return {
+        inputs: signature.inputs,
+        variables,
+        arrays,
+        ...context.layout.pack(signature.data.length),
+        body,
+        outputs,
+        ...fault,
+      };
+    } catch (error) {
+      if (error instanceof Restart) continue;
+      if (!(error instanceof RangeError)) throw error;
+      const { text } = context.unit;
+      throw errorAt(
+        'limit-exceeded',
+        'The objective is too large or too deeply nested to compile. Use loops and shorter expressions.',
+        text,
+        0,
+        text.length,
+      );
+    }
+  }
+}
+
+function lowerPiece(context: Context, piece: Piece, root: Node, inputs: Inputs): Expression {
+  const { text } = piece;
+  Object.assign(context, { node: root, unit: { text, offset: 0 } });
+  const point = pointOf(context, inputs);
+  const data = readColumn(context, inputs.data, int(0));
+  let result: Value;
+  if (piece.kind === 'function') result = context.call(closureOf(context, text), [point, data]);
+  else {
+    const names = namesInScope(context, piece, inputs, point, data);
+    if (piece.kind === 'formula') {
+      context.unit = { text, offset: 0, isFormula: true, ...names };
+      result = context.evaluate({ bindings: new Map(), unit: context.unit }, piece.node);
+    } else {
+      const { functions, parser } = context.memory;
+      const { node, unit } =
+        functions.get(text) ?? functions.set(text, parseBody(parser()!, text)).get(text)!;
+      result = context.call(
+        { kind: 'closure', born: 0, node, scope: { bindings: new Map(), unit: { ...unit, ...names } } },
+        [],
+      );
+    }
+  }
+  const options = optionsOf(result);
+  const isEndless = context.canFault && options.every((option) => option === UNSET || isNullish(option));
+  const wrong = options.find((option) => !isScalar(option) && !(isNullish(option) && options.some(isScalar)));
+  if (wrong && !isEndless) {
+    context.refuse(
+      `it returns ${describe(wrong)}. Return a number${isNullish(wrong) ? ': is a `return` missing, or a name misspelt?' : '.'}`,
+    );
+  }
+  return toFloat(context, toNumber(context, result));
+}
+
+function coordinate(context: Context, inputs: Inputs, index: Expression): Value {
+  const { signature, choices } = inputs;
+  if (index.kind !== 'constant' && choices.some(Boolean)) {
+    return forEachValue(context, index, context.rangeOf(index), (k) => coordinate(context, inputs, int(k)));
+  }
+  const value = context.bounded(input(index));
+  const column = index.kind === 'constant' ? choices[index.value] : undefined;
+  if (column) return readColumn(context, column, wholeOf(context, value, [0, column.size - 1]));
+  const range = signature.wholeRange;
+  return range?.every((end) => Math.abs(end) < 2 ** 31) ? wholeOf(context, value, range) : value;
+}
+
+function pointOf(context: Context, inputs: Inputs): Value {
+  const { names, inputs: length } = inputs.signature;
+  if (names)
+    return structOf(
+      context,
+      names.map((name, k) => [name, coordinate(context, inputs, int(k))]),
+    );
+  const item = (index: Expression): Value => coordinate(context, inputs, index);
+  return generate(context, { length: int(length), item, role: 'point' });
+}
+
+/** The variables, then the keys of `data`, then Math's names, for a formula or a function body. */
+function namesInScope(
+  context: Context,
+  { kind, text }: Piece,
+  inputs: Inputs,
+  point: Value,
+  data: Value,
+): Pick<Unit, 'resolve' | 'knownNames'> {
+  const { names, inputs: length } = inputs.signature;
+  const bindings = new Map<string, Binding>();
+  const usesXAsArray = kind === 'body' && /\bx\s*[.[]|(\bof|\.\.\.|[\]}]\s*=)\s*x\b/.test(text);
+  const variable = (name: string): Value | undefined => {
+    const place = names
+      ? inputs.places.get(name)
+      : /^x[1-9]\d*$/.test(name)
+        ? Number(name.slice(1)) - 1
+        : undefined;
+    if (place !== undefined && place < length) return coordinate(context, inputs, int(place));
+    if (name !== 'x' || names) return undefined;
+    return length === 1 && !usesXAsArray ? coordinate(context, inputs, int(0)) : point;
+  };
+  const datum = (name: string): Value | undefined => {
+    const value = data.kind === 'struct' && !(name in Object.prototype) ? data.get(name) : HOLE;
+    return value === HOLE ? undefined : filled(context, value);
+  };
+  const fixed = (value: Value | undefined): Binding | undefined =>
+    value && { value, born: 0, isConstant: true };
+  return {
+    resolve(name, node) {
+      const follower = kind === 'formula' ? /^\s*(.?)/.exec(text.slice(node.end, node.end + 40))![1] : '';
+      if (name === 'x' && !names && /[.[]/.test(follower)) return fixed(point);
+      const global = FORMULA_GLOBALS.has(name) ? globalValue(context, FORMULA_GLOBALS.get(name)!) : undefined;
+      const value = bindings.get(name)?.value ?? variable(name) ?? datum(name);
+      // A variable called `max` does not hide max(a, b).
+      if (!value || (follower === '(' && isScalar(value) && global)) {
+        return fixed(
+          global ?? (name === 'data' ? data : name === 'x' && kind === 'body' ? point : undefined),
+        );
+      }
+      // A value may need code, which is written where the name is read; only a body's variables can be assigned.
+      const isPlain = value.kind === 'input' || value.kind === 'list';
+      if (kind === 'formula' || !(isPlain || bindings.has(name))) return fixed(value);
+      return bindings.get(name) ?? bindings.set(name, { value, born: 0 }).get(name);
+    },
+    knownNames() {
+      const variables = names ?? Array.from({ length: Math.min(length, 1000) }, (_, k) => `x${k + 1}`);
+      return [...variables, ...(data.kind === 'struct' ? data.keys() : []), ...FORMULA_GLOBALS.keys()];
+    },
+  };
+}
