@@ -192,15 +192,24 @@ export class Subject {
       import('./exact.js'),
     ]);
     const compiledValue = evaluate(at);
-    // The compiler may turn a power into products, so the last digits may differ.
-    if (!(Math.abs(compiledValue - value) <= 1e-9 * Math.abs(value) + 1e-14)) {
+    const { gradient, hessian } = exactDerivatives(program, mode);
+    // The compiler may turn a power into products, which is like moving the point by a few of its last bits.
+    const sensitivity = (): number => {
+      const slopes = new Float64Array(at.length);
+      gradient(at, ONE, slopes);
+      return slopes.reduce(
+        (sum, slope, d) => sum + (Number.isFinite(slope) ? Math.abs(slope * at[d]) : 0),
+        0,
+      );
+    };
+    const gap = Math.abs(compiledValue - value);
+    if (!(gap <= 1e-9 * Math.abs(value) + 1e-14 || gap <= 1e-13 * sensitivity())) {
       const where = `at ${quote(this.shaped(at))} it gives ${compiledValue} and the original ${value}`;
       throw new SwarmoptError(
         'not-compilable',
         `The compiled objective is not the function itself: ${where}.`,
       );
     }
-    const { gradient, hessian } = exactDerivatives(program, mode);
     function* take(derivative: typeof gradient, point: Float64Array, length: number): Steps<Float64Array> {
       const into = new Float64Array(length);
       derivative(point, ONE, into);

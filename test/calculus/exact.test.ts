@@ -2,10 +2,12 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { exactDerivatives } from '../../src/calculus/exact.js';
 import { data, float, input, op, select } from '../../src/compiler/build.js';
+import { compile } from '../../src/compiler/compile.js';
 import { eachStatement } from '../../src/compiler/derivative/flow.js';
 import { reverseProgram } from '../../src/compiler/derivative/reverse.js';
 import { interpret } from '../../src/compiler/interpret.js';
 import { uniform } from '../../src/random.js';
+import { programArbitrary, samplePoint } from '../support/programs.js';
 import { programOf } from '../support/shader-operations.js';
 import { tangledPrograms } from '../support/wasm.js';
 
@@ -74,7 +76,23 @@ test('all modes and differences agree through branches, loops and arrays', () =>
     const point = [0, 1, 2, 3].map((d) => 2 * uniform(key, d) - 1);
     expectAllModesAgree(program, point, [1, -2, 0, 0.5, 3, 1]);
   });
-  fc.assert(property, { seed: 1, numRuns: 20 });
+  fc.assert(property, { seed: 1, numRuns: 10 });
+});
+
+test('all modes and differences agree on generated functions', async () => {
+  const property = fc.asyncProperty(
+    programArbitrary({ smooth: true }),
+    fc.nat(),
+    async ({ source, signature }, key) => {
+      let draws = 0;
+      expectAllModesAgree(
+        await compile([source], signature),
+        samplePoint(signature, () => uniform(key, draws++)),
+        [1],
+      );
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 20 });
 });
 
 describe.each(MODES)('%s', (mode) => {

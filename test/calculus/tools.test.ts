@@ -43,6 +43,11 @@ describe('gradient and hessian', () => {
     );
   });
 
+  test('rounding in a sum that cancels is no reason to distrust compiled code', async () => {
+    const objective = (x) => 1e8 * (x[0] ** 3 - x[1] * x[1] * x[1]);
+    expect(await gradient(objective, [1.3, 1.3], { method: 'reverse' })).toEqual(near([5.07e8, -5.07e8], 6));
+  });
+
   test('differences stay within the bounds', async () => {
     const seen = [];
     const objective = (x) => (seen.push(x[0]), x[0] ** 2);
