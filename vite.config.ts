@@ -1,8 +1,8 @@
 import { defineConfig } from 'vite';
-import { dependencies, optionalDependencies } from './package.json' with { type: 'json' };
+import manifest from './package.json' with { type: 'json' };
 
 /** The parser is bundled, so that a page with no bundler can load the package as it is. */
-const external = Object.keys({ ...dependencies, ...optionalDependencies });
+const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
 
 export default defineConfig({
   build: {

@@ -3,6 +3,7 @@ import type { GpuView } from '../backends/backend.js';
 import { Driver } from '../driver/driver.js';
 import { membersOf } from '../driver/handover.js';
 import type { Progress } from '../driver/result.js';
+import { frameOf } from '../driver/sequential.js';
 import type { Stage } from '../driver/stage.js';
 import { SwarmoptError } from '../errors.js';
 import { orInfinity, wholeNumber } from '../problem/checks.js';
@@ -65,7 +66,7 @@ export async function createOptimizer<
         return driver.progress() as Progress<PointOf<B, S>>;
       }),
     readPopulation: () => inTurn((search) => readPopulation(driver, search)),
-    inspect: () => inTurn(inspect),
+    inspect: () => inTurn((search) => inspect(driver, search)),
     get done() {
       return driver.isDone;
     },
@@ -98,9 +99,13 @@ function* readPopulation(
   return { positions, values: members.values.slice() };
 }
 
-function* inspect({ engine, plan, reports, courses, setup }: Stage): Task<Record<string, unknown>> {
+function* inspect(
+  { job }: Driver,
+  { engine, plan, reports, courses, setup }: Stage,
+): Task<Record<string, unknown>> {
   const { method } = plan.choice;
-  if (method.family === 'sequential') return { method: method.name, ...reports[0].state?.() };
+  if (method.family === 'sequential')
+    return { method: method.name, ...reports[0].state?.(frameOf(job.problem)) };
   const state = (yield* engine.readState(0))!;
   const copies = Object.fromEntries(Object.entries(state).map(([name, array]) => [name, array.slice()]));
   const [{ start, iteration }] = courses;

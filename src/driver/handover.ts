@@ -8,6 +8,7 @@ import { quote } from '../wording.js';
 import type { Evaluated } from './gate.js';
 import type { Job } from './job.js';
 import type { Run } from './run.js';
+import { frameOf } from './sequential.js';
 import type { Stage } from './stage.js';
 
 /** Reading a population back is worth it for a few runs, not for thousands. */
@@ -39,7 +40,8 @@ export function* handOver(job: Job, stage: Stage): Task<void> {
     run.elite = plan.keep ? yield* bestMembers(stage, i, plan.keep) : [];
     for (const warning of plan.role === 'search' ? (reports[i]?.warnings ?? []) : [])
       run.warnings.add(warning);
-    if (plan.role === 'search' && reports[i]?.details) run.details = { ...reports[i].details() };
+    if (plan.role === 'search' && reports[i]?.details)
+      run.details = { ...reports[i].details(frameOf(job.problem)) };
 
     const { best } = run.gate;
     let stop: Stop = courses[i].stop!;

@@ -46,7 +46,10 @@ const ELITE_SIZE = 16;
 export function* chain(context: PlanContext, choices: readonly Choice[]): Plan {
   const { problem, options, watch } = context;
   const last = choices.at(-1)!.method;
-  const wantsPolish = options.polish && !(last.family === 'sequential' && last.local);
+  const wantsPolish =
+    last.family === 'population'
+      ? (options.polish ?? true)
+      : !last.local && (options.polish ?? !last.thrifty);
   const mayRestore =
     problem.constraints.length > 0 && last.family === 'population' && options.backend !== 'cpu';
   const reserve = wantsPolish || mayRestore ? polishReserve(context) : { evaluations: 0, share: 0 };

@@ -4,11 +4,12 @@ import type { Walk } from '../backends/cpu/engine.js';
 import {
   createBatch,
   type Derivatives,
+  type Frame,
   type Report,
   type SequentialMethod,
   type Steps,
 } from '../methods/method.js';
-import { isFixed } from '../problem/domain.js';
+import { genesOf, isFixed } from '../problem/domain.js';
 import type { Problem } from '../problem/problem.js';
 import { centreOf, subspace } from '../problem/space.js';
 import { continuousVariables, type StagePlan } from './plan.js';
@@ -17,6 +18,17 @@ import type { Run } from './run.js';
 export function movingGenes(problem: Problem, role: StagePlan['role']): number[] {
   if (role !== 'search') return continuousVariables(problem);
   return problem.variables.flatMap((variable, d) => (isFixed(variable) ? [] : [d]));
+}
+
+export function frameOf(problem: Problem): Frame {
+  const moving = movingGenes(problem, 'search');
+  return {
+    sign: problem.sign,
+    genesOf(point) {
+      const genes = genesOf(problem.variables, problem.names, point, 'The point');
+      return moving.map((d) => genes[d]);
+    },
+  };
 }
 
 interface Search {

@@ -7,7 +7,6 @@ import { optional, wholeNumber, withDefault } from '../problem/checks.js';
 import { subkey } from '../random.js';
 import { count } from '../wording.js';
 import { requireFiniteBox } from './direct/box.js';
-import { searchFrame } from './direct/frame.js';
 import { logChanceBelowZero, logExpectedImprovement, logPlausibleZero } from './ego/improvement.js';
 import type { Prediction } from './ego/kriging.js';
 import { maximise } from './ego/maximise.js';
@@ -19,6 +18,7 @@ import {
   type SequentialMethod,
   type SequentialSetup,
   type Steps,
+  type Frame,
 } from './method.js';
 import { designPoints } from './population/start.js';
 
@@ -48,6 +48,7 @@ export const ego: SequentialMethod<EgoSettings> = {
   name: 'ego',
   family: 'sequential',
   local: false,
+  thrifty: true,
   kinds: ['real', 'integer'],
   settings: {
     initialSamples: optional(wholeNumber(2, MOST_SAMPLES)),
@@ -128,9 +129,7 @@ function* search(setup: SequentialSetup<EgoSettings>): Steps<'converged' | 'stal
   let models: Models | undefined;
   let latest: number[] | undefined;
 
-  function predictor(
-    { sign, genesOf } = searchFrame(dimensions),
-  ): ((point: unknown) => Prediction) | undefined {
+  function predictor({ sign, genesOf }: Frame): ((point: unknown) => Prediction) | undefined {
     const surrogate = models?.objective;
     if (!surrogate) return undefined;
     return (point) => {
@@ -143,14 +142,14 @@ function* search(setup: SequentialSetup<EgoSettings>): Steps<'converged' | 'stal
       models?.objective.model.lengths ?? [],
       (length, d) => length * (space.upper[d] - space.lower[d]),
     );
-  report.details = (frame = searchFrame(dimensions)) => ({
+  report.details = (frame) => ({
     predict: predictor(frame),
     lengthScales: lengthScales(),
   });
-  report.state = () => ({
+  report.state = (frame) => ({
     samples: samples.map(({ genes, value, violation }) => ({ x: Array.from(genes), value, violation })),
     latest,
-    predict: predictor(),
+    predict: predictor(frame),
     lengthScales: lengthScales(),
   });
 

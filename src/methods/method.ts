@@ -119,12 +119,20 @@ export interface Derivatives {
   hessian?(genes: Float64Array, weights: Float64Array, into: Float64Array): void;
 }
 
+/** How findings in the genes and the sign of a search are put in the user's terms. */
+export interface Frame {
+  /** −1 when the user maximises. */
+  sign: number;
+  /** The genes that the search moves, for a point in the form of `x0`. */
+  genesOf(point: unknown): ArrayLike<number>;
+}
+
 /** Filled in by a search, and read only when someone asks. */
 export interface Report {
   /** Its inner state now, as fresh plain data, for `inspect()`. */
-  state?: () => object;
+  state?: (frame: Frame) => object;
   /** Small findings for the result's `details`. */
-  details?: () => object;
+  details?: (frame: Frame) => object;
   warnings: string[];
 }
 
@@ -146,6 +154,8 @@ export interface SequentialMethod<Settings = unknown> extends Described<Settings
   family: 'sequential';
   /** A local method starts at `starts[0]` (else the centre), and is not polished afterwards. */
   local: boolean;
+  /** Meant for costly objectives, and so polished only on request. */
+  thrifty?: boolean;
   /** Whether the `population` option means anything to it. */
   hasPopulation?: boolean;
   /** The kind of exact derivatives that it would use with these settings, if they can be had. */

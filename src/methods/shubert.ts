@@ -6,7 +6,6 @@ import { SwarmoptError } from '../errors.js';
 import { positive, refuse } from '../problem/checks.js';
 import { count, quote } from '../wording.js';
 import { requireFiniteBox } from './direct/box.js';
-import { searchFrame } from './direct/frame.js';
 import { Heap } from './direct/heap.js';
 import {
   type Batch,
@@ -202,7 +201,7 @@ function* search({
     lipschitz: saw.lipschitz,
     lowerBound: lowest(),
   });
-  report.details = ({ sign } = searchFrame(1)) => {
+  report.details = ({ sign }) => {
     const bound = lowest();
     return {
       [sign > 0 ? 'lowerBound' : 'upperBound']: sign * bound,

@@ -103,7 +103,7 @@ function repeat(variable: Variable, length: number): Variable[] {
   return new Array<Variable>(length).fill(variable);
 }
 
-function genesOf(
+export function genesOf(
   variables: readonly Variable[],
   names: Domain['names'],
   point: unknown,

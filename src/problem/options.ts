@@ -42,7 +42,7 @@ export interface Options<X = never, Data = never, Progress = never> {
   stallIterations?: number;
   stallSeconds?: number;
   signal?: AbortSignal;
-  /** Finish a global method with a local search in double precision. Default true. */
+  /** Finish a global method with a local search in double precision. Default true, except after `ego`. */
   polish?: boolean;
   /** Called with the result so far; returning `false` stops the run. */
   onProgress?: (progress: Progress) => unknown;
@@ -87,7 +87,7 @@ const checkOptions = is.record({
   signal: is.optional(
     is.satisfying<AbortSignal>('an AbortSignal', (value) => is.isRecord(value) && 'aborted' in value),
   ),
-  polish: is.withDefault(true, is.boolean),
+  polish: is.optional(is.boolean),
   onProgress: callback,
   concurrency: is.optional(is.wholeNumber(1)),
   journal: is.optional(

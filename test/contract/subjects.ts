@@ -3,7 +3,7 @@ import { METHODS } from '../../src/methods/index.js';
 /** What a method needs before it can be put to the common problems. */
 const NEEDS = {
   shubert: { settings: { lipschitz: 1000 }, mostDimensions: 1, options: { maxEvaluations: 4000 } },
-  ego: { options: { maxEvaluations: 150, maxIterations: 25 } },
+  ego: { options: { polish: true, maxEvaluations: 150, maxIterations: 25 } },
   direct: { options: { maxIterations: 60 } },
 };
 

@@ -33,7 +33,7 @@ export function addMinimizeCommands(program: Command): void {
         'search the orderings of 0…n−1, in place of bounds',
         numberFlag('--permutation'),
       )
-      .option('-c, --constraints, --constraint <formula>', 'such as "x + y <= 1"; repeat for more', collect)
+      .option('-c, --constraints <formula>', 'such as "x + y <= 1"; repeat for more', collect)
       .option('--penalty <weights>', 'rank by a penalised value: weight=100,jump=1', collect)
       .option(
         '--equality-tolerance <t>',
@@ -55,11 +55,10 @@ function allowLeadingMinus(command: Command): void {
 async function run(
   optimise: typeof minimize,
   text: string,
-  { json, constraint, penalty, ...flags }: Record<string, unknown>,
+  { json, penalty, ...flags }: Record<string, unknown>,
 ): Promise<void> {
   const module = isModulePath(text) ? await loadObjectiveModule(text) : { objective: text, options: {} };
   const options: Record<string, unknown> = { ...module.options, ...searchOptions(flags) };
-  if (constraint) options.constraints = constraint;
   if (penalty) options.penalty = [valuesFlag('--penalty', penalty as string[])].flat()[0];
 
   function print(result: Result<unknown>): void {
