@@ -18,7 +18,7 @@ export const SPARE_ROOM = 1024;
 const LONGEST_SEARCH = 4;
 const LONGEST_UNROLLED_SWEEP = 16;
 /** The lowering steps up to which an item is cheaper to work out twice than to store. */
-const CHEAP_ITEM = 24;
+const CHEAP_ITEM = 48;
 const HUGE_ITEM = 2000;
 
 type Convert = (context: Context, value: Expression) => Expression;

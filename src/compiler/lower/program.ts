@@ -20,7 +20,7 @@ import { call } from './statements.js';
 import { structOf } from './structs.js';
 
 /** Lowering steps for all attempts together: a few seconds' work, and more for a long text. */
-const STEPS = 3_000_000;
+const STEPS = 1_500_000;
 const STEPS_PER_CHARACTER = 30;
 
 export type Piece =

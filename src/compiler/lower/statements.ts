@@ -13,6 +13,8 @@ import { assign } from './patterns.js';
 import { hoistedNames, innerScope, namesIn, reserve } from './scopes.js';
 
 const DEEPEST_CALL = 48;
+/** Inlining a call takes about as long as this many other steps. */
+const STEPS_PER_CALL = 20;
 /** How many early exits in a row take what follows as their `else`, before flags keep the code flat. */
 const MOST_NESTED_EXITS = 8;
 const RETURNED = plain(Symbol('returned'));
@@ -42,6 +44,7 @@ function inline(context: Context, { node, scope: home }: Closure, args: Value[],
       `calls nest more than ${DEEPEST_CALL} deep, or a function calls itself to a depth that depends on the point. Write it as a loop.`,
     );
   }
+  context.spend(STEPS_PER_CALL);
   const outer = { node: context.node, unit: context.unit };
   Object.assign(context, { node, unit: home.unit });
   if (node.async || node.generator)
