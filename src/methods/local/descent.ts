@@ -87,7 +87,7 @@ class Descent {
   private surveys = 0;
   private restartsLeft = 8;
   private surveyed: Float64Array | undefined;
-  private hasMoved = false;
+  private totalGain = 0;
 
   constructor(
     private readonly setup: SequentialSetup<DescentSettings>,
@@ -154,7 +154,7 @@ class Descent {
   }
 
   private *plan(): Steps<Plan> {
-    const { here, rule, landscape, lagrangian } = this;
+    const { here, rule, landscape } = this;
     const { point } = here;
     const { lower, upper } = landscape.region;
     const isConstrained = here.outputs.length > 1;
@@ -256,8 +256,11 @@ class Descent {
       if (this.roughness.isCreepingAfter(gain, first, last) && (yield* path.hasKink(step, noise)))
         return 'rough';
     }
-    if (gain > 2 * noise && moved > setup.tolerance) {
-      [this.idleSteps, this.hasMoved] = [0, true];
+    // Towards a flat minimum whose value is 0, rounding never hides a gain, and the steps shrink very slowly.
+    const negligible = setup.tolerance ** 2 * Math.min(this.totalGain, 1);
+    if (gain > Math.max(2 * noise, negligible) && moved > setup.tolerance) {
+      this.idleSteps = 0;
+      this.totalGain += gain;
       return 'gained';
     }
     return ++this.idleSteps < MOST_IDLE_STEPS && moved > setup.tolerance ? 'idle' : 'stuck';
@@ -313,7 +316,7 @@ class Descent {
     // Stuck with much left to gain and nothing in the way: a kink, which is worth little more effort.
     this.surveys += isSettled || isBlocked ? 1 : MOST_SURVEYS / 2;
     this.surveyed = here.point;
-    if (here.point.length > MANY && landscape.isExact && this.hasMoved && !isBlocked) {
+    if (here.point.length > MANY && landscape.isExact && this.totalGain > 0 && !isBlocked) {
       if (!isSettled) this.restart();
       return !isSettled;
     }
