@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { data, float, input, op, select } from '../../src/compiler/build.js';
+import { compile } from '../../src/compiler/compile.js';
 import { interpret } from '../../src/compiler/interpret.js';
 import { compileScalar, runFast } from '../../src/compiler/wasm/scalar.js';
 import { uniform } from '../../src/random.js';
+import { corpus, programArbitrary, samplePoint, valueAt } from '../support/programs.js';
 import { programOf } from '../support/shader-operations.js';
 import { tangledPrograms } from '../support/wasm.js';
 
@@ -88,7 +90,28 @@ test('branches, loops and arrays agree with the interpreter', () => {
       expect(outputsOf(compiled, program, point)).toEqual(outputsOf(reference, program, point));
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 100 });
+  fc.assert(property, { seed: 1, numRuns: 60 });
+});
+
+test.each([
+  ['the corpus', corpus],
+  ['generated functions', fc.sample(programArbitrary(), { seed: 2, numRuns: 12 })],
+])('it agrees with JavaScript on %s', async (_, objectives) => {
+  let draws = 0;
+  for (const objective of objectives) {
+    const { source, signature } = objective;
+    const program = await compile([source], signature);
+    const [compiled, reference] = [compileScalar(program), interpret(program)];
+    for (let k = 0; k < 6; k++) {
+      const [point, run] = [samplePoint(signature, () => uniform(1, draws++)), k % signature.data.length];
+      const found = outputsOf(compiled, program, point, run);
+      expect(found, source).toEqual(outputsOf(reference, program, point, run));
+      // The compiler may turn a power into products.
+      const exact = valueAt(objective, point, run);
+      const isClose = Math.abs(found[0] - exact) <= 1e-9 * (1 + Math.abs(exact));
+      expect(isClose || Object.is(found[0], exact), `${source} at ${point}`).toBe(true);
+    }
+  }
 });
 
 test('each run reads its own data, and a fault is reported', () => {

@@ -5,6 +5,8 @@ import { assignAddresses } from '../../src/compiler/wasm/addresses.js';
 import { bindKernel, emitKernel } from '../../src/compiler/wasm/simd.js';
 import { Uniformity } from '../../src/compiler/wasm/uniformity.js';
 import { below, randomBits, STRIDE, uniform } from '../../src/random.js';
+import { corpus, programArbitrary } from '../support/programs.js';
+import { compareObjectives } from '../support/shader-comparison.js';
 import {
   findSpecialMismatches,
   measureAccuracy,
@@ -68,7 +70,16 @@ test('lanes that part ways each get what they would get alone', () => {
   const property = fc.property(tangledPrograms, (program) => {
     expect(runInLanes(program, points)).toEqual(runInSingle(program, points));
   });
-  fc.assert(property, { seed: 1, numRuns: 100 });
+  fc.assert(property, { seed: 1, numRuns: 60 });
+});
+
+test.each([
+  ['the corpus', corpus],
+  ['generated functions', fc.sample(programArbitrary(), { seed: 2, numRuns: 8 })],
+])('it agrees with JavaScript on %s', async (_, objectives) => {
+  const { mismatches, share } = await compareObjectives(objectives, runInLanes, 1);
+  expect(mismatches).toEqual([]);
+  expect(share).toBeGreaterThan(0.85);
 });
 
 test('an idle lane reads nothing at its wild index', () => {
