@@ -8,6 +8,7 @@ import type { Method } from './method.js';
 import { nelderMead } from './nelder-mead.js';
 import { newton } from './newton.js';
 import { de } from './de.js';
+import { ga } from './ga.js';
 import { grid } from './grid.js';
 import { random } from './random.js';
 import { sa } from './sa.js';
@@ -17,6 +18,7 @@ import { shubert } from './shubert.js';
 // prettier-ignore
 export const METHODS: readonly Method[] = [
   pso,
+  ga,
   de,
   sa,
   random,
