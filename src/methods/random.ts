@@ -1,7 +1,7 @@
 /**
  * Random search. Plain, it samples the whole space anew in each iteration (Brooks 1958). Structured, it lays
  * a randomly shifted lattice (Cranley and Patterson 1976) inside move limits about the best point.
- * shaders/random-search.wgsl is its kernel.
+ * shaders/random-plain.wgsl and random-structured.wgsl are its kernels.
  */
 import { SwarmoptError } from '../errors.js';
 import * as is from '../problem/checks.js';

@@ -96,7 +96,7 @@ export const sa: PopulationMethod<SaSettings> = {
     cooling: share(1),
     finalTemperature: is.optional(is.positive),
     neighbours: is.optional(is.oneOf('uniform', 'normal')),
-    step: share(1),
+    step: is.optional(is.number(SHORTEST_STEP, 1)),
     start: designSetting,
   },
   defaults: ({ dimensions, kinds }) => ({

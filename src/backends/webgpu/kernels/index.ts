@@ -1,8 +1,16 @@
 /** The table of kernels, by method. */
 import type { Kernel } from '../kernel.js';
+import { de } from './de.js';
+import { grid } from './grid.js';
+import { random } from './random.js';
+import { sa } from './sa.js';
 import { pso } from './pso.js';
 
 // prettier-ignore
 export const KERNELS: Record<string, Kernel> = {
   pso,
+  de,
+  sa,
+  random,
+  grid,
 };
