@@ -112,6 +112,9 @@ function writeProgram(inputs, draws, smooth) {
   const among = (options) => options[below(options.length)];
   const make = (safe, rough = []) => among(smooth ? safe : [...safe, ...rough])();
 
+  // An object that a loop both replaces and changes may be refused, so a program does one or the other.
+  const replacesObject = below(2) === 1;
+
   const index = (counters) => {
     const counter = () => among(counters.length > 0 ? counters : ['0']);
     return make(
@@ -176,7 +179,7 @@ function writeProgram(inputs, draws, smooth) {
   const statement = (depth, counters, isInLoop) => {
     const e = () => expression(2, counters);
     const simple = [
-      () => `${among(['a', 'b', 'o.p'])} ${among(['+=', '=', '-='])} 0.5 * ${e()};`,
+      () => `${among(['a', 'b', replacesObject ? 'a' : 'o.p'])} ${among(['+=', '=', '-='])} 0.5 * ${e()};`,
       () => `t[${among([...counters, '0'])} % ${inputs}] = 0.5 * ${e()};`,
       () =>
         among([
@@ -185,7 +188,7 @@ function writeProgram(inputs, draws, smooth) {
           'k = (k * 3 + 1) % 7;',
           'k--;',
           '[a, b] = [b, a];',
-          'o = { p: o.p / 2 + b };',
+          replacesObject ? 'o = { p: o.p / 2 + b };' : 'o.p /= 2;',
         ]),
       () =>
         `if (${test(1, counters)}) ${among(isInLoop ? ['break', 'continue', `return ${e()}`] : [`return a + ${e()}`])};`,
