@@ -15,15 +15,24 @@ export type KernelSetup<Settings> = PopulationStage<Settings>['setup'];
 /** A number is an f32. */
 export type Constant = number | boolean | { u32: number };
 
+/**
+ * `length` structs for each run. The struct is named like the array but capitalised; its fields are f32
+ * unless listed in `whole`, and are the reference's arrays of the same names, in snake case.
+ */
+export interface Structs {
+  name: string;
+  length: number;
+  fields: readonly string[];
+  whole?: readonly string[];
+}
+
 /** A storage buffer. At most three, beside `positions`, fit the default limit of eight in a stage. */
 export type StateBuffer =
   /** Packs laid out like `positions`. The reference's array has the same name. */
   | { name: string }
-  /**
-   * `length` structs for each run. The struct is named like the buffer but capitalised; its fields are f32
-   * unless listed in `whole`, and are the reference's arrays of the same names, in snake case.
-   */
-  | { name: string; length: number; fields: readonly string[]; whole?: readonly string[] };
+  | Structs
+  /** Several arrays in one buffer, read as `name.part[index]`. Put the longest last. */
+  | { name: string; parts: readonly Structs[] };
 
 /**
  * A dispatch of the kernel's own entry point: of `threads` threads for each run (begin with `enter_thread`),

@@ -43,8 +43,10 @@ export function layOut(stage: CompiledStage, kernel: KernelPlan, limits: GPUSupp
   const longestBatch = Math.max(1, Math.min(512, Math.floor(2 ** 18 / runs)));
   const traceStart = runs * (population + partials);
   const tableStart = sharedData.length + runs * (runData[0]?.length ?? 0);
-  const wordsOf = (buffer: StateBuffer): number =>
-    runs * ('fields' in buffer ? buffer.length * buffer.fields.length : population * dimensions);
+  const wordsOf = (buffer: StateBuffer): number => {
+    if ('parts' in buffer) return buffer.parts.reduce((sum, part) => sum + wordsOf(part), 0);
+    return runs * ('fields' in buffer ? buffer.length * buffer.fields.length : population * dimensions);
+  };
   const words: [string, number][] = [
     ['runs', runs * RUN_WORDS],
     ['reports', (traceStart + runs * longestBatch) * REPORT_WORDS],

@@ -4,7 +4,7 @@ import type { PopulationState } from '../../methods/method.js';
 import { count } from '../../wording.js';
 import type { CompiledStage } from '../backend.js';
 import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
-import type { KernelPlan, StateBuffer } from './kernel.js';
+import type { KernelPlan, StateBuffer, Structs } from './kernel.js';
 import { type Layout, REPORT_WORDS, RUN_WORDS } from './layout.js';
 
 /** What the kernels write for +Infinity. */
@@ -90,8 +90,13 @@ export class Memory {
     };
     const state: Record<string, Float64Array> = {};
     for (const buffer of [reports, { name: 'positions' }, ...this.kernel.buffers] as StateBuffer[]) {
-      if ('fields' in buffer) Object.assign(state, await this.readFields(buffer, run));
-      else state[buffer.name] = await this.readGenes(buffer.name, run);
+      const parts = 'parts' in buffer ? buffer.parts : 'fields' in buffer ? [buffer] : [];
+      if (parts.length === 0) state[buffer.name] = await this.readGenes(buffer.name, run);
+      let offset = 0;
+      for (const part of parts) {
+        Object.assign(state, await this.readFields({ ...part, name: buffer.name }, run, offset));
+        offset += this.layout.runs * part.length * part.fields.length;
+      }
     }
     return state as PopulationState;
   }
@@ -102,13 +107,14 @@ export class Memory {
   }
 
   private async readFields(
-    buffer: Extract<StateBuffer, { fields: unknown }>,
+    buffer: Structs,
     run: number,
+    offset: number,
   ): Promise<Record<string, Float64Array>> {
     const { name, length, fields, whole } = buffer;
     const words = length * fields.length;
     const bytes = await this.read(this.device.createCommandEncoder(), [
-      { name, start: run * words, length: words },
+      { name, start: offset + run * words, length: words },
     ]);
     const columns = fields.map((field, k): [string, Float64Array] => {
       const view = whole?.includes(field) ? new Uint32Array(bytes) : new Float32Array(bytes);

@@ -9,7 +9,7 @@ import { clamp, WIDEST } from '../../problem/space.js';
 import type { CompiledStage } from '../backend.js';
 import { SLACK_HALVINGS } from '../course.js';
 import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
-import type { Constant, KernelPlan } from './kernel.js';
+import type { Constant, KernelPlan, Structs } from './kernel.js';
 import { GROUP, type Layout } from './layout.js';
 import { objectiveWgsl } from './objective.js';
 
@@ -37,7 +37,7 @@ export function assembleShader(
     objectiveWgsl(stage, layout),
     kernel.source,
     ...hooks.map(([, source]) => source),
-    ...kernelBuffers(kernel),
+    ...kernelBuffers(kernel, layout),
     constants.map(([name, value]) => `const ${name} = ${literal(value)};`).join('\n'),
     packTypes(layout.packWidth),
     spaceAccessors(space),
@@ -119,17 +119,29 @@ function spaceAccessors(space: SingleSpace): string {
   }).join('\n');
 }
 
-function kernelBuffers({ buffers }: KernelPlan): string[] {
+function kernelBuffers({ buffers }: KernelPlan, { runs }: Layout): string[] {
   const snakeCase = (name: string): string =>
     name.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
-  return buffers.map((buffer, i) => {
-    const declare = (type: string): string =>
-      `@group(0) @binding(${FIRST_KERNEL_BINDING + i}) var<storage, read_write> ${snakeCase(buffer.name)}: array<${type}>;`;
-    if (!('fields' in buffer)) return declare('Pack');
-    const type = buffer.name[0].toUpperCase() + buffer.name.slice(1);
-    const fields = buffer.fields.map(
-      (field) => `${snakeCase(field)}: ${buffer.whole?.includes(field) ? 'u32' : 'f32'}`,
+  const typeOf = ({ name }: { name: string }): string => name[0].toUpperCase() + name.slice(1);
+  const define = (structs: Structs): string => {
+    const fields = structs.fields.map(
+      (field) => `${snakeCase(field)}: ${structs.whole?.includes(field) ? 'u32' : 'f32'}`,
     );
-    return `struct ${type} { ${fields.join(', ')} }\n${declare(type)}`;
+    return `struct ${typeOf(structs)} { ${fields.join(', ')} }`;
+  };
+  return buffers.flatMap((buffer, i) => {
+    const declare = (type: string): string =>
+      `@group(0) @binding(${FIRST_KERNEL_BINDING + i}) var<storage, read_write> ${snakeCase(buffer.name)}: ${type};`;
+    if ('fields' in buffer) return [define(buffer), declare(`array<${typeOf(buffer)}>`)];
+    if (!('parts' in buffer)) return declare('array<Pack>');
+    const parts = buffer.parts.map((part, k) => {
+      const length = k < buffer.parts.length - 1 ? `, ${runs * part.length}` : '';
+      return `${snakeCase(part.name)}: array<${typeOf(part)}${length}>`;
+    });
+    return [
+      ...buffer.parts.map(define),
+      `struct ${typeOf(buffer)} { ${parts.join(', ')} }`,
+      declare(typeOf(buffer)),
+    ];
   });
 }
