@@ -29,6 +29,8 @@ export interface Stage extends Placement {
 const MAX_CPU_GENES = 2 ** 27;
 /** The same on any back end, since kernels index with 32 bits. */
 const MAX_GENES = 2 ** 30;
+/** Numbers that all runs may keep beside their members': the 128 MiB that every device can bind. */
+const MAX_SHARED = 2 ** 25;
 /** The share of a stage, and the most iterations, over which the slack for equalities shrinks. */
 const TIGHTENING = { share: 0.7, iterations: 1500 };
 
@@ -112,6 +114,7 @@ function* openPopulation(job: Job, plan: StagePlan, method: PopulationMethod): T
   const defaults = method.defaults(space, settings);
   const population = plan.choice.population ?? method.defaultPopulation(space, settings);
   checkSize(plan, population, space.dimensions, job.options.backend === 'cpu' ? MAX_CPU_GENES : MAX_GENES);
+  checkSharedSize(plan, method.sharedSize?.(space, settings) ?? 0);
 
   const limits = plan.runs.map((run) => {
     const { maxIterations = defaults.maxIterations, maxEvaluations } = plan.limits(run);
@@ -151,6 +154,15 @@ function checkSize({ runs }: StagePlan, population: number, dimensions: number, 
     'limit-exceeded',
     `A population of ${count(population)}${each} in ${count(dimensions)} dimensions is past the limit of ${count(limit)} ` +
       `coordinates; at most ${count(Math.floor(limit / dimensions / runs.length))} would fit.`,
+  );
+}
+
+function checkSharedSize({ runs, choice }: StagePlan, size: number): void {
+  if (runs.length * size <= MAX_SHARED) return;
+  throw new SwarmoptError(
+    'limit-exceeded',
+    `${choice.method.name} keeps ${count(size)} numbers for each run of this problem, and the limit is ${count(MAX_SHARED)} ` +
+      `in all; at most ${count(Math.floor(MAX_SHARED / size))} runs would fit, not ${count(runs.length)}.`,
   );
 }
 

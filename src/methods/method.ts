@@ -74,6 +74,8 @@ export interface PopulationMethod<Settings = unknown> extends Described<Settings
   design?(settings: Settings): 'random' | 'grid' | 'halton' | 'latin-hypercube';
   /** For a method with an end of its own: the number of points after which it has converged. */
   totalEvaluations?(setup: PopulationSetup<Settings>): number;
+  /** How many numbers a run keeps whatever its population, where that can be a great many. */
+  sharedSize?(space: Space, settings: Settings): number;
   /** The names of the state's genes, values and violations that are its population, if not the latest points. */
   members?: readonly [string, string, string];
   /** What `inspect()` shows beside the state's arrays. */
