@@ -12,12 +12,16 @@ import { ga } from './ga.js';
 import { grid } from './grid.js';
 import { random } from './random.js';
 import { sa } from './sa.js';
+import { aco } from './aco.js';
+import { apso } from './apso.js';
 import { pso } from './pso.js';
 import { shubert } from './shubert.js';
 
 // prettier-ignore
 export const METHODS: readonly Method[] = [
   pso,
+  apso,
+  aco,
   ga,
   de,
   sa,

@@ -2,12 +2,16 @@ import { de } from './de.js';
 import { grid } from './grid.js';
 import { random } from './random.js';
 import { sa } from './sa.js';
+import { aco } from './aco.js';
+import { apso } from './apso.js';
 import { pso } from './pso.js';
 
 /** By method: settings that between them use every operator. */
 // prettier-ignore
 export const CASES = {
   pso,
+  apso,
+  aco,
   de,
   sa,
   random,

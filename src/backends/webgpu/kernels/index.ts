@@ -4,11 +4,15 @@ import { de } from './de.js';
 import { grid } from './grid.js';
 import { random } from './random.js';
 import { sa } from './sa.js';
+import { aco } from './aco.js';
+import { apso } from './apso.js';
 import { pso } from './pso.js';
 
 // prettier-ignore
 export const KERNELS: Record<string, Kernel> = {
   pso,
+  apso,
+  aco,
   de,
   sa,
   random,
