@@ -3,8 +3,10 @@ import { Command, CommanderError } from 'commander';
 import { version } from '../../../package.json';
 import { messageOf, SwarmoptError } from '../../errors.js';
 import { addBackendsCommand } from './backends.js';
+import { addDemoCommand } from './demo.js';
 import { EXIT } from './exit.js';
 import { addMinimizeCommands } from './minimize.js';
+import { addWorkerCommand } from './worker.js';
 
 const program = new Command('swarmopt')
   .description('Swarm optimisation of formulas and JavaScript functions, on the GPU or the CPU.')
@@ -14,6 +16,8 @@ const program = new Command('swarmopt')
 
 addMinimizeCommands(program);
 addBackendsCommand(program);
+addDemoCommand(program);
+addWorkerCommand(program);
 
 /** Codes for a run that began and could not finish; any other is bad input. */
 const RUN_FAILURES = ['objective-failed', 'device-lost', 'queue'];

@@ -1,0 +1,38 @@
+/** The demo and the benchmark page: one build, into dist/pages, that works under any path of a static host. */
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vite';
+
+const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+
+const pages = ['demo/index.html', 'bench/index.html'].map(path).filter((page) => existsSync(page));
+
+/** Wasm threads need these. */
+const headers = {
+  'Cross-Origin-Opener-Policy': 'same-origin',
+  'Cross-Origin-Embedder-Policy': 'require-corp',
+};
+
+export default defineConfig({
+  root: path('.'),
+  base: './',
+  appType: 'mpa',
+  publicDir: false,
+  resolve: {
+    alias: [
+      { find: /^swarmopt$/, replacement: path('src/index.ts') },
+      { find: /^swarmopt\/(\w+)$/, replacement: path('src/$1/index.ts') },
+    ],
+  },
+  optimizeDeps: { entries: pages },
+  server: { host: '127.0.0.1', headers },
+  preview: { host: '127.0.0.1', headers },
+  worker: { format: 'es' },
+  build: {
+    target: 'es2022',
+    outDir: 'dist/pages',
+    emptyOutDir: true,
+    chunkSizeWarningLimit: 1000,
+    rolldownOptions: { input: pages },
+  },
+});
