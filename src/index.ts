@@ -1,6 +1,8 @@
 export { type AskTell, createAskTell } from './api/ask-tell.js';
+export { type CompiledObjective, compileObjective } from './api/compile-objective.js';
 export { type BackendInfo, listBackends } from './api/list-backends.js';
-export { type ManyResults, maximize, minimize, minimizeMany } from './api/minimize.js';
+export type { ManyResults } from './api/many.js';
+export { maximize, minimize, minimizeMany } from './api/minimize.js';
 export { createOptimizer, type Optimizer } from './api/optimizer.js';
 export type { Objective, Options } from './api/types.js';
 export { checkOptimality, gradient, hessian, lineSearch } from './calculus/tools.js';
