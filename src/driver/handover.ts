@@ -62,7 +62,7 @@ function* confirm(job: Job, stage: Stage, index: number): Task<void> {
   yield* compareLeader(job, stage, run, course, exact);
   if (course.leader.violation > 0 || exact.violation === 0) return;
   for (const genes of yield* bestMembers(stage, index, RUNNERS_UP)) run.gate.offer(genes);
-  run.misjudged = true;
+  run.misjudged = { ...exact, genes: course.leader.genes.slice() };
 }
 
 /** Checks the back end's own arithmetic at its best point. */

@@ -14,7 +14,7 @@ export interface Limits {
 
 export interface StagePlan {
   choice: Choice;
-  /** A polish moves continuous variables only; one that 'restores' ends at the first feasible point. */
+  /** A polish moves continuous variables only; one that 'restores' ends once it reaches `restoredValue`. */
   role: 'search' | 'polish' | 'restore';
   runs: readonly Run[];
   starts(run: Run): readonly Float64Array[];
@@ -41,6 +41,8 @@ const POLISH_METHOD = 'bfgs';
 /** The most of the budgets that is held back for the polish. */
 const POLISH_SHARE = { evaluations: 0.1, seconds: 0.05 };
 const ELITE_SIZE = 16;
+/** The share of its value that a point may lose in becoming feasible, for an error of f32's size. */
+const RESTORING_LOSS = 1e-5;
 
 /** Each stage starts from the best points before it, with an equal share of what the budgets still hold. */
 export function* chain(context: PlanContext, choices: readonly Choice[]): Plan {
@@ -110,6 +112,11 @@ export function polishReserve({ problem, options }: PlanContext): { evaluations:
   return { evaluations: evaluations < dimensions + 2 ? 0 : evaluations, share: POLISH_SHARE.seconds };
 }
 
+/** A feasible point this good stands in for the misjudged one. Just any could be far worse. */
+export function restoredValue({ misjudged }: Run): number {
+  return misjudged ? misjudged.value + RESTORING_LOSS * Math.abs(misjudged.value) : Infinity;
+}
+
 export function* polish(
   { problem, options }: PlanContext,
   candidates: readonly Run[],
@@ -126,7 +133,9 @@ export function* polish(
     choice: readChoice(POLISH_METHOD),
     role,
     runs: candidates.filter(isWorthIt),
-    starts: (run) => [run.gate.best!.genes.slice()],
+    starts: (run) => [
+      (run.gate.best!.value > restoredValue(run) ? run.misjudged! : run.gate.best!).genes.slice(),
+    ],
     limits: (run) => {
       // It may cost as much as the search did, within reason.
       const fair = Math.max(

@@ -21,8 +21,8 @@ export class Run {
   readonly warnings = new Set<string>();
   /** The best points that the last stage left, for the next to start from. */
   elite: Float64Array[] = [];
-  /** Whether f32 took for feasible a best point that f64 does not. */
-  misjudged = false;
+  /** A best point that f32 took for feasible and f64 does not. */
+  misjudged: Evaluated | undefined;
   /** Why its last search stopped. */
   stop: Stop | undefined;
   details: Record<string, unknown> | undefined;

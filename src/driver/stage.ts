@@ -13,7 +13,7 @@ import { count } from '../wording.js';
 import { prepareDerivatives } from './derivatives.js';
 import type { Job } from './job.js';
 import { placeCompiled, type Placement } from './placement.js';
-import type { StagePlan } from './plan.js';
+import { restoredValue, type StagePlan } from './plan.js';
 import type { Run } from './run.js';
 import { movingGenes, sequentialWalk } from './sequential.js';
 
@@ -58,7 +58,7 @@ function rulesOf(
 ): Rules {
   const given = { ...(plan.role === 'search' ? options : {}), ...plan.rules };
   return {
-    target: plan.role === 'restore' ? Infinity : problem.sign * (options.target ?? problem.sign * -Infinity),
+    target: problem.sign * (options.target ?? problem.sign * -Infinity),
     tolerance: given.tolerance ?? defaults.tolerance,
     stallIterations: given.stallIterations ?? defaults.stallIterations,
     firstSlack: 0,
@@ -89,7 +89,8 @@ function* openSequential(job: Job, plan: StagePlan, method: SequentialMethod): T
   const reports = plan.runs.map((): Report => ({ warnings: [] }));
   const walks = plan.runs.map((run, i) => {
     const { maxIterations = defaults.maxIterations, maxEvaluations } = plan.limits(run);
-    const course = createCourse(job, run, rules, {
+    const own = plan.role === 'restore' ? { ...rules, target: restoredValue(run) } : rules;
+    const course = createCourse(job, run, own, {
       starts: plan.starts(run),
       maxIterations,
       maxEvaluations,
