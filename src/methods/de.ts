@@ -67,7 +67,8 @@ export const de: PopulationMethod<DeSettings> = {
     maxIterations: Math.min(1000 + 100 * dimensions, 5000),
     stallIterations: Math.min(150 + 20 * dimensions, 500),
   }),
-  defaultPopulation: ({ dimensions }) => Math.min(40 + 4 * dimensions, 128),
+  // As in Brest and others. Half as many often settle on the wrong value of a discrete variable.
+  defaultPopulation: () => 100,
   check(_, { strategy, guideShare }, population = Infinity) {
     const least = strategy === 'rand/1' ? 4 : 3;
     if (population < least) is.refuse('population', `at least ${least} for de with ${strategy}`, population);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createOptimizer, minimize } from 'swarmopt';
-import { cec2006, pressureVessel, rastrigin } from 'swarmopt/functions';
+import { createOptimizer, minimize, minimizeMany } from 'swarmopt';
+import { cec2006, pressureVessel, rastrigin, tensionSpring } from 'swarmopt/functions';
 import { distinctEnds, inspections, rowsOf } from '../support/stepping.js';
 
 const sphere = (x) => x.reduce((sum, v) => sum + v * v, 0);
@@ -92,6 +92,19 @@ test.each([
   const { value, feasible } = await minimize(objective, options);
   expect(feasible).toBe(true);
   expect(Math.abs(value - optimum)).toBeLessThan(1e-6 * Math.max(1, Math.abs(optimum)));
+});
+
+test('a winner that is feasible in f32 alone is restored nearby, even when x0 is feasible', async () => {
+  const { objective, bounds, constraints, optimum } = tensionSpring();
+  for (const x0 of [undefined, [0.06, 0.5, 12]]) {
+    const options = { bounds, constraints, x0, method: 'de', backend: 'webgpu', seed: 1, polish: false };
+    const { results } = await minimizeMany(objective, { ...options, runs: 4 });
+    expect(results.some(({ stages }) => stages.length > 1)).toBe(true);
+    for (const { feasible, value } of results) {
+      expect(feasible).toBe(true);
+      expect(value / optimum).toBeLessThan(1.001);
+    }
+  }
 });
 
 test('an endless slope leaves every gene finite', async () => {

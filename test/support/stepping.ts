@@ -11,9 +11,9 @@ export async function inspections(objective, options, steps) {
 
 /** A flat array of genes, member by member, as rows. */
 export function rowsOf(genes, dimensions) {
-  return Array.from({ length: genes.length / dimensions }, (_, member) => [
-    ...genes.slice(member * dimensions, (member + 1) * dimensions),
-  ]);
+  return Array.from({ length: genes.length / dimensions }, (_, member) =>
+    Array.from(genes.subarray(member * dimensions, (member + 1) * dimensions)),
+  );
 }
 
 /** How many different populations these methods have after `steps` steps. */
