@@ -314,7 +314,7 @@ export const GUARANTEES = [
   {
     name: 'a setting of no method, or of another, is refused',
     async check(subject) {
-      const foreign = subject.name === 'pso' ? 'lipschitz' : 'velocityLimit';
+      const foreign = subject.name === 'pso' ? 'lipschitz' : 'constriction';
       for (const setting of ['nonsense', foreign]) {
         const error = await failure(
           minimize(bowl, usual(subject, { method: { ...subject.options.method, [setting]: 1 } })),
