@@ -5,7 +5,7 @@
 import { beats, type Score } from '../problem/score.js';
 import { subkey } from '../random.js';
 import { breeder, encode } from './ga/breeding.js';
-import { CROSSING, happens } from './ga/draws.js';
+import { undergoes } from './ga/draws.js';
 import { orderBreeder, packEmpties, rearranger } from './ga/ordering.js';
 import { Selection } from './ga/selection.js';
 import { type GaSettings, gaSettings, recipeOf } from './ga/settings.js';
@@ -22,7 +22,7 @@ export const ga: PopulationMethod<GaSettings> = {
     tolerance: 0,
     maxIterations:
       kinds[0] === 'permutation'
-        ? Math.min(500 + 50 * dimensions, 10_000)
+        ? Math.min(300 + 30 * dimensions, 10_000)
         : 500 + Math.min(20 * dimensions, 1500),
     stallIterations: Math.min(100 + 5 * dimensions, 500),
   }),
@@ -71,17 +71,20 @@ function create(setup: PopulationSetup<GaSettings>): Population {
     for (let member = 0; member < population; member++) {
       const key = subkey(round.key, member);
       selection.choose(member, key);
-      if (!happens(key, CROSSING, recipe.crossoverChance)) chosen.fill(chosen[0]);
+      if (!undergoes(key, recipe.turns.crossover)) chosen.fill(chosen[0]);
       breed(key, chosen, positions, member * dimensions);
       rearrange(key, positions, member * dimensions);
     }
   }
 
-  /** A child takes its place unless an elite there beats it, so no elite is evaluated twice. */
+  /**
+   * A child takes its place unless an elite there beats it, so no elite is evaluated twice. One with no
+   * finite score displaces no parent that has one.
+   */
   function settle(member: number, { iteration, slack, leader }: Round): void {
     const offset = member * dimensions;
-    if (iteration > 0 && selection.isElite(member)) {
-      if (recipe.elites === 1) {
+    if (iteration > 0 && (selection.isElite(member) || values[member] === Infinity)) {
+      if (recipe.elites === 1 && member === 0) {
         parents.set(leader.genes);
         parentValues[0] = leader.value;
         parentViolations[0] = leader.violation;

@@ -1,7 +1,7 @@
 /** Crossover, and the mutations of single genes. shaders/ga.wgsl and ga-binary.wgsl are the twins. */
 import { clamp, type Space, WIDEST } from '../../problem/space.js';
 import { below, randomBits, uniform } from '../../random.js';
-import { bell, BREEDING, CUTTING, FLIPPING, happens, MIXING, RESETTING } from './draws.js';
+import { bell, BREEDING, CUTTING, FLIPPING, MIXING, RESETTING } from './draws.js';
 import type { Gene, Recipe } from './settings.js';
 
 /** Writes the child of the `chosen` rows of `parents` to `child`, from `offset`. */
@@ -53,7 +53,7 @@ export function breeder(space: Space, recipe: Recipe, parents: Float64Array): Br
     const gene = genes[d];
     let code = encode(gene, lower[d], value);
     for (let bit = 0; gene.mutation === 'bit-flip' && bit < gene.bits; bit++)
-      if (happens(key, further(FLIPPING + bit, d), mutationChance)) code ^= 1 << bit;
+      if (randomBits(key, further(FLIPPING + bit, d)) >>> 16 < mutationChance) code ^= 1 << bit;
     return lower[d] + gene.step * code;
   }
 

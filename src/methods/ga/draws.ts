@@ -1,11 +1,11 @@
 /** Which of a child's draws decides what. shaders/ga.wgsl is the twin. */
 import { randomBits } from '../../random.js';
-import { MOST_CUTS, MOST_ENTRANTS, MOST_PARENTS } from './settings.js';
+import { MOST_CUTS, MOST_ENTRANTS, MOST_PARENTS, type Turn } from './settings.js';
 
-export const CROSSING = 0;
-/** Three each: whether it happens, and two places or a place and a choice. */
-export const [SWAPPING, REVERSING, ADDING, DELETING] = [1, 4, 7, 10];
-export const CUTTING = 13;
+const ROLLING = 0;
+/** Two each: places, or a place and a choice. */
+export const [SWAPPING, REVERSING, ADDING, DELETING] = [1, 3, 5, 7];
+export const CUTTING = 9;
 /** Then MOST_ENTRANTS for each parent. */
 export const SELECTING = CUTTING + MOST_CUTS;
 /**
@@ -16,8 +16,8 @@ export const BREEDING = SELECTING + MOST_PARENTS * MOST_ENTRANTS;
 /** The further draws: a fresh value, the parent of many or of each bit, and one for each bit that may flip. */
 export const [RESETTING, MIXING, FLIPPING] = [1, 2, 3];
 
-export function happens(key: number, draw: number, chance: number): boolean {
-  return randomBits(key, draw) >>> 16 < chance;
+export function undergoes(key: number, { first, chance }: Turn): boolean {
+  return chance > 0 && ((randomBits(key, ROLLING) - first) & 0xffff) < chance;
 }
 
 /**

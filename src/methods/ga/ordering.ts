@@ -2,37 +2,34 @@
 import type { Space } from '../../problem/space.js';
 import { below } from '../../random.js';
 import type { Breed } from './breeding.js';
-import { ADDING, CUTTING, DELETING, happens, REVERSING, SWAPPING } from './draws.js';
+import { ADDING, CUTTING, DELETING, undergoes, REVERSING, SWAPPING } from './draws.js';
 import type { Recipe } from './settings.js';
 
 /** Changes the row of `genes` at `offset`. */
 export type Rearrange = (key: number, genes: Float64Array, offset: number) => void;
 
 /**
- * Order crossover (Davis 1985): a stretch of the first parent stays in place, and the other genes follow it
- * in the mate's order. They are read from where the mate has the stretch's last gene, not from the cut,
- * so that the join is one of the mate's too.
+ * Order crossover (Davis 1985): a stretch of the mate, with the other genes in the first parent's order.
+ * The stretch goes where the first parent has its leading gene, not at the cut, and is more often short
+ * than long, so that a child resembles the parent that it may replace. It is read in either direction.
  */
 export function orderBreeder({ dimensions }: Space, parents: Float64Array): Breed {
-  const isKept = new Uint8Array(dimensions);
-  const next = (place: number): number => (place + 1 === dimensions ? 0 : place + 1);
+  const isInStretch = new Uint8Array(dimensions);
   return (key, chosen, child, offset) => {
     const [first, mate] = [chosen[0] * dimensions, chosen[1] * dimensions];
-    const length = first === mate ? dimensions : 1 + below(key, CUTTING + 1, dimensions);
-    let place = below(key, CUTTING, dimensions);
-    let last = 0;
-    isKept.fill(0);
-    for (let i = 0; i < length; i++, place = next(place)) {
-      child[offset + place] = last = parents[first + place];
-      isKept[last] = 1;
-    }
-    if (length === dimensions) return;
-    let from = parents.indexOf(last, mate) - mate;
-    for (let i = 0; i < dimensions; i++, from = next(from)) {
-      const gene = parents[mate + from];
-      if (isKept[gene]) continue;
-      child[offset + place] = gene;
-      place = next(place);
+    const cut = below(key, CUTTING, dimensions);
+    const longest = 1 + below(key, CUTTING + 1, Math.max(dimensions - 1, 1));
+    const length = first === mate ? 1 : 2 + below(key, CUTTING + 2, longest);
+    const stride = below(key, CUTTING + 3, 2) ? dimensions - 1 : 1;
+    isInStretch.fill(0);
+    for (let i = 0; i < length; i++) isInStretch[parents[mate + ((cut + i * stride) % dimensions)]] = 1;
+    for (let d = 0, place = offset; d < dimensions; d++) {
+      const gene = parents[first + d];
+      if (!isInStretch[gene]) child[place++] = gene;
+      else if (gene === parents[mate + cut]) {
+        for (let i = 0; i < Math.min(length, dimensions); i++)
+          child[place++] = parents[mate + ((cut + i * stride) % dimensions)];
+      }
     }
   };
 }
@@ -52,7 +49,7 @@ export function rearranger(
   recipe: Recipe,
   empty: number | undefined,
 ): Rearrange {
-  const { rearrangementChance: chance, swaps, reverses, adds, deletes } = recipe;
+  const { swap, reversal, add, delete: deletion } = recipe.turns;
 
   /** Exchanges the genes at two different places from `first` on, and with `between` all those between them. */
   function exchange(
@@ -63,9 +60,9 @@ export function rearranger(
     length: number,
     between: boolean,
   ): void {
-    if (length < 2 || !happens(key, draw, chance)) return;
-    const one = below(key, draw + 1, length);
-    const another = (one + 1 + below(key, draw + 2, length - 1)) % length;
+    if (length < 2) return;
+    const one = below(key, draw, length);
+    const another = (one + 1 + below(key, draw + 1, length - 1)) % length;
     let [low, high] = [first + Math.min(one, another), first + Math.max(one, another)];
     do {
       const gene = genes[low];
@@ -78,20 +75,21 @@ export function rearranger(
     let empties = 0;
     if (empty !== undefined) {
       empties = packEmpties(genes, offset, dimensions, empty);
-      if (deletes && empties < dimensions && happens(key, DELETING, chance)) {
-        const place = offset + empties + below(key, DELETING + 1, dimensions - empties);
+      if (empties < dimensions && undergoes(key, deletion)) {
+        const place = offset + empties + below(key, DELETING, dimensions - empties);
         genes.copyWithin(offset + empties + 1, offset + empties, place);
         genes[offset + empties++] = empty;
       }
-      if (adds && empties > 0 && happens(key, ADDING, chance)) {
+      if (empties > 0 && undergoes(key, add)) {
         empties--;
-        const place = offset + empties + below(key, ADDING + 1, dimensions - empties);
-        const choice = below(key, ADDING + 2, Math.floor(upper[0]));
+        const place = offset + empties + below(key, ADDING, dimensions - empties);
+        const choice = below(key, ADDING + 1, Math.floor(upper[0]));
         genes.copyWithin(offset + empties, offset + empties + 1, place + 1);
         genes[place] = choice < empty ? choice : choice + 1;
       }
     }
-    if (swaps) exchange(key, SWAPPING, genes, offset + empties, dimensions - empties, false);
-    if (reverses) exchange(key, REVERSING, genes, offset + empties, dimensions - empties, true);
+    if (undergoes(key, swap)) exchange(key, SWAPPING, genes, offset + empties, dimensions - empties, false);
+    if (undergoes(key, reversal))
+      exchange(key, REVERSING, genes, offset + empties, dimensions - empties, true);
   };
 }

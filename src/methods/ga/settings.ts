@@ -5,8 +5,10 @@ import type { Space } from '../../problem/space.js';
 import { quote } from '../../wording.js';
 
 const CROSSOVERS = ['one-point', 'multi-point', 'uniform', 'bell-curve', 'multi-parent', 'order'] as const;
-const MUTATIONS = ['bit-flip', 'gaussian', 'reset', 'swap', 'reversal', 'add', 'delete'] as const;
+const REARRANGEMENTS = ['swap', 'reversal', 'add', 'delete'] as const;
+const MUTATIONS = ['bit-flip', 'gaussian', 'reset', ...REARRANGEMENTS] as const;
 type Crossover = (typeof CROSSOVERS)[number];
+type Rearrangement = (typeof REARRANGEMENTS)[number];
 type Mutation = (typeof MUTATIONS)[number];
 
 export const MOST_PARENTS = 8;
@@ -85,6 +87,15 @@ export interface Gene {
   deviation: number;
 }
 
+/**
+ * The `chance` rolls from `first`, of 2¹⁶ round a dial, on which a child undergoes an operator. Turns follow
+ * one another, so a good cross is spoilt by a rearrangement only where the rates add up to more than 1.
+ */
+export interface Turn {
+  first: number;
+  chance: number;
+}
+
 export interface Recipe {
   genes: Gene[];
   loci: number;
@@ -96,14 +107,9 @@ export interface Recipe {
   crossover: Crossover;
   cuts: number;
   parents: number;
-  /** Chances are counts out of 2¹⁶, so that every back end decides alike. */
-  crossoverChance: number;
+  /** Out of 2¹⁶, so that every back end decides alike. */
   mutationChance: number;
-  rearrangementChance: number;
-  swaps: boolean;
-  reverses: boolean;
-  adds: boolean;
-  deletes: boolean;
+  turns: Record<'crossover' | Rearrangement, Turn>;
 }
 
 function refuse(message: string): never {
@@ -143,6 +149,26 @@ function usualMutations({ kinds }: Space, { empty }: GaSettings): Mutation[] {
   ];
 }
 
+function chance(share: number): number {
+  return Math.ceil(share * 2 ** 16);
+}
+
+function turnsOf(settings: GaSettings, mutations: Mutation[]): Recipe['turns'] {
+  const used = REARRANGEMENTS.filter((name) => mutations.includes(name));
+  const { crossoverRate = used.length > 0 ? 0.5 : 0.9, rearrangementRate = 0.5 / used.length } = settings;
+  let end = 0;
+  const next = (share: number): Turn => {
+    const first = end;
+    end += chance(share);
+    return { first, chance: end - first };
+  };
+  const crossover = next(crossoverRate);
+  const [swap, reversal, add, deletion] = REARRANGEMENTS.map((name) =>
+    next(used.includes(name) ? rearrangementRate : 0),
+  );
+  return { crossover, swap, reversal, add, delete: deletion };
+}
+
 /** Throws for settings that don't fit the space. */
 export function recipeOf(space: Space, settings: GaSettings, population: number): Recipe {
   const { kinds, width } = space;
@@ -152,7 +178,7 @@ export function recipeOf(space: Space, settings: GaSettings, population: number)
   const blends = bits.some((count, d) => count === 0 && isOrdered(d) && width[d] > 0);
   const usualCrossover = isPermutation ? 'order' : blends ? 'bell-curve' : 'uniform';
   const implied = settings.cuts ? 'multi-point' : settings.parents ? 'multi-parent' : usualCrossover;
-  const { crossover = implied, spread = 0.35, mutationScale = 0.1 } = settings;
+  const { crossover = implied, spread = 0.5, mutationScale = 0.1 } = settings;
   const mutations = [settings.mutation ?? usualMutations(space, settings)].flat();
 
   let loci = 0;
@@ -174,31 +200,26 @@ export function recipeOf(space: Space, settings: GaSettings, population: number)
     };
   });
 
-  const chance = (share: number): number => Math.ceil(share * 2 ** 16);
-  const { elites: wanted = isPermutation ? 'all' : 1 } = settings;
+  const isUnordered = kinds.every((_, d) => !isOrdered(d));
+  const { elites: wanted = isUnordered ? 'all' : 1 } = settings;
   const elites = wanted === 'all' ? population : Math.min(wanted, population);
   const recipe: Recipe = {
     genes,
     loci,
     elites,
     isRanked: settings.selection !== 'tournament' || (elites > 1 && elites < population),
-    tournamentSize: settings.tournamentSize ?? 2,
+    tournamentSize: settings.tournamentSize ?? (wanted === 'all' ? 1 : 4),
     crossover,
     cuts: Math.min(
       crossover === 'multi-point' ? (settings.cuts ?? 2) : +(crossover === 'one-point'),
       loci - 1,
     ),
     parents: crossover === 'multi-parent' ? (settings.parents ?? 3) : 2,
-    crossoverChance: chance(settings.crossoverRate ?? 0.9),
     mutationChance: chance(settings.mutationRate ?? Math.min(0.5 / loci, 0.2)),
-    rearrangementChance: chance(settings.rearrangementRate ?? (isPermutation ? 0.5 : 0.1)),
-    swaps: mutations.includes('swap'),
-    reverses: mutations.includes('reversal'),
-    adds: mutations.includes('add'),
-    deletes: mutations.includes('delete'),
+    turns: turnsOf(settings, mutations),
   };
   checkOperators(space, settings, recipe);
-  checkUse(settings, recipe);
+  checkUse(settings, recipe, mutations);
   if (settings.noTwins && population < recipe.parents)
     is.refuse('population', `at least ${recipe.parents} for parents that differ`, population);
   return recipe;
@@ -240,7 +261,7 @@ const POINT_MUTATION_NEEDS = {
 };
 
 /** A setting of an operator that is not in use would have no effect. */
-function checkUse(settings: GaSettings, { genes, crossover, swaps, reverses, adds, deletes }: Recipe): void {
+function checkUse(settings: GaSettings, { genes, crossover }: Recipe, mutations: Mutation[]): void {
   const uses: [keyof GaSettings, boolean, string][] = [
     ['tournamentSize', settings.selection === 'tournament', 'tournaments'],
     ['cuts', crossover === 'multi-point', 'multi-point crossover'],
@@ -248,7 +269,11 @@ function checkUse(settings: GaSettings, { genes, crossover, swaps, reverses, add
     ['spread', crossover === 'bell-curve', 'bell-curve crossover'],
     ['mutationRate', genes.some(({ mutation }) => mutation), 'bit-flip, gaussian and reset mutations'],
     ['mutationScale', genes.some(({ mutation }) => mutation === 'gaussian'), 'gaussian mutation'],
-    ['rearrangementRate', swaps || reverses || adds || deletes, 'swap, reversal, add and delete mutations'],
+    [
+      'rearrangementRate',
+      REARRANGEMENTS.some((name) => mutations.includes(name)),
+      'swap, reversal, add and delete mutations',
+    ],
   ];
   for (const [name, isUsed, owner] of uses) {
     if (!isUsed && settings[name] !== undefined)

@@ -4,12 +4,14 @@ import { random } from './random.js';
 import { sa } from './sa.js';
 import { aco } from './aco.js';
 import { apso } from './apso.js';
+import { ga } from './ga.js';
 import { pso } from './pso.js';
 
 /** By method: settings that between them use every operator. */
 // prettier-ignore
 export const CASES = {
   pso,
+  ga,
   apso,
   aco,
   de,

@@ -6,11 +6,13 @@ import { random } from './random.js';
 import { sa } from './sa.js';
 import { aco } from './aco.js';
 import { apso } from './apso.js';
+import { ga } from './ga.js';
 import { pso } from './pso.js';
 
 // prettier-ignore
 export const KERNELS: Record<string, Kernel> = {
   pso,
+  ga,
   apso,
   aco,
   de,
