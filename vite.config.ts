@@ -2,7 +2,11 @@ import { defineConfig } from 'vite';
 import manifest from './package.json' with { type: 'json' };
 
 /** The parser is bundled, so that a page with no bundler can load the package as it is. */
-const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+const external = Object.keys({
+  ...manifest.dependencies,
+  ...manifest.optionalDependencies,
+  ...manifest.peerDependencies,
+});
 
 export default defineConfig({
   build: {
@@ -14,6 +18,8 @@ export default defineConfig({
         index: 'src/index.ts',
         'functions/index': 'src/functions/index.ts',
         'node/index': 'src/node/index.ts',
+        'node/bullmq/index': 'src/node/bullmq/index.ts',
+        'node/costly/worker': 'src/node/costly/worker.ts',
         'node/cli/main': 'src/node/cli/main.ts',
       },
     },

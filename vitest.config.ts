@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       { find: /^swarmopt$/, replacement: path('src/node/index.ts') },
@@ -11,10 +11,13 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['test/**/*.test.ts'],
+    // Queue tests need redis-server, and run by themselves.
+    ...(mode === 'queue'
+      ? { include: ['test/queue/*.test.ts'] }
+      : { include: ['test/**/*.test.ts'], exclude: ['test/queue/**'] }),
     // Dawn is not safe in worker threads.
     pool: 'forks',
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
-});
+}));

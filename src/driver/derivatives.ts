@@ -20,7 +20,8 @@ export function* prepareDerivatives(
   const { problem } = job;
   if (problem.penalty || job.batchObjective) return undefined;
   if (problem.gradient) return (run) => userDerivatives(job, run);
-  if (problem.wgsl !== undefined) return undefined;
+  // Compiled derivatives would be evaluations that a journal never saw.
+  if (problem.wgsl !== undefined || job.journal) return undefined;
   try {
     const program = takingGenes((yield* wait(job.compile())).outputs, problem, false);
     const { exactDerivatives } = yield* wait(import('../calculus/exact.js'));

@@ -3,7 +3,7 @@ import { SwarmoptError } from '../errors.js';
 import { isRecord, refuse } from '../problem/checks.js';
 import type { Point } from '../problem/domain.js';
 import { prepareFunctions } from '../problem/functions.js';
-import type { BackendName, CheckedOptions } from '../problem/options.js';
+import { type BackendName, type CheckedOptions, drawSeed } from '../problem/options.js';
 import type { Problem } from '../problem/problem.js';
 import { outranks } from '../problem/score.js';
 import type { Task } from '../task.js';
@@ -13,6 +13,7 @@ import type { CompiledProblem } from './compiled.js';
 import type { BatchObjective } from './gate.js';
 import { compareLeader, handOver } from './handover.js';
 import type { Job } from './job.js';
+import { journalled, openJournalFor } from './journalled.js';
 import { chain, type Plan } from './plan.js';
 import type { Progress } from './result.js';
 import { Run } from './run.js';
@@ -46,7 +47,11 @@ export class Driver {
   /** Checks what is left to check. Nothing is evaluated until `advance`. */
   static *create({ problem, options, runs: count, batchObjective }: Request): Task<Driver> {
     const choices = readChoices(problem, options);
-    const functions = yield* prepareFunctions(problem);
+    const plain = yield* prepareFunctions(problem);
+    const drawn = options.seed ?? drawSeed();
+    const journal =
+      options.journal === undefined ? undefined : openJournalFor(options.journal, problem, drawn);
+    const functions = journal ? journalled(plain, problem, journal) : plain;
     const runs: Run[] = [];
     let compiled: Promise<CompiledProblem> | undefined;
     const job: Job = {
@@ -55,6 +60,7 @@ export class Driver {
       functions,
       runs,
       batchObjective,
+      journal,
       concurrency: options.concurrency ?? 1,
       watch: new Watch(options.signal, !batchObjective),
       compile: () =>
@@ -63,7 +69,7 @@ export class Driver {
         )),
       warn: (warning) => runs.forEach((run) => run.warnings.add(warning)),
     };
-    const seed = options.seed ?? Math.floor(Math.random() * 2 ** 32);
+    const seed = options.seed ?? journal?.seed ?? drawn;
     const historyLimit = Math.max(
       HISTORY.least,
       Math.min(HISTORY.each, 2 * Math.floor(HISTORY.all / count / 2)),
@@ -125,6 +131,7 @@ export class Driver {
     if (this.search !== this.stage) this.search?.engine.dispose();
     this.stage = this.search = undefined;
     this.job.watch.dispose();
+    this.job.journal?.close();
   }
 
   /** By the back end's own scores while it runs, since thousands of runs can't all be assessed at each look. */
@@ -211,6 +218,7 @@ export class Driver {
   private finish(): void {
     this.isDone = true;
     this.job.watch.dispose();
+    this.job.journal?.close();
   }
 }
 

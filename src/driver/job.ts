@@ -1,10 +1,12 @@
 /** What all the stages of one call share. */
 import { SwarmoptError } from '../errors.js';
+import type { Journal } from '../platform.js';
 import type { CompiledProblem } from './compiled.js';
 import type { GateContext } from './gate.js';
 import type { PlanContext } from './plan.js';
 
 export interface Job extends GateContext, PlanContext {
+  journal: Journal | undefined;
   /** Compiles at the first call. */
   compile(): Promise<CompiledProblem>;
   /** Warns in every run's result. */

@@ -1,7 +1,8 @@
 /** The package as Node sees it: the same API, with Node's ways of doing what a browser does itself. */
 import { platform } from '../platform.js';
 import { findAdapter } from './dawn.js';
+import { openJournal } from './journal.js';
 
-Object.assign(platform, { findAdapter });
+Object.assign(platform, { openJournal, findAdapter });
 
 export * from '../index.js';

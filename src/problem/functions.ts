@@ -1,6 +1,6 @@
 /** The objective and the constraints as functions of genes, in f64. */
 import { compile, compileFormulas, isFormula, type Source } from '../compiler/compile.js';
-import type { Program } from '../compiler/ir.js';
+import type { Program, Signature } from '../compiler/ir.js';
 import { runFast } from '../compiler/wasm/scalar.js';
 import { SwarmoptError } from '../errors.js';
 import { type Task, wait } from '../task.js';
@@ -20,12 +20,22 @@ export interface Functions {
 export function loopFault(): SwarmoptError {
   return new SwarmoptError(
     'limit-exceeded',
-    'A compiled loop did not end within its limit of rounds, or a local array outgrew its room. ' +
+    'A compiled loop did not end within its limit of rounds, a local array outgrew its room, or a missing item was used. ' +
       "Give the loop a fixed number of rounds, or pass the objective as a function with backend: 'cpu'.",
   );
 }
 
-/** Waits only for JavaScript given as text, which needs the parser. */
+/** Gives nothing where the parser is needed: for JavaScript text, or a formula that calls a helper in `data`. */
+function compileAtOnce(source: string, signature: Signature): Program | undefined {
+  try {
+    return isFormula(source) ? compileFormulas([source], signature) : undefined;
+  } catch (error) {
+    if (error instanceof SwarmoptError && error.code === 'not-compilable') return undefined;
+    throw error;
+  }
+}
+
+/** Waits only where it needs the parser. */
 export function* prepareFunctions(problem: Problem): Task<Functions> {
   const pointOf = pointDecoder(problem);
   const inputsOf = inputDecoder(problem);
@@ -39,9 +49,7 @@ export function* prepareFunctions(problem: Problem): Task<Functions> {
       return (genes, offset) => inputsOf(genes, offset).reduce((sum, value, d) => sum + source[d] * value, 0);
     }
     const signature = signatureOf(problem);
-    const program: Program = isFormula(source)
-      ? compileFormulas([source], signature)
-      : yield* wait(compile([source], signature));
+    const program: Program = compileAtOnce(source, signature) ?? (yield* wait(compile([source], signature)));
     const [evaluate, outputs] = [runFast(program), new Float64Array(1)];
     return (genes, offset, run) => {
       if (!evaluate(inputsOf(genes, offset), outputs, run)) throw loopFault();

@@ -98,5 +98,13 @@ const checkOptions = is.record({
 export type CheckedOptions = ReturnType<typeof checkOptions>;
 
 export function readOptions(options: unknown): CheckedOptions {
-  return checkOptions(options ?? {}, '');
+  const checked = checkOptions(options ?? {}, '');
+  if (checked.journal === undefined) return checked;
+  if (checked.backend !== 'auto' && checked.backend !== 'cpu')
+    is.refuse('backend', "'cpu' with a journal", checked.backend);
+  return { ...checked, backend: 'cpu' };
+}
+
+export function drawSeed(): number {
+  return Math.floor(Math.random() * 2 ** 32);
 }

@@ -1,10 +1,11 @@
 /** `swarmopt minimize` and `swarmopt maximize`. */
 import type { Command } from 'commander';
 import { SwarmoptError } from '../../errors.js';
+import { isRecord } from '../../problem/checks.js';
 import { maximize, minimize, type Objective, type Options, type Result } from '../index.js';
 import { EXIT } from './exit.js';
 import { collect, numberFlag, valuesFlag } from './flags.js';
-import { isModulePath, loadObjectiveModule } from './objective-module.js';
+import { addCostlyFlags, type ObjectiveFlags, openObjective } from './objective.js';
 import { supervised } from './progress.js';
 import { describeResult, printWarnings } from './report.js';
 import { addSearchFlags, searchOptions } from './search-flags.js';
@@ -14,6 +15,7 @@ Examples:
   swarmopt ${name} "sin(x1) * cos(x2) + x1/10" --bounds=-5:5
   swarmopt ${name} "x * y" --bounds x=-2:2 --bounds y=-1:3 --constraints "x^2 + y^2 <= 1"
   swarmopt ${name} ./objective.js --bounds=-5:5 --dimensions 32 --method pso --population 65536
+  swarmopt ${name} --command ./simulate --bounds speed=0:10 --max-evaluations 200 --concurrency 8 --journal run.jsonl
 
 A module exports its function as the default, and may export "options" too; flags override those.
 Ctrl-C prints the best point so far.
@@ -24,9 +26,9 @@ export function addMinimizeCommands(program: Command): void {
     const command = program
       .command(name)
       .description(`find where a formula or a function is ${name === 'minimize' ? 'least' : 'greatest'}`)
-      .argument('<objective>', 'a formula, or the path of a JavaScript module')
+      .argument('[objective]', 'a formula, or the path of a JavaScript module')
       .addHelpText('after', examples(name));
-    addSearchFlags(command)
+    addCostlyFlags(addSearchFlags(command))
       .optionsGroup('Problem:')
       .option(
         '--permutation <n>',
@@ -40,7 +42,9 @@ export function addMinimizeCommands(program: Command): void {
         'how far from equal the sides of an equality may be',
         numberFlag('--equality-tolerance'),
       )
-      .action((objective: string, flags: Record<string, unknown>) => run(optimise, objective, flags));
+      .action((objective: string | undefined, flags: Record<string, unknown>) =>
+        run(optimise, objective, flags),
+      );
     allowLeadingMinus(command);
   }
 }
@@ -54,21 +58,26 @@ function allowLeadingMinus(command: Command): void {
 
 async function run(
   optimise: typeof minimize,
-  text: string,
-  { json, penalty, ...flags }: Record<string, unknown>,
+  text: string | undefined,
+  all: ObjectiveFlags & Record<string, unknown>,
 ): Promise<void> {
-  const module = isModulePath(text) ? await loadObjectiveModule(text) : { objective: text, options: {} };
-  const options: Record<string, unknown> = { ...module.options, ...searchOptions(flags) };
-  if (penalty) options.penalty = [valuesFlag('--penalty', penalty as string[])].flat()[0];
+  const { json, penalty, command, redis, queue, timeout, ...flags } = all;
+  const given = searchOptions(flags);
+  if (penalty) given.penalty = [valuesFlag('--penalty', penalty as string[])].flat()[0];
+  const source = await openObjective(text, { command, redis, queue, timeout }, flags.concurrency);
+  const options = { ...source.options, ...given };
+  if (isRecord(source.options.data) && isRecord(given.data))
+    options.data = { ...source.options.data, ...given.data };
 
-  function print(result: Result<unknown>): void {
+  function print(outcome: Result<unknown>): void {
+    const result = { ...outcome, warnings: [...outcome.warnings, ...source.warnings()] };
     printWarnings(result.warnings);
     console.log(json ? JSON.stringify(result) : describeResult(result, options.constraints !== undefined));
   }
   try {
     const result = await supervised(options, (supervision) =>
       optimise(
-        module.objective as Objective,
+        source.objective as Objective,
         { ...options, ...supervision } as Options<undefined, undefined, undefined>,
       ),
     );
@@ -76,8 +85,10 @@ async function run(
     process.exitCode = result.feasible && Number.isFinite(result.value) ? EXIT.result : EXIT.noResult;
   } catch (error) {
     // The work done before a failure is not lost.
-    if (error instanceof SwarmoptError && error.best)
-      print({ ...(error.best as Result<unknown>), stop: 'aborted' });
+    const best = error instanceof SwarmoptError ? (error.best as Result<unknown> | undefined) : undefined;
+    if (best && Number.isFinite(best.value)) print({ ...best, stop: 'aborted' });
     throw error;
+  } finally {
+    await source.close();
   }
 }

@@ -1,0 +1,92 @@
+/** Any program as an objective: the point goes in as JSON, and the last line out is the value. No shell is used. */
+import { type ChildProcess, spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import type { Readable } from 'node:stream';
+import { SwarmoptError } from '../../errors.js';
+import { quote } from '../../wording.js';
+import type { Remote } from './remote.js';
+
+/** Only the end of a program's output is kept. */
+const TAIL_LENGTH = 4096;
+/** A process group of its own keeps Ctrl-C from failing its point, and lets a time-out end its children too. */
+const HAS_GROUPS = process.platform !== 'win32';
+
+/** Splits at spaces outside quotes, unless the whole text names a file. Nothing else is special. */
+export function splitCommand(text: string): string[] {
+  if (existsSync(text)) return [text];
+  const words = text.match(/(?:"[^"]*"|'[^']*'|\S)+/g);
+  if (!words)
+    throw new SwarmoptError('invalid-option', '--command takes a program, and any arguments after it.');
+  return words.map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
+}
+
+export function commandRemote([program, ...args]: string[], timeoutSeconds: number | undefined): Remote {
+  const running = new Set<ChildProcess>();
+
+  function evaluate(x: unknown): Promise<number> {
+    return new Promise((resolve, reject) => {
+      const child = spawn(program, args, { detached: HAS_GROUPS });
+      running.add(child);
+      const [output, complaints] = [tailOf(child.stdout), tailOf(child.stderr)];
+      const fail = (why: string): void =>
+        reject(new Error(complaints() ? `${why}: ${complaints().slice(-400)}` : why));
+      const timer =
+        timeoutSeconds &&
+        setTimeout(
+          () => (fail(`it took longer than ${timeoutSeconds} s`), kill(child)),
+          1000 * timeoutSeconds,
+        );
+      child.on('error', ({ code, message }: NodeJS.ErrnoException) => {
+        const why = {
+          ENOENT: 'there is no such program (one in this folder needs ./ before it)',
+          EACCES: 'it is not executable',
+        }[code!];
+        reject(
+          new SwarmoptError(
+            'invalid-objective',
+            `${quote(program)} could not be started: ${why ?? message}.`,
+          ),
+        );
+      });
+      child.on('close', (status, signal) => {
+        clearTimeout(timer);
+        running.delete(child);
+        const line = output()
+          .split(/[\r\n]/)
+          .at(-1)!
+          .trim();
+        const value = /^[+-]?(nan|inf(inity)?)$/i.test(line)
+          ? NaN
+          : line === '' || Number.isNaN(Number(line))
+            ? undefined
+            : Number(line);
+        if (status !== 0) fail(signal ? `it was ended by ${signal}` : `it exited with status ${status}`);
+        else if (value === undefined) fail(`the last line of its output, ${quote(line)}, is not a number`);
+        else resolve(value);
+      });
+      // A program need not read its input.
+      child.stdin.on('error', () => {}).end(`${JSON.stringify(x)}\n`);
+    });
+  }
+
+  return {
+    identity: JSON.stringify([program, ...args]),
+    evaluate,
+    close: async () => running.forEach(kill),
+  };
+}
+
+function tailOf(stream: Readable): () => string {
+  let text = '';
+  stream.setEncoding('utf8').on('data', (chunk: string) => (text = (text + chunk).slice(-TAIL_LENGTH)));
+  return () => text.trim();
+}
+
+function kill(child: ChildProcess): void {
+  try {
+    if (HAS_GROUPS) process.kill(-child.pid!, 'SIGKILL');
+    else child.kill('SIGKILL');
+  } catch {
+    // It had ended already.
+  }
+}

@@ -1,0 +1,53 @@
+/** What a pool's workers run. Each loads the user's module itself; only data is sent to it. */
+import { isMainThread } from 'node:worker_threads';
+import { isRecord } from '../../problem/checks.js';
+import { quote } from '../../wording.js';
+import { loadObjectiveModule, type ObjectiveModule } from './objective-module.js';
+
+// The pool would never hear of a thread that exits, and would wait for its answer for ever.
+if (!isMainThread) {
+  process.exit = (status): never => {
+    throw new Error(`it called process.exit(${status ?? ''})`);
+  };
+}
+
+let loaded: Promise<ObjectiveModule> | undefined;
+
+function withOwnData({ options }: ObjectiveModule, data: unknown): unknown {
+  return isRecord(options.data) && isRecord(data) ? { ...options.data, ...data } : (data ?? options.data);
+}
+
+export async function evaluate({
+  path,
+  x,
+  data,
+}: {
+  path: string;
+  x: unknown;
+  data: unknown;
+}): Promise<number> {
+  const module = await (loaded ??= loadObjectiveModule(path));
+  if (typeof module.objective !== 'function') throw new Error('the module must export a function');
+  const value: unknown = await module.objective(x, withOwnData(module, data));
+  if (typeof value !== 'number') throw new Error(`it returned ${quote(value)}, not a number`);
+  return value;
+}
+
+/** One whole run. Its `details` stay behind, since they may hold functions. */
+export async function run({
+  path,
+  options,
+}: {
+  path: string;
+  options: Record<string, unknown>;
+}): Promise<unknown> {
+  const module = await (loaded ??= loadObjectiveModule(path));
+  const { minimize } = await import('../index.js');
+  const whole = {
+    ...module.options,
+    ...options,
+    data: withOwnData(module, options.data),
+    journal: undefined,
+  };
+  return { ...(await minimize(module.objective as string, whole)), details: undefined };
+}
