@@ -82,7 +82,7 @@ fn accept(member: u32, score: Score) -> f32 {
       bests[slot(member, pack)] = positions[slot(member, pack)];
     }
   }
-  return select(greatest(longest), abs(learning_step), is_learner);
+  return select(greatest(longest), 0.0, is_learner);
 }
 
 fn settle(member: u32) {
@@ -127,6 +127,7 @@ fn finish(best: Report, improved: bool) -> f32 {
   let shrink = min(4.0 / (own_pull + social_pull), 1.0);
   control.cognitive = own_pull * shrink;
   control.social = social_pull * shrink;
+  control.calm = select(0u, control.calm + 1u, POPULATION > 1u && best.motion < TOLERANCE);
   swarm.control[now.run] = control;
-  return best.motion;
+  return select(NEVER, best.motion, !ELITIST_LEARNING || control.calm >= PATIENCE);
 }

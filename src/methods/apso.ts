@@ -36,6 +36,11 @@ const rateSetting: is.Check<number[]> = (value, name) =>
     ? is.listOf(is.number(0, 100))(value, name)
     : is.refuse(name, '[first, last]', value);
 
+/** Iterations to wait for elitist learning, which tries one variable at a time. */
+export function patienceOf(dimensions: number): number {
+  return Math.min(100 + 50 * dimensions, 2000);
+}
+
 export const apso: PopulationMethod<ApsoSettings> = {
   name: 'apso',
   family: 'population',
@@ -47,11 +52,10 @@ export const apso: PopulationMethod<ApsoSettings> = {
     learningRate: is.withDefault([1, 0.1], rateSetting),
     start: designSetting,
   },
-  // Elitist learning tries one variable at a time, so it needs patience in proportion to their number.
   defaults: ({ dimensions }) => ({
     tolerance: 1e-9,
     maxIterations: Math.min(1000 + 100 * dimensions, 10_000),
-    stallIterations: Math.min(100 + 50 * dimensions, 2000),
+    stallIterations: patienceOf(dimensions),
   }),
   defaultPopulation: ({ dimensions }) => Math.min(40 + 2 * dimensions, 128),
   design: ({ start }) => start,
@@ -81,8 +85,8 @@ function create(setup: PopulationSetup<ApsoSettings>): Population {
   const [velocities, bests] = [positions.slice(), positions.slice()];
   const [bestValues, bestViolations] = [values.slice(), violations.slice()];
   const distances = new Float64Array(sample);
-  const [inertia, cognitive, social, factor, phase, champion, learner] = Array.from(
-    { length: 7 },
+  const [inertia, cognitive, social, factor, phase, champion, learner, calm] = Array.from(
+    { length: 8 },
     () => new Float64Array(1),
   );
   let motion = 0;
@@ -117,8 +121,8 @@ function create(setup: PopulationSetup<ApsoSettings>): Population {
     return longest;
   }
 
-  /** Elitist learning: the leader, with a normal step along one variable. Returns that step's share. */
-  function learn(member: number, round: Round): number {
+  /** Elitist learning: the leader, with a normal step along one variable. */
+  function learn(member: number, round: Round): void {
     const key = subkey(round.key, member);
     const [first, last] = settings.learningRate;
     const step = (first + (last - first) * Math.min(round.iteration / horizon, 1)) * normal(key, dimensions);
@@ -127,7 +131,6 @@ function create(setup: PopulationSetup<ApsoSettings>): Population {
     positions.set(round.leader.genes, offset);
     positions[offset + d] = clamp(positions[offset + d] + step * width[d], lower[d], upper[d]);
     velocities.fill(0, offset, offset + dimensions);
-    return Math.abs(step);
   }
 
   /** dᵢ, in shares of the box so that no variable's unit matters. */
@@ -187,7 +190,7 @@ function create(setup: PopulationSetup<ApsoSettings>): Population {
   }
 
   const memory = { velocities, bests, bestValues, bestViolations, distances };
-  const control = { inertia, cognitive, social, factor, phase, champion, learner };
+  const control = { inertia, cognitive, social, factor, phase, champion, learner, calm };
   return {
     state: { positions, values, violations, ...memory, ...control },
     propose(round) {
@@ -196,15 +199,17 @@ function create(setup: PopulationSetup<ApsoSettings>): Population {
       motion = 0;
       for (let member = 0; member < population; member++) {
         // One in every `sample` learns, so that a large swarm gives it the same share of its evaluations.
-        const isLearner = isLearning && member % sample === learner[0];
-        motion = Math.max(motion, isLearner ? learn(member, round) : move(member, round));
+        if (isLearning && member % sample === learner[0]) learn(member, round);
+        else motion = Math.max(motion, move(member, round));
       }
     },
     accept(round) {
       keepBests(round);
       for (let member = 0; member < sample; member++) distances[member] = meanDistance(member);
       adapt(round);
-      return motion;
+      // A swarm at rest has not converged until elitist learning has had time to dislodge it.
+      calm[0] = population > 1 && motion < setup.tolerance ? calm[0] + 1 : 0;
+      return !settings.elitistLearning || calm[0] >= patienceOf(dimensions) ? motion : Infinity;
     },
   };
 }

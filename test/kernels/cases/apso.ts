@@ -10,7 +10,7 @@ const setting = (settings, options) => ({
 });
 
 export const apso = [
-  setting({}, { population: 20, dimensions: 8 }),
+  setting({}, { population: 20, dimensions: 8, tolerance: 0.5 }),
   setting(
     { sample: 7, learningRate: [0.3, 0], velocityLimit: Infinity },
     { population: 1100, dimensions: 3 },
