@@ -10,15 +10,36 @@ export interface Journal {
   close(): void;
 }
 
+export interface Thread {
+  postMessage(message: unknown): void;
+  terminate(): void;
+}
+
 /** What differs between a browser and Node. Node's entry point replaces these browser defaults. */
 export interface Platform {
   /** Finds a WebGPU adapter, or throws saying why there is none. */
   findAdapter(): Promise<GPUAdapter>;
   /** Opens or begins the journal of the problem that `description` spells out. */
   openJournal(path: string, description: string, seed: number): Journal;
+  /** How many threads could work on one memory at once. */
+  countThreads(): number;
+  /** `listener` is the source of a function that takes each message. The thread never keeps a process alive. */
+  startThread(listener: string, onError: () => void): Thread;
 }
 
 export const platform: Platform = {
+  countThreads: () => (globalThis.crossOriginIsolated && navigator.hardwareConcurrency) || 1,
+  startThread(listener, onError) {
+    const source = `onmessage = ({ data }) => (${listener})(data);`;
+    const url = URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
+    try {
+      const worker = new Worker(url);
+      worker.onerror = (event) => (event.preventDefault(), onError());
+      return worker;
+    } finally {
+      URL.revokeObjectURL(url);
+    }
+  },
   openJournal() {
     throw new SwarmoptError('unsupported', 'A journal is a file, so it needs Node.');
   },

@@ -6,4 +6,5 @@ export type CompiledBackendName = Exclude<BackendName, 'cpu'>;
 
 export const COMPILED_BACKENDS: Partial<Record<CompiledBackendName, () => Promise<Backend>>> = {
   webgpu: async () => (await import('./webgpu/index.js')).webgpu,
+  wasm: async () => (await import('./wasm/index.js')).wasm,
 };

@@ -2,7 +2,8 @@
 import { platform } from '../platform.js';
 import { findAdapter } from './dawn.js';
 import { openJournal } from './journal.js';
+import { countThreads, startThread } from './wasm-threads.js';
 
-Object.assign(platform, { openJournal, findAdapter });
+Object.assign(platform, { openJournal, findAdapter, countThreads, startThread });
 
 export * from '../index.js';

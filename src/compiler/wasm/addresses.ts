@@ -1,5 +1,5 @@
 /** Gives every array, coordinate and datum of a kernel its place in memory. */
-import { int, op } from '../build.js';
+import { op } from '../build.js';
 import type { Expression, Program, Statement } from '../ir.js';
 import { rewriteStatements } from '../walk.js';
 
@@ -12,6 +12,8 @@ export interface Region {
   layout: 'tile' | 'plain';
   /** An int: the byte address of index 0. It is worked out afresh at each access, and may vary by lane. */
   base: Expression;
+  /** Bytes added to the base, which cost nothing: regions that differ only in this share their arithmetic. */
+  offset?: number;
 }
 
 export interface Regions {
@@ -35,15 +37,22 @@ export interface Addressed {
 const plus = (a: Expression, b: Expression): Expression =>
   b.kind === 'constant' && b.value === 0 ? a : op('add', a, b);
 
+/** An address as the part that has to be worked out, and the constant that an instruction can carry. */
+export function splitAddress(address: Expression): [Expression, number] {
+  if (address.kind !== 'operation' || address.operation !== 'add') return [address, 0];
+  const [base, offset] = address.args;
+  return offset.kind === 'constant' && offset.value >= 0 ? [base, offset.value] : [address, 0];
+}
+
 export function assignAddresses(program: Program, regions: Regions): Addressed {
   let scratchBytes = 0;
-  const homes: ({ layout: Addressed['layouts'][number]; base: Expression } | undefined)[] =
+  const homes: ((Omit<Region, 'layout'> & { layout: Addressed['layouts'][number] }) | undefined)[] =
     program.arrays.map(({ length }, id) => {
       const region = regions.arrays?.get(id);
       if (region) return region;
-      const start = int(scratchBytes);
+      const offset = scratchBytes;
       scratchBytes += length * VECTOR_BYTES;
-      return regions.scratch && { layout: 'local', base: plus(regions.scratch, start) };
+      return regions.scratch && { layout: 'local', base: regions.scratch, offset };
     });
   const [input, shared, run] = [regions.input, regions.sharedData, regions.runData].map(
     (region) => homes.push(region) - 1,
@@ -56,10 +65,9 @@ export function assignAddresses(program: Program, regions: Regions): Addressed {
       throw new Error(`The kernel needs a region for "${name}".`);
     }
     const shift = Math.log2(home.layout === 'plain' ? NUMBER_BYTES : VECTOR_BYTES);
-    return plus(
-      home.base,
-      index.kind === 'constant' ? int(index.value << shift) : op('shiftLeft', index, shift),
-    );
+    const { base, offset = 0 } = home;
+    if (index.kind === 'constant') return op('add', base, offset + (index.value << shift));
+    return op('add', plus(op('shiftLeft', index, shift), base), offset);
   }
 
   function load(node: Expression): Expression {

@@ -29,9 +29,10 @@
  * constants.
  * - Uniform index and base: one vector access of a tile, or one scalar access of a plain region.
  * - Varying index or base: a gather or a scatter, lane by lane, the last active lane winning a clash. Idle lanes
- *   read address 0 and write nothing.
+ *   read the region's offset alone and write nothing.
  * - Regions may overlap. To reach across lanes, as for a tile's best, store to a tile and read the same bytes
- *   as a plain array. To copy or combine rows four numbers at a time, see the row as a tile.
+ *   as a plain array. To copy or combine rows four numbers at a time, see the row as a tile;
+ *   `transpose` turns four such pieces of four rows into four indices of a tile, and back.
  * - A bool in a tile is 0 or −1; in a plain region, 0 or 1.
  * - Local arrays take `scratchBytes` at `scratch`, which each thread must have to itself.
  *
@@ -51,7 +52,7 @@ import { bool, op, type Variable } from '../build.js';
 import type { Expression, Program, Statement, Type } from '../ir.js';
 import { expandRoutines } from '../single/index.js';
 import { childrenOf } from '../walk.js';
-import { type Addressed, assignAddresses, NUMBER_BYTES, type Regions } from './addresses.js';
+import { type Addressed, assignAddresses, NUMBER_BYTES, type Regions, splitAddress } from './addresses.js';
 import {
   branch,
   type Code,
@@ -70,6 +71,7 @@ import { Uniformity } from './uniformity.js';
 import { EACH_LANE, type Lanes, notPrimitive, vectorOperation, vectorSelect } from './vector-operations.js';
 
 export { LANES, type Region, VECTOR_BYTES } from './addresses.js';
+export { transpose } from './vector-operations.js';
 
 export interface KernelLayout extends Regions {
   /** The variables that take the function's arguments, in order. */
@@ -104,7 +106,6 @@ export function bindKernel(
 
 /** Up to this many nodes, running a branch for no lane costs less than a mispredicted jump past it. */
 const CHEAP_BRANCH = 12;
-const HERE = offsetBy(0);
 
 function nodeCount(node: Expression): number {
   return node.kind === 'element'
@@ -181,8 +182,10 @@ class Emitter implements Lanes {
         );
       case 'operation':
         return scalarOperation(this.writer, 'f32', node, node.args.map(this.scalar)) ?? notPrimitive(node);
-      default:
-        return [this.scalar(node.index), node.type === 'float' ? f32.load : i32.load, HERE];
+      default: {
+        const [address, offset] = splitAddress(node.index);
+        return [this.scalar(address), node.type === 'float' ? f32.load : i32.load, offsetBy(offset)];
+      }
     }
   };
 
@@ -210,34 +213,38 @@ class Emitter implements Lanes {
     return [this.vector(address), this.pooled(EACH_LANE.map((lane) => lane * NUMBER_BYTES)), i32x4.add];
   }
 
-  private load({ type, array, index }: Extract<Expression, { kind: 'element' }>): Code {
+  private load({ type, array, index: address }: Extract<Expression, { kind: 'element' }>): Code {
+    const [index, bytes] = splitAddress(address);
+    const offset = offsetBy(bytes);
     const isTile = this.uniformity.tiles.has(array);
     const widen = type === 'bool' && !isTile ? i32x4.neg : [];
-    if (!this.varies(index)) return [this.scalar(index), isTile ? v128.load : v128.loadSplat, HERE, widen];
+    if (!this.varies(index)) return [this.scalar(index), isTile ? v128.load : v128.loadSplat, offset, widen];
     const addresses = [this.laneAddresses(array, index), this.mask ? [this.mask, v128.and] : []];
     return this.writer.hold('v128', [addresses], (at) => [
       EACH_LANE.toReversed().map((lane) => [at, i32x4.lane, lane]),
-      EACH_LANE.map((lane) => (lane === 0 ? [v128.loadFirstLane, HERE] : [v128.loadLane, HERE, lane])),
+      EACH_LANE.map((lane) => (lane === 0 ? [v128.loadFirstLane, offset] : [v128.loadLane, offset, lane])),
       widen,
     ]);
   }
 
-  private store({ array, index, value }: Extract<Statement, { kind: 'store' }>): Code {
+  private store({ array, index: address, value }: Extract<Statement, { kind: 'store' }>): Code {
+    const [index, bytes] = splitAddress(address);
+    const offset = offsetBy(bytes);
     const { writer, mask } = this;
     const isTile = this.uniformity.tiles.has(array);
     if (isTile && !this.varies(index)) {
       return writer.hold('i32', [this.scalar(index)], (at) => [
-        [at, this.vector(value), mask ? [at, v128.load, HERE, mask, v128.blend] : []],
-        [v128.store, HERE],
+        [at, this.vector(value), mask ? [at, v128.load, offset, mask, v128.blend] : []],
+        [v128.store, offset],
       ]);
     }
     if (!this.varies(index) && !this.varies(value)) {
-      return [this.scalar(index), this.scalar(value), value.type === 'float' ? f32.store : i32.store, HERE];
+      return [this.scalar(index), this.scalar(value), value.type === 'float' ? f32.store : i32.store, offset];
     }
     const values = [this.vector(value), value.type === 'bool' && !isTile ? i32x4.neg : []];
     return writer.hold('v128', [this.laneAddresses(array, index), values], (at, stored) =>
       EACH_LANE.map((lane) => {
-        const storeLane = [at, i32x4.lane, lane, stored, v128.storeLane, HERE, lane];
+        const storeLane = [at, i32x4.lane, lane, stored, v128.storeLane, offset, lane];
         return mask ? branch('none', [mask, i32x4.lane, lane], storeLane) : storeLane;
       }),
     );

@@ -1,7 +1,7 @@
 /** The IR's primitive operations on four lanes. A true lane has all its bits set. */
-import { float, int } from '../build.js';
-import type { Expression } from '../ir.js';
-import { LANES } from './addresses.js';
+import { type Builder, float, int, op } from '../build.js';
+import type { Expression, Operation } from '../ir.js';
+import { LANES, NUMBER_BYTES } from './addresses.js';
 import { branch, type Code, constants, type ModuleWriter } from './binary.js';
 import { f32x4, i32, i32x4, v128 } from './opcodes.js';
 import { type OperationNode, scalarOperation } from './scalar-operations.js';
@@ -29,7 +29,21 @@ const constantOf = (node: Expression): number | undefined =>
   node.kind === 'constant' ? node.value : undefined;
 const isPowerOfTwo = (value = 0): boolean => value > 0 && value === 2 ** Math.round(Math.log2(value));
 
+/** Operations across lanes, which only this emitter has: the lanes that each takes from its two arguments. */
+const SHUFFLES: Partial<Record<string, number[]>> = { weaveLow: [0, 4, 1, 5], weaveHigh: [2, 6, 3, 7] };
+const SHUFFLE = [0xfd, 0x0d];
+
+/** Lane l of result i is lane i of `vectors[l]`. There are four, all variables, and all lanes must be active. */
+export function transpose(builder: Builder, vectors: readonly Expression[]): Expression[] {
+  const weave = (a: Expression, b: Expression): Expression[] =>
+    Object.keys(SHUFFLES).map((name) => builder.define(op(name as Operation, a, b)));
+  const round = ([a, b, c, d]: readonly Expression[]): Expression[] => [...weave(a, c), ...weave(b, d)];
+  return round(round(vectors));
+}
+
 export function vectorOperation(lanes: Lanes, node: OperationNode): Code {
+  const bytes = SHUFFLES[node.operation]?.map((lane) => EACH_LANE.map((byte) => NUMBER_BYTES * lane + byte));
+  if (bytes) return [node.args.map(lanes.vector), SHUFFLE, bytes];
   const onFloats = node.args[0].type === 'float';
   const special = onFloats ? floatOperation(lanes, node) : intOperation(lanes, node);
   if (special !== undefined) return special;

@@ -1,0 +1,23 @@
+/** What a method brings to this back end: functions that write its steps as IR, for one member. */
+import type { Expression } from '../../compiler/ir.js';
+import type { PopulationStage } from '../backend.js';
+import type { Frame, Score } from './frame.js';
+
+export type KernelSetup<Settings> = PopulationStage<Settings>['setup'];
+
+/** Learns from the score of the point just written, and gives the member's motion if it has one. */
+export type Accept = (score: Score) => Expression | void;
+
+export interface Steps {
+  /** Writes the first point to `positions`. */
+  start(): Accept | void;
+  /** Writes the next point. */
+  propose(): Accept | void;
+  /** Once a run, before its members move, in every iteration but the start. */
+  before?(): void;
+  /** Once a run, after they have moved. It may give the run's motion in place of the members'. */
+  finish?(improved: Expression, motion: Expression): Expression | void;
+}
+
+/** Declares the method's state. It throws 'unsupported' for a setting that it has no code for. */
+export type Kernel<Settings = never> = (frame: Frame, setup: KernelSetup<Settings>) => Steps;

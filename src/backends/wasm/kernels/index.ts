@@ -1,0 +1,8 @@
+import type { Kernel } from '../kernel.js';
+import { de } from './de.js';
+import { grid } from './grid.js';
+import { pso } from './pso.js';
+import { random } from './random.js';
+import { sa } from './sa.js';
+
+export const KERNELS: Record<string, Kernel> = { pso, de, sa, random, grid };

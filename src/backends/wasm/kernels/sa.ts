@@ -1,0 +1,137 @@
+/** Simulated annealing; src/methods/sa.ts is the reference. */
+import type { Expression } from '../../../compiler/ir.js';
+import {
+  annealingOf,
+  GROWTH,
+  SAMPLES,
+  type SaSettings,
+  SHORTEST_STEP,
+  SHRINKAGE,
+} from '../../../methods/sa.js';
+// prettier-ignore
+import {
+  abs, add, and, div, eq, exp, float, floor, le, log, lt, max, min, mul, ne, neg, op, or, rem, select, sub,
+  toFloat, toInt,
+} from '../arithmetic.js';
+import type { Score, ScoreField } from '../frame.js';
+import type { Kernel } from '../kernel.js';
+import type { View } from '../storage.js';
+import { highHalf, normal, uniform } from '../stream.js';
+
+const KINDS = ['real', 'integer', 'choice'];
+
+export const sa: Kernel<SaSettings> = (frame, { settings, space, horizon }) => {
+  const { positions, dimensions, stream } = frame;
+  const annealing = annealingOf(space, settings);
+  const isPermutation = space.kinds[0] === 'permutation';
+  const kinds = frame.column(space.kinds.map((kind) => KINDS.indexOf(kind)));
+  const [currents, currentScores] = [
+    frame.genes('currents'),
+    frame.scoreField('currentValues', 'currentViolations'),
+  ];
+  const [bests, bestScores] = [frame.genes('bests'), frame.scoreField('bestValues', 'bestViolations')];
+  const [steps, differences, samples] = ['steps', 'differences', 'samples'].map((name) => frame.field(name));
+
+  function temperature(): Expression {
+    const first = frame.hold(
+      annealing.firstTemperature || mul(annealing.temperaturePerDifference, differences.get),
+    );
+    const logCooling = annealing.finalTemperature
+      ? min(sub(Math.log(annealing.finalTemperature), log(first)), 0)
+      : annealing.logCooling;
+    return mul(first, exp(mul(logCooling, frame.progress)));
+  }
+
+  const noise = (bits: Expression): Expression =>
+    settings.neighbours === 'normal' ? normal(bits) : sub(uniform(bits, 2), 1);
+
+  function reverse(): void {
+    const one = stream.below(dimensions, dimensions);
+    const gap = stream.below(dimensions + 1, Math.max(dimensions - 1, 1));
+    const other = frame.define(rem(add(add(one, 1), gap), dimensions));
+    const [first, last] = [frame.define(min(one, other)), frame.define(max(one, other))];
+    frame.eachGene((d) =>
+      positions.set(d, currents.get(select(and(le(first, d), le(d, last)), sub(add(first, last), d), d))),
+    );
+  }
+
+  function jump(gene: Expression, d: Expression, bits: Expression, span: Expression): Expression {
+    const first = frame.define(op('ceil', frame.space.lower(d)));
+    const last = frame.define(floor(frame.space.upper(d)));
+    const whole = frame.clamp(floor(add(gene, 0.5)), first, last);
+    const lastIndex = frame.define(toInt(last));
+    const choice = rem(add(add(toInt(whole), 1), rem(bits, max(lastIndex, 1))), add(lastIndex, 1));
+    const move = frame.define(mul(mul(noise(bits), span), frame.space.width(d)));
+    const stride = frame.define(mul(select(lt(move, 0), -1, 1), add(1, floor(abs(move)))));
+    const ahead = frame.define(add(whole, stride));
+    const landing = select(or(lt(ahead, first), lt(last, ahead)), sub(whole, stride), ahead);
+    return select(eq(kinds(d), KINDS.indexOf('choice')), toFloat(choice), frame.clamp(landing, first, last));
+  }
+
+  function shift(gene: Expression, d: Expression, bits: Expression, span: Expression): Expression {
+    const moved = frame.define(add(gene, mul(mul(noise(bits), span), frame.space.width(d))));
+    const wall = frame.withinBounds(moved, d);
+    return frame.withinBounds(add(wall, sub(wall, moved)), d);
+  }
+
+  /** Gives whether all genes moved. */
+  function move(): Expression {
+    const chosen = stream.below(dimensions, 2 * dimensions);
+    const movesAll = frame.define(le(dimensions, chosen));
+    const step = frame.define(steps.get);
+    // A step of 0 copies the genes of a chain that moves only one.
+    const common = frame.define(select(movesAll, step, 0));
+    const nextBits = stream.from(0);
+    frame.eachGene((d) => positions.set(d, shift(currents.get(d), d, nextBits(), common)));
+    frame.if(lt(chosen, dimensions), () => {
+      const power = mul(log(div(annealing.longestStep, step)), highHalf(stream.bits(dimensions + 1)));
+      const [gene, span] = [frame.define(currents.get(chosen)), frame.define(mul(step, exp(power)))];
+      const bits = stream.bits(chosen);
+      let changed = shift(gene, chosen, bits, span);
+      if (space.kinds.some((kind) => kind !== 'real'))
+        changed = select(eq(kinds(chosen), KINDS.indexOf('real')), changed, jump(gene, chosen, bits, span));
+      positions.set(chosen, changed);
+    });
+    return movesAll;
+  }
+
+  function isTaken({ value, violation }: Score): Expression {
+    const [mine, theirs] = [frame.excess(violation), frame.excess(currentScores.violation)];
+    const rise = frame.define(sub(value, currentScores.value));
+    const isSample = and(and(eq(mine, theirs), ne(rise, 0)), op('isFinite', rise));
+    frame.if(and(lt(samples.get, SAMPLES), isSample), () => {
+      samples.set(add(samples.get, 1));
+      differences.set(add(differences.get, div(sub(abs(rise), differences.get), samples.get)));
+    });
+    const allowance = mul(neg(temperature()), log(highHalf(stream.bits(dimensions + 2))));
+    const passes = or(le(value, currentScores.value), le(rise, allowance));
+    return frame.define(or(lt(mine, theirs), and(eq(mine, theirs), passes)));
+  }
+
+  function keep(score: Score, genes: View, scores: ScoreField): void {
+    scores.set(score);
+    frame.copy(positions, genes);
+  }
+
+  return {
+    start() {
+      frame.scatter();
+      steps.set(float(annealing.longestStep));
+      return (score) => (keep(score, currents, currentScores), keep(score, bests, bestScores));
+    },
+    propose() {
+      const movesAll = isPermutation ? reverse() : move();
+      return (score) => {
+        const takes = isTaken(score);
+        if (movesAll) {
+          const adapted = mul(steps.get, select(takes, GROWTH, SHRINKAGE));
+          steps.set(select(movesAll, frame.clamp(adapted, SHORTEST_STEP, annealing.longestStep), steps.get));
+        }
+        frame.if(takes, () => keep(score, currents, currentScores));
+        frame.if(frame.beats(score, bestScores), () => keep(score, bests, bestScores));
+        return isPermutation ? undefined : steps.get;
+      };
+    },
+    finish: (_, motion) => select(lt(Math.min(horizon, 2 ** 31 - 1), frame.iteration), 0, motion),
+  };
+};

@@ -1,0 +1,21 @@
+/** Compiled kernels, kept so that a repeated run pays neither for compiling nor for warming up. */
+import type { Program } from '../../compiler/ir.js';
+import { emitKernel, type KernelLayout } from '../../compiler/wasm/simd.js';
+
+const MOST_KEPT = 32;
+const kept = new Map<string, Promise<WebAssembly.Module>>();
+
+/** JSON alone would write NaN and both infinities alike, and −0 as 0. */
+function exactly(_: string, value: unknown): unknown {
+  if (typeof value !== 'number') return value;
+  return Object.is(value, -0) ? '-0' : Number.isFinite(value) ? value : String(value);
+}
+
+export function moduleFor(program: Program, layout: KernelLayout): Promise<WebAssembly.Module> {
+  const key = JSON.stringify([program.body, program.arrays, layout, [...layout.arrays!]], exactly);
+  const module = kept.get(key) ?? WebAssembly.compile(emitKernel(program, layout).bytes);
+  kept.delete(key);
+  kept.set(key, module);
+  if (kept.size > MOST_KEPT) kept.delete(kept.keys().next().value!);
+  return module;
+}
