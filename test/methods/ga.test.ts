@@ -260,6 +260,18 @@ test('runs side by side on webgpu equal the reference, ranks and wheel included'
   expect(await pointsOn('webgpu')).toEqual(await pointsOn('cpu'));
 });
 
+test('the defaults keep discrete values alive until the best mixed design shows', async () => {
+  const { results } = await minimizeMany('n * t * h', {
+    ...base,
+    method: 'ga',
+    bounds: { n: { min: 2, max: 12, integer: true }, t: { choices: [1.5, 2, 3, 5] }, h: [10, 40] },
+    constraints: ['n * t * h^3 >= 600000', 'h <= 15 * t'],
+    runs: 6,
+  });
+  // h ≤ 40 needs n·t ≥ 9.4, and the least such product that allows its height is 2 · 5.
+  for (const { value } of results) expect(value).toBeCloseTo(10 * Math.cbrt(60_000), 1);
+});
+
 test('the defaults find the published laminate, and the way round a circle', async () => {
   const { objective, bounds, constraints, data } = laminate({ loadRatio: 0.5 });
   const plate = await minimize(objective, { ...base, method: 'ga', bounds, constraints, data });

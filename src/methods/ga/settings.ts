@@ -200,8 +200,8 @@ export function recipeOf(space: Space, settings: GaSettings, population: number)
     };
   });
 
-  const isUnordered = kinds.every((_, d) => !isOrdered(d));
-  const { elites: wanted = isUnordered ? 'all' : 1 } = settings;
+  // A population that loses a discrete value seldom gets it back, so there each member keeps its own line.
+  const { elites: wanted = kinds.every((kind) => kind === 'real') ? 1 : 'all' } = settings;
   const elites = wanted === 'all' ? population : Math.min(wanted, population);
   const recipe: Recipe = {
     genes,

@@ -32,8 +32,7 @@ export const ga = [
   ),
   setting(
     { resolution: 0.01, cuts: 3, mutationRate: 0.1, window: 2 },
-    { population: 60, dimensions: 5, bounds: [...mixed, [0, 1]], tolerance: 1e-30, maxEvaluations: 240 },
-    { steps: 3 },
+    { population: 60, dimensions: 5, bounds: [...mixed, [0, 1]], tolerance: 1e-30 },
   ),
   setting({ resolution: [0.1, 0.001], elites: 'all' }, { population: 9, dimensions: 2 }),
   setting(
