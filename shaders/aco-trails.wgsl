@@ -1,10 +1,9 @@
 // The MAX-MIN ant system; src/methods/aco/trails.ts is the reference.
 
 const CELLS = ROWS * COLUMNS;
-// A bit for each item of a permutation.
-const TAKEN_WORDS = select(1u, (COLUMNS + 31u) / 32u, PERMUTATION);
 const NO_COLUMN = 0xffffffffu;
 
+// A bit for each item of a permutation.
 var<private> taken: array<u32, TAKEN_WORDS>;
 
 fn is_taken(column: u32) -> bool {

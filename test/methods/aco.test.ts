@@ -58,7 +58,7 @@ test("the best tour's edges keep their pheromone both ways, and the rest evapora
     population: 1,
     ...aco({ distances: ring, evaporation: 0.5, retrace: 0.9 ** 5 }),
   };
-  const row = async (steps) => [...(await stateAfter(steps, () => 0, options)).pheromones.slice(0, 5)];
+  const row = async (steps) => [...(await stateAfter(steps, () => 0, options)).pheromones.subarray(0, 5)];
   expect(await row(2)).toEqual([0.25, 1, 0.25, 0.25, 1]);
   // τ_min = (1 − 0.9) / (0.9 · 2), with half of four candidates to go astray to.
   const floor = expect.closeTo(1 / 18, 7);

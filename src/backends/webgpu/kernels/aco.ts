@@ -47,6 +47,7 @@ const trails: Kernel<AcoSettings> = ({ space, settings }) => {
       ROWS: { u32: rows },
       COLUMNS: { u32: columns },
       CANDIDATES: { u32: candidates },
+      TAKEN_WORDS: { u32: shape === 'choices' ? 1 : Math.ceil(columns / 32) },
       RESTART_AFTER: { u32: terrain.restartAfter },
       ELITE_PERIOD: { u32: ELITE_PERIOD },
       MOST_SWEEPS: { u32: MOST_SWEEPS },
