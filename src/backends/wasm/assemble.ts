@@ -9,7 +9,24 @@ import type { Expression, Program } from '../../compiler/ir.js';
 import { NUMBER_BYTES } from '../../compiler/wasm/addresses.js';
 import { type KernelLayout, LANES, VECTOR_BYTES } from '../../compiler/wasm/simd.js';
 import type { CompiledStage } from '../backend.js';
-import { add, and, div, eq, float, int, lt, min, mul, not, op, or, rem, select, sub } from './arithmetic.js';
+import {
+  add,
+  and,
+  div,
+  eq,
+  float,
+  int,
+  lt,
+  min,
+  mul,
+  ne,
+  not,
+  op,
+  or,
+  rem,
+  select,
+  sub,
+} from './arithmetic.js';
 import { chooseScore, Frame, type Score } from './frame.js';
 import type { Accept, Kernel, Steps } from './kernel.js';
 import type { View } from './storage.js';
@@ -111,7 +128,7 @@ class Assembler {
       const inPass = (id: number, write: () => void): void =>
         isWhole ? write() : frame.if(eq(pass, id), write);
       this.inRun(isWhole ? unit : select(eq(pass, MOVE), div(unit, blocks), unit), () => {
-        inPass(BEFORE, () => frame.if(lt(0, frame.iteration), () => steps.before?.()));
+        inPass(BEFORE, () => frame.if(ne(frame.iteration, 0), () => steps.before?.()));
         inPass(MOVE, () => this.moveBlock(unit));
         inPass(CONCLUDE, () => this.conclude());
       });
@@ -168,6 +185,7 @@ class Assembler {
     frame.assign(this.moving, record.int.get(RECORD.moving));
     frame.if(lt(0, this.moving), () => {
       frame.assign(frame.roundKey, subkey(frame, record.int.get(RECORD.key), frame.iteration));
+      this.recallLeader();
       frame.assign(frame.given, record.int.get(RECORD.given));
       frame.assign(frame.leaderAt, mul(frame.run, frame.dimensions * NUMBER_BYTES));
       frame.assign(
@@ -176,6 +194,12 @@ class Assembler {
       );
       write();
     });
+  }
+
+  private recallLeader(): void {
+    const { frame, record } = this;
+    for (const part of ['value', 'violation'] as const)
+      frame.assign(frame.leaderScore[part], record.float.get(RECORD[part]));
   }
 
   private moveBlock(block: Expression): void {
@@ -271,11 +295,11 @@ class Assembler {
       frame.assign(greatest, frame.atLeast(motion, greatest));
     });
 
-    const leader = { value: record.float.get(RECORD.value), violation: record.float.get(RECORD.violation) };
-    const improved = frame.define(or(eq(frame.iteration, 0), frame.beats(best, leader)));
+    const improved = frame.define(or(eq(frame.iteration, 0), frame.beats(best, frame.leaderScore)));
     frame.if(improved, () => {
       record.float.set(RECORD.value, best.value);
       record.float.set(RECORD.violation, best.violation);
+      this.recallLeader();
       const lane = frame.define(rem(best.member, LANES));
       const seat = add(mul(frame.run, frame.seats), sub(best.member, lane));
       const at = frame.define(mul(add(mul(seat, frame.dimensions), lane), NUMBER_BYTES));

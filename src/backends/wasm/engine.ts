@@ -111,12 +111,13 @@ class WasmEngine implements Engine {
 
   // oxlint-disable-next-line require-yield
   *readState(run: number): Task<PopulationState> {
-    const { floats } = this.open();
+    const { floats, ints } = this.open();
     const written = this.stage.courses[run].iteration - 1;
     const state: Record<string, Float64Array> = {};
-    for (const [name, { length, place }] of this.assembly.frame.state) {
+    for (const [name, { length, place, isUnsigned }] of this.assembly.frame.state) {
       const array = (state[name] = new Float64Array(length));
-      for (let i = 0; i < length; i++) array[i] = floats[place(run, i, written)];
+      const numbers = isUnsigned ? new Uint32Array(ints.buffer) : floats;
+      for (let i = 0; i < length; i++) array[i] = numbers[place(run, i, written)];
     }
     return state as PopulationState;
   }

@@ -28,8 +28,10 @@ export interface ScoreField extends Score {
   set(score: Score): void;
 }
 
-/** Where an array of the reference's state lies: `length` floats, found by their place among all floats. */
+/** Where an array of the reference's state lies: `length` numbers, found by their place in the memory. */
 export interface StateArray {
+  /** Floats, unless set. */
+  isUnsigned?: boolean;
   length: number;
   place(run: number, index: number, iteration: number): number;
 }
@@ -57,6 +59,7 @@ export class Frame extends Storage {
   readonly leaderAt = this.declare('int');
   readonly leaders: number;
   readonly leader: View;
+  readonly leaderScore = { value: this.declare('float'), violation: this.declare('float') };
 
   // The tile.
   readonly tile = this.declare('int');
@@ -121,10 +124,11 @@ export class Frame extends Storage {
     };
   }
 
-  /** `length` numbers for each run. Only floats may have a name. */
+  /** `length` numbers for each run. */
   runNumbers(type: 'float' | 'int', length: number, name?: string): View {
     const address = this.allocate(this.runs * length * NUMBER_BYTES);
-    if (name) this.state.set(name, { length, place: (run, i) => address / NUMBER_BYTES + run * length + i });
+    const place = (run: number, index: number): number => address / NUMBER_BYTES + run * length + index;
+    if (name) this.state.set(name, { length, place, isUnsigned: type === 'int' });
     return this.view(type, 'plain', address, mul(this.run, length * NUMBER_BYTES));
   }
 

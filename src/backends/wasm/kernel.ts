@@ -19,5 +19,5 @@ export interface Steps {
   finish?(improved: Expression, motion: Expression): Expression | void;
 }
 
-/** Declares the method's state. It throws 'unsupported' for a setting that it has no code for. */
+/** Declares the method's state. */
 export type Kernel<Settings = never> = (frame: Frame, setup: KernelSetup<Settings>) => Steps;

@@ -62,6 +62,8 @@ export interface PublishedGenes {
   /** The row of one member for each lane, as a tile in the thread's own room. All lanes must be active. */
   fetch(member: Expression): View;
   publish(gene: (d: Expression) => Expression): void;
+  /** Publishes anew for the active lanes alone, and slowly. `gene` is given what the member had before. */
+  amend(gene: (d: Expression, before: Expression) => Expression): void;
 }
 
 /**
@@ -86,6 +88,12 @@ export function publishedGenes(frame: Frame, name: string): PublishedGenes {
         transpose(frame, pieces).forEach((vector, i) => genes.set(i, vector));
       });
       return frame.view('float', 'tile', room, frame.scratch);
+    },
+    amend(gene) {
+      const [before, after] = [past, next].map((copy) =>
+        frame.view('float', 'plain', address, frame.define(add(mul(frame.member, rowBytes), copy))),
+      );
+      frame.eachGene((d) => after.set(d, gene(d, before.get(d))));
     },
     publish(gene) {
       const firstAt = frame.define(add(mul(frame.tile, LANES * rowBytes), next));

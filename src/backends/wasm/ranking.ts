@@ -1,4 +1,5 @@
 /** Puts a run's members in order, as `ranking` in src/problem/score.ts does. */
+import type { Operand } from '../../compiler/build.js';
 import type { Expression } from '../../compiler/ir.js';
 import { NUMBER_BYTES } from '../../compiler/wasm/addresses.js';
 import { add, bool, int, lt, min, mul, op, sub } from './arithmetic.js';
@@ -13,7 +14,7 @@ const LEAST_FOR_BYTES = 256;
 export interface Ranking {
   /** For a kernel's `before`. */
   sort(): void;
-  memberAt(rank: Expression): Expression;
+  memberAt(rank: Operand): Expression;
 }
 
 /** Only the first `places` ranks may be asked for. */

@@ -1,8 +1,9 @@
 import type { Kernel } from '../kernel.js';
 import { de } from './de.js';
+import { ga } from './ga.js';
 import { grid } from './grid.js';
 import { pso } from './pso.js';
 import { random } from './random.js';
 import { sa } from './sa.js';
 
-export const KERNELS: Record<string, Kernel> = { pso, de, sa, random, grid };
+export const KERNELS: Record<string, Kernel> = { pso, de, sa, ga, random, grid };

@@ -1,0 +1,96 @@
+/** Crossover, and the mutations of single genes; src/methods/ga/breeding.ts is the reference. */
+import type { Expression } from '../../../../compiler/ir.js';
+import { BREEDING, CUTTING, MIXING, RESETTING } from '../../../../methods/ga/draws.js';
+import type { Recipe } from '../../../../methods/ga/settings.js';
+// prettier-ignore
+import {
+  abs, add, and, bool, div, eq, int, le, lt, max, min, mul, ne, op, or, select, sub, toFloat,
+} from '../../arithmetic.js';
+import type { Frame } from '../../frame.js';
+import type { View } from '../../storage.js';
+import { uniform } from '../../stream.js';
+import type { Coding } from './binary.js';
+
+/** `bell` of src/methods/ga/draws.ts. */
+function bell(frame: Frame, bits: Expression): Expression {
+  const t = frame.define(mul(toFloat(sub(op('bitAnd', bits, 0xfffe), 0x7fff)), 1 / 0x8000));
+  const square = frame.define(mul(t, t));
+  return mul(t, add(add(1.1532, mul(0.4184, square)), div(0.0743, sub(1.0462, square))));
+}
+
+function drawCuts(frame: Frame, { cuts: count, loci }: Recipe): Expression[] {
+  const cuts: Expression[] = [];
+  for (let i = 0; i < count; i++) {
+    const last = loci - count + i;
+    const cut = frame.define(add(frame.stream.below(CUTTING + i, last), 1));
+    const isTaken = cuts.map((earlier) => eq(earlier, cut)).reduce(or, bool(false));
+    cuts.push(frame.define(select(isTaken, last, cut)));
+  }
+  return cuts;
+}
+
+/** Gives the function that writes the child of some parents to `positions`. */
+export function breeder(frame: Frame, recipe: Recipe, coding: Coding | undefined): (parents: View[]) => void {
+  const { dimensions, stream, space } = frame;
+  const { genes, crossover, mutationChance } = recipe;
+  const isCut = crossover === 'one-point' || crossover === 'multi-point';
+  const loci = isCut
+    ? frame.column(
+        genes.map(({ locus }) => locus),
+        'int',
+      )
+    : undefined;
+  const spreads = frame.column(genes.map(({ spread }) => spread));
+  const deviations = frame.column(genes.map(({ deviation }) => deviation));
+  const resets = frame.column(
+    genes.map(({ mutation }) => Number(mutation === 'reset')),
+    'int',
+  );
+  const further = (kind: number, d: Expression): Expression => add(d, BREEDING + kind * dimensions);
+
+  function fromAny(parents: View[], d: Expression): Expression {
+    const chosen = stream.below(further(MIXING, d), parents.length);
+    return parents.map((row) => row.get(d)).reduce((value, gene, i) => select(eq(chosen, i), gene, value));
+  }
+
+  function cutMask(cuts: Expression[], locus: Expression, length: Expression): Expression {
+    return cuts
+      .map((cut) => sub(op('shiftLeft', 1, min(max(sub(add(locus, length), cut), 0), length)), 1))
+      .reduce((mask, part) => op('bitXor', mask, part), int(0));
+  }
+
+  return (parents) => {
+    const cuts = drawCuts(frame, recipe);
+    const nextBits = stream.from(BREEDING);
+    frame.eachGene((d) => {
+      const bits = nextBits();
+      const [own, other] = parents.slice(0, 2).map((row) => frame.define(row.get(d)));
+      const fromMate = loci
+        ? cuts.map((cut) => le(cut, loci(d))).reduce((odd, passed) => ne(odd, passed), bool(false))
+        : lt(op('shiftLeft', bits, 31), 0);
+      const value = frame.define(
+        crossover === 'multi-parent' ? fromAny(parents, d) : select(fromMate, other, own),
+      );
+      if (coding && (isCut || crossover === 'uniform')) {
+        frame.if(coding.isBinary(d), () => {
+          const mask = loci ? cutMask(cuts, loci(d), coding.lengths(d)) : stream.bits(further(MIXING, d));
+          frame.assign(value, coding.crossBits(d, own, other, mask));
+        });
+      }
+
+      const mutates = frame.define(lt(op('shiftRightZero', bits, 16), mutationChance));
+      if (genes.some(({ spread, deviation }) => spread > 0 || deviation > 0)) {
+        const deviation = add(mul(spreads(d), abs(sub(own, other))), select(mutates, deviations(d), 0));
+        frame.assign(value, add(value, mul(deviation, bell(frame, bits))));
+      }
+      if (genes.some(({ mutation }) => mutation === 'reset')) {
+        frame.if(and(mutates, eq(resets(d), 1)), () => {
+          const unit = uniform(stream.bits(further(RESETTING, d)));
+          frame.assign(value, add(space.origin(d), mul(unit, space.width(d))));
+        });
+      }
+      if (coding) frame.if(coding.isBinary(d), () => frame.assign(value, coding.flipBits(d, value)));
+      frame.positions.set(d, frame.withinBounds(value, d));
+    });
+  };
+}
