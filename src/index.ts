@@ -8,3 +8,4 @@ export type { Objective, Options } from './api/types.js';
 export { checkOptimality, gradient, hessian, lineSearch } from './calculus/tools.js';
 export type { Progress, Result } from './driver/result.js';
 export { SwarmoptError } from './errors.js';
+export { fit, type FitOptions, type FitProgress, type FitResult, type GroupedFit } from './fitting/index.js';

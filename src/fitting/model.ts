@@ -1,0 +1,169 @@
+/** Reads a model against a table's headers. */
+import { compileFormulas } from '../compiler/compile.js';
+import { splitRelation } from '../compiler/formula.js';
+import { SwarmoptError } from '../errors.js';
+import { number } from '../problem/checks.js';
+import { count, quote, suggestion } from '../wording.js';
+import { ANY_CASE, listed, matchColumns, namesIn, slipFor } from './names.js';
+import type { Settings } from './options.js';
+import { linearParameters, type Tape, tapeOf } from './tape.js';
+import type { Box } from './triangle.js';
+
+const MAX_PARAMETERS = 100;
+
+export interface Equation {
+  left: string;
+  right: string;
+}
+
+export interface Model extends Box {
+  /** Those that are free to move, the linear ones first. */
+  parameters: string[];
+  linear: number;
+  /** `x0`, with NaN where none is given. */
+  start: Float64Array;
+  /** Every parameter as the model lists them, with the value of each that is fixed. */
+  listing: Map<string, number | undefined>;
+  /** The columns of the right side. */
+  predictors: string[];
+  tape: Tape;
+}
+
+export interface Roles {
+  /** The place in the table of each name that is a column. */
+  columns: Map<string, number>;
+  parameters: string[];
+  unused: string[];
+  warnings: string[];
+}
+
+export function readEquation(text: unknown, what = 'The model'): Equation {
+  const relations = typeof text === 'string' && /[=<>]/.test(text) ? splitRelation(parenthesised(text)) : [];
+  if (relations.length === 1 && relations[0].op === '=') return relations[0];
+  throw new SwarmoptError(
+    'invalid-objective',
+    `${what} must be one equation, such as "y = a*exp(-b*x)", not ${quote(text)}.`,
+  );
+}
+
+/** The right side may hold a comparison, as in y = x < c ? a : b. */
+function parenthesised(text: string): string {
+  const [, left, right] = /^([^=<>]*)=(?!=)(.*\?.*)$/s.exec(text) ?? [];
+  return right ? `${left}= (${right.trim()})` : text;
+}
+
+/** The names that must be columns, and then those that may be. */
+export function wantedNames(
+  { left, right }: Equation,
+  { weights, by, data }: Settings,
+): [string[], string[]] {
+  const isFree = (name: string): boolean => !data.has(name);
+  const required = [left, ...(typeof weights === 'string' ? [weights] : [])].flatMap(namesIn);
+  return [[...required.filter(isFree), ...(by === undefined ? [] : [by])], namesIn(right).filter(isFree)];
+}
+
+export function assignRoles(equation: Equation, headers: string[], settings: Settings): Roles {
+  const [required, right] = wantedNames(equation, settings);
+  const declared = new Set([
+    ...settings.x0.keys(),
+    ...settings.bounds.keys(),
+    ...(settings.parameters ?? []),
+  ]);
+  const candidates = [...required, ...right.filter((name) => !settings.parameters?.includes(name))];
+  const matches = matchColumns(candidates, headers, (name) => declared.has(name));
+  const columns = new Map([...matches].map(([name, { index }]) => [name, index]));
+  const parameters = right.filter((name) => !columns.has(name));
+  const used = new Set(columns.values());
+  const unused = headers.filter((header, index) => header !== '' && !used.has(index));
+  const refuse = (message: string): never => {
+    throw new SwarmoptError('invalid-data', `${message} The columns are ${listed(headers)}.`);
+  };
+
+  const absent = required.find((name) => !columns.has(name));
+  if (absent !== undefined) {
+    refuse(
+      `There is no column ${quote(absent)}; the left side, weights and by take columns only.${absent.length > 1 ? suggestion(absent, unused) : ''}`,
+    );
+  }
+  if (!namesIn(equation.left).some((name) => columns.has(name)))
+    refuse('The left side of the model names no column.');
+  for (const name of declared) {
+    if (parameters.includes(name)) continue;
+    const message = `${quote(name)} is ${columns.has(name) ? 'a column' : 'no parameter'}, so it takes no start or bounds. The parameters are ${listed(parameters)}.`;
+    throw new SwarmoptError('invalid-option', message);
+  }
+
+  const warnings: string[] = [];
+  const doubtful = parameters.filter((name) => !declared.has(name));
+  for (const name of doubtful) {
+    const slips = headers.map((header, index) => slipFor(name, header, used.has(index)));
+    const index = slips.includes('likely') ? slips.indexOf('likely') : slips.indexOf('possible');
+    if (index < 0) continue;
+    const advice = `Did you mean the column ${quote(headers[index])}? If not, list it in parameters (--parameters).`;
+    if (slips[index] === 'likely')
+      throw new SwarmoptError('invalid-data', `${quote(name)} is no column. ${advice}`);
+    warnings.push(`${quote(name)} is fitted as a parameter. ${advice}`);
+  }
+  if (parameters.length === right.length && parameters.length > 1) {
+    refuse(`The right side of the model names no column, only ${listed(parameters)}.`);
+  }
+  // Where other names match in their own case, one that doesn't may be meant as a parameter.
+  for (const name of right.some((other) => (matches.get(other)?.level ?? ANY_CASE) < ANY_CASE) ? right : []) {
+    if (matches.get(name)?.level !== ANY_CASE) continue;
+    warnings.push(
+      `${quote(name)} is read as the column ${quote(headers[columns.get(name)!])}. If it is a parameter, list it in parameters (--parameters).`,
+    );
+  }
+  return { columns, parameters, unused, warnings };
+}
+
+export function readModel({ right }: Equation, roles: Roles, { x0, bounds, data, search }: Settings): Model {
+  const rangeOf = (name: string): { min: number; max: number } =>
+    bounds.get(name) ?? { min: -Infinity, max: Infinity };
+  const listing = new Map(
+    roles.parameters.map((name) => [
+      name,
+      rangeOf(name).min === rangeOf(name).max ? rangeOf(name).min : undefined,
+    ]),
+  );
+  const free = roles.parameters.filter((name) => listing.get(name) === undefined);
+  if (listing.size === 0)
+    throw new SwarmoptError(
+      'invalid-objective',
+      `The model has no parameter: every name in ${quote(right)} is a column or a constant.`,
+    );
+  if (free.length > MAX_PARAMETERS) {
+    throw new SwarmoptError(
+      'limit-exceeded',
+      `${count(free.length)} parameters are past the limit of ${MAX_PARAMETERS}.`,
+    );
+  }
+  for (const [name, value] of x0) number(rangeOf(name).min, rangeOf(name).max)(value, `x0.${name}`);
+
+  const predictors = namesIn(right).filter((name) => roles.columns.has(name));
+  const constants = Object.fromEntries([...data, ...[...listing].filter(([, value]) => value !== undefined)]);
+  const tapeFor = (order: string[]): Tape => {
+    const names = [...order, ...predictors];
+    return tapeOf(compileFormulas([right], { inputs: names.length, names, data: [constants] }), order.length);
+  };
+  const linear = linearParameters(tapeFor(free), free.length).map((j) => free[j]);
+  const others = free.filter((name) => !linear.includes(name));
+  const unstarted = others.filter((name) => !x0.has(name));
+  if (!search && unstarted.length > 0) {
+    throw new SwarmoptError(
+      'invalid-option',
+      `With no search, x0 must give a start for ${listed(unstarted)}.`,
+    );
+  }
+  const parameters = [...linear, ...others];
+  return {
+    parameters,
+    linear: linear.length,
+    lower: Float64Array.from(parameters, (name) => rangeOf(name).min),
+    upper: Float64Array.from(parameters, (name) => rangeOf(name).max),
+    start: Float64Array.from(parameters, (name) => x0.get(name) ?? NaN),
+    listing,
+    predictors,
+    tape: tapeFor(parameters),
+  };
+}

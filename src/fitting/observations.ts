@@ -1,0 +1,98 @@
+/** From a source's cells to the rows of each curve: the left side, weights, missing values and groups. */
+import { compileFormulas } from '../compiler/compile.js';
+import { runFast } from '../compiler/wasm/scalar.js';
+import { number } from '../problem/checks.js';
+import { count, quote } from '../wording.js';
+import type { Equation, Model, Roles } from './model.js';
+import { namesIn } from './names.js';
+import type { Settings } from './options.js';
+import type { Rows } from './rows.js';
+import { badData, type Label, type Source } from './source.js';
+
+export interface Observations {
+  all: Rows;
+  /** One, with no label, unless `by` is given. */
+  groups: { label: Label; rows: Rows }[];
+  warnings: string[];
+}
+
+export function readObservations(
+  source: Source,
+  { left }: Equation,
+  roles: Roles,
+  model: Model,
+  settings: Settings,
+): Observations {
+  const { weights = '1', by } = settings;
+  const formulas = [left, typeof weights === 'string' ? weights : '1'];
+  const names = [...new Set([...model.predictors, ...formulas.flatMap(namesIn)])].filter((name) =>
+    roles.columns.has(name),
+  );
+  const { numbers, labels, place, warnings } = source.read(
+    names.map((name) => roles.columns.get(name)!),
+    by === undefined ? undefined : roles.columns.get(by),
+  );
+  const { length } = numbers[0];
+  if (typeof weights !== 'string' && weights.length !== length) {
+    badData(`There are ${count(weights.length)} weights for ${count(length)} rows.`);
+  }
+
+  const derive = runFast(
+    compileFormulas(formulas, { inputs: names.length, names, data: [Object.fromEntries(settings.data)] }),
+  );
+  const [cells, derived] = [new Float64Array(names.length), new Float64Array(2)];
+  const [observed, roots] = [new Float64Array(length), new Float64Array(length)];
+  const groupOfRow = new Int32Array(length).fill(-1);
+  const groupOfLabel = new Map<Label, number>();
+  const sizes: number[] = [];
+  let [missing, firstMissing] = [0, 0];
+  for (let row = 0; row < length; row++) {
+    const label = labels ? labels[row] : '';
+    let isWhole = label !== undefined;
+    for (let k = 0; k < cells.length; k++) isWhole &&= !Number.isNaN((cells[k] = numbers[k][row]));
+    if (!isWhole) {
+      if (missing++ === 0) firstMissing = row;
+      continue;
+    }
+    derive(cells, derived);
+    const weight = typeof weights === 'string' ? derived[1] : weights[row];
+    if (typeof weight !== 'number' || !(weight >= 0 && weight < Infinity))
+      number(0)(weight, `The weight at ${place(row)}`);
+    if (weight === 0) continue;
+    if (!Number.isFinite(derived[0]))
+      badData(`The left side, ${quote(left)}, is ${derived[0]} at ${place(row)}.`);
+    observed[row] = derived[0];
+    roots[row] = Math.sqrt(weight as number);
+    let group = groupOfLabel.get(label!);
+    if (group === undefined) groupOfLabel.set(label!, (group = sizes.push(0) - 1));
+    sizes[(groupOfRow[row] = group)]++;
+  }
+  if (missing > 0) {
+    warnings.push(
+      missing === 1
+        ? `1 row with a missing value was left out, at ${place(firstMissing)}.`
+        : `${count(missing)} rows with a missing value were left out, the first at ${place(firstMissing)}.`,
+    );
+  }
+
+  let total = 0;
+  const starts = sizes.map((size) => (total += size) - size);
+  const needed = Math.max(1, model.parameters.length);
+  if (total < needed) {
+    badData(
+      `The model needs at least ${needed} ${needed === 1 ? 'row' : 'rows'}, one for each parameter, and the data have ${total}. ${warnings.join(' ')}`.trim(),
+    );
+  }
+  const columns = [...numbers.slice(0, model.predictors.length), observed, roots].map((column) => {
+    if (total === length && sizes.length === 1) return column;
+    const [sorted, next] = [new Float64Array(total), starts.slice()];
+    for (let row = 0; row < length; row++)
+      if (groupOfRow[row] >= 0) sorted[next[groupOfRow[row]]++] = column[row];
+    return sorted;
+  });
+  const groups = Array.from(groupOfLabel, ([label, group]) => ({
+    label,
+    rows: { columns, start: starts[group], count: sizes[group] },
+  }));
+  return { all: { columns, start: 0, count: total }, groups, warnings };
+}

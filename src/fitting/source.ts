@@ -1,0 +1,90 @@
+/** Where a fit's numbers come from: the caller's arrays here, or a table's text in table/. */
+import { SwarmoptError } from '../errors.js';
+import { isList, isRecord } from '../problem/checks.js';
+import { count, quote } from '../wording.js';
+
+export const MAX_ROWS = 2_000_000;
+
+export type Label = string | number;
+
+export interface Cells {
+  /** NaN marks a missing value. */
+  numbers: Float64Array[];
+  labels: (Label | undefined)[] | undefined;
+  /** Where a row is, in the caller's terms: "line 7". */
+  place(row: number): string;
+  warnings: string[];
+}
+
+export interface Source {
+  headers: string[];
+  /** Reads the columns at `indices` as numbers, and the one at `labelIndex` as it is. */
+  read(indices: number[], labelIndex: number | undefined): Cells;
+}
+
+export function badData(message: string): never {
+  throw new SwarmoptError('invalid-data', message);
+}
+
+export function tooManyRows(): never {
+  throw new SwarmoptError(
+    'limit-exceeded',
+    `The table has more than ${count(MAX_ROWS)} rows, which is the limit. Fit a sample of it, or split it.`,
+  );
+}
+
+export function arraySource(given: unknown): Source {
+  const rows = Array.isArray(given) && isRecord(given[0]) ? (given as Record<string, unknown>[]) : undefined;
+  if (!rows && !isRecord(given)) {
+    badData(
+      `The columns must be an object of arrays, an array of rows, or a table's text or bytes, not ${quote(given)}.`,
+    );
+  }
+  const headers = [
+    ...new Set(
+      rows ? rows.slice(0, 1000).flatMap((row) => Object.keys(row ?? {})) : Object.keys(given as object),
+    ),
+  ];
+
+  function read(indices: number[], labelIndex: number | undefined): Cells {
+    let first: { name: string; length: number } | undefined;
+    const columnAt = (index: number): ArrayLike<unknown> => {
+      const name = headers[index];
+      const column = rows ?? (given as Record<string, unknown>)[name];
+      if (!isList(column))
+        return badData(
+          `Column ${quote(name)} must be an array, not ${quote(column)}. A constant goes in the option data.`,
+        );
+      if (column.length > MAX_ROWS) tooManyRows();
+      first ??= { name, length: column.length };
+      if (column.length !== first.length) {
+        badData(
+          `Column ${quote(name)} has ${count(column.length)} values, and ${quote(first.name)} has ${count(first.length)}.`,
+        );
+      }
+      return rows ? rows.map((row) => row?.[name]) : column;
+    };
+    const numbers = indices.map((index) => {
+      const column = columnAt(index);
+      const values = new Float64Array(column.length);
+      for (let row = 0; row < values.length; row++) {
+        const cell = column[row] ?? NaN;
+        if (typeof cell !== 'number' || Math.abs(cell) === Infinity) {
+          badData(
+            `Column ${quote(headers[index])} has ${quote(cell)} at index ${row}, which is not a finite number.`,
+          );
+        }
+        values[row] = cell;
+      }
+      return values;
+    });
+    const labels = labelIndex === undefined ? undefined : Array.from(columnAt(labelIndex), labelOf);
+    return { numbers, labels, place: (row) => `index ${row}`, warnings: [] };
+  }
+  return { headers, read };
+}
+
+function labelOf(cell: unknown): Label | undefined {
+  if (cell === undefined || cell === null || cell === '' || Number.isNaN(cell)) return undefined;
+  return typeof cell === 'number' ? cell : String(cell);
+}

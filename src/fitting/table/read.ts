@@ -1,0 +1,197 @@
+/** Reads the columns that a model needs from a table as people save it. Others may hold anything. */
+import Papa from 'papaparse';
+import { count, quote } from '../../wording.js';
+import type { Settings } from '../options.js';
+import { badData, type Cells, MAX_ROWS, type Source, tooManyRows } from '../source.js';
+import { textOf } from './decode.js';
+import { COMMENT, type Layout, layoutOf, tabbed, tidy, widthOf } from './layout.js';
+import { isMissing, isNumeral, type Mark, numberIn } from './numerals.js';
+
+const MARKS = ['.', ','] as const;
+const SUMMARY = /^(?:(?:grand |sub)?totals?|sum|mean|average):?$/i;
+
+interface Cell {
+  text: string;
+  /** Of its row, in the body. */
+  offset: number;
+  column: number;
+}
+
+export function tableSource(
+  table: string | Uint8Array | ArrayBuffer,
+  names: string[],
+  settings: Settings,
+): Source {
+  const text = textOf(table, settings.encoding);
+  const layout = layoutOf(text, names, settings);
+  return {
+    headers: layout.headers,
+    read: (indices, labelIndex) => new Reader(text, layout, indices, labelIndex).read(settings.decimal),
+  };
+}
+
+function lineBreaks(text: string, end: number): number {
+  let breaks = 0;
+  for (let at = text.indexOf('\n'); at >= 0 && at < end; at = text.indexOf('\n', at + 1)) breaks++;
+  return breaks;
+}
+
+/** Cells are read with both decimal marks at once, since only the whole table can tell which is meant. */
+class Reader {
+  private readonly body: string;
+  private readonly firstLine: number;
+  private readonly values: Record<Mark, Float64Array[]>;
+  private readonly offsets: Uint32Array;
+  private readonly labels: (string | undefined)[] = [];
+  /** For each mark, the first cell that is no number with it. */
+  private readonly failures: Partial<Record<Mark, Cell>> = {};
+  /** The first cell that is a different number with each mark, such as 1,234. */
+  private twoFaced: Cell | undefined;
+  /** Lines of words alone since the last row: units below the header, notes below the table, or else a fault. */
+  private words: Cell | undefined;
+  private readonly skipped: number[] = [];
+  private rows = 0;
+
+  constructor(
+    text: string,
+    private readonly layout: Layout,
+    private readonly indices: number[],
+    private readonly labelIndex: number | undefined,
+  ) {
+    // A quote in a comment must not open a cell, so comments are emptied first.
+    const rest = text.slice(layout.start).replace(/^[ \t]*(?:#(?![\dA-Z/]+[!?,;\t\n]|N\/A)|\/\/|% ).*/gm, '');
+    this.body = layout.delimiter === ' ' ? tabbed(rest) : rest;
+    this.firstLine = 1 + lineBreaks(text, layout.start);
+    const most = 1 + lineBreaks(this.body, Infinity);
+    const columns = (): Float64Array[] => indices.map(() => new Float64Array(most));
+    this.values = { '.': columns(), ',': columns() };
+    this.offsets = new Uint32Array(most);
+  }
+
+  read(decimal: Mark | undefined): Cells {
+    const { delimiter } = this.layout;
+    let offset = 0;
+    Papa.parse<string[]>(this.body, {
+      delimiter: delimiter === ' ' ? '\t' : delimiter,
+      newline: '\n',
+      // The fast mode would split the whole text into lines first.
+      fastMode: false,
+      step: ({ data, errors, meta }) => {
+        if (errors.length > 0)
+          badData(
+            `The table has a quote that is not closed, or has text after it, at ${this.lineAt(offset)}.`,
+          );
+        this.take(data, offset);
+        offset = meta.cursor;
+      },
+    });
+    if (this.rows === 0 && this.words) this.refuseCell(this.words, 'is not a number');
+    const numbers = this.values[this.markOf(decimal)].map((column) => column.subarray(0, this.rows));
+    const { length } = this.skipped;
+    const first = length > 0 && this.lineAt(this.skipped[0]);
+    const warning =
+      length === 1
+        ? `A line that is not data was left out, at ${first}.`
+        : `${count(length)} lines that are not data were left out, the first at ${first}.`;
+    return {
+      numbers,
+      labels: this.labelIndex === undefined ? undefined : this.labels,
+      place: (row) => this.lineAt(this.offsets[row]),
+      warnings: length > 0 ? [warning] : [],
+    };
+  }
+
+  private take(cells: string[], offset: number): void {
+    const { indices, values, rows: row, labelIndex } = this;
+    const { headers, delimiter } = this.layout;
+    const width = widthOf(cells);
+    if (width === 0 || (!isNumeral(tidy(cells[indices[0]] ?? '')) && this.skips(cells, offset))) return;
+    if (
+      SUMMARY.test(cells[0]) &&
+      labelIndex !== 0 &&
+      !this.body
+        .slice(offset, offset + 4096)
+        .trim()
+        .includes('\n')
+    ) {
+      return void this.skipped.push(offset);
+    }
+    if (this.words && row > 0) this.refuseCell(this.words, 'is not a number');
+    this.words = undefined;
+    if (width > headers.length) {
+      const advice =
+        delimiter === ','
+          ? 'Numbers with commas need quotes, or semicolons between them.'
+          : 'If the cells are split wrongly, give the delimiter (--delimiter).';
+      badData(
+        `The table has ${count(width)} cells at ${this.lineAt(offset)}, and its header has ${count(headers.length)}. ${advice}`,
+      );
+    }
+    if (row === MAX_ROWS) tooManyRows();
+    // With spaces between cells, a short row does not show which of them is missing.
+    const isShort = delimiter === ' ' && width < headers.length;
+    for (let k = 0; k < indices.length; k++) {
+      const text = isShort ? '' : tidy(cells[indices[k]] ?? '');
+      const [withPoint, withComma] = [numberIn(text, '.'), numberIn(text, ',')];
+      values['.'][k][row] = withPoint;
+      values[','][k][row] = withComma;
+      if (withPoint === withComma || isMissing(text)) continue;
+      const cell = { text, offset, column: indices[k] };
+      if (Number.isNaN(withPoint) && Number.isNaN(withComma)) this.refuseCell(cell, 'is not a number');
+      if (Number.isNaN(withPoint)) this.failures['.'] ??= cell;
+      else if (Number.isNaN(withComma)) this.failures[','] ??= cell;
+      else this.twoFaced ??= cell;
+    }
+    if (labelIndex !== undefined) this.labels.push(tidy(cells[labelIndex] ?? '') || undefined);
+    this.offsets[this.rows++] = offset;
+  }
+
+  /** Whether a row holds no data: a comment, the header again, or words alone. */
+  private skips(raw: string[], offset: number): boolean {
+    const cells = raw.map(tidy);
+    if (this.indices.every((index) => cells[index] === this.layout.headers[index])) return true;
+    const column = this.indices.find((index) => !isMissing(cells[index] ?? ''));
+    const isNote = widthOf(cells) === 1 && !isMissing(cells[0]) && !/^[+-]?\.?\d/.test(cells[0]);
+    if (isNote && COMMENT.test(cells[0])) return true;
+    if (
+      !isNote &&
+      (column === undefined || this.indices.some((index) => /^\W{0,3}\d/.test(cells[index] ?? '')))
+    )
+      return false;
+    this.words ??= { text: cells[column ?? 0], offset, column: column ?? 0 };
+    this.skipped.push(offset);
+    return true;
+  }
+
+  private markOf(given: Mark | undefined): Mark {
+    const { failures, twoFaced } = this;
+    const possible = MARKS.filter((mark) => !failures[mark] && (given ?? mark) === mark);
+    if (possible.length === 0) {
+      if (given) this.refuseCell(failures[given]!, `is not a number with the decimal mark "${given}"`);
+      const [earlier, later] = MARKS.map((mark) => failures[mark]!).sort((a, b) => a.offset - b.offset);
+      this.refuseCell(
+        later,
+        `has another decimal mark than ${quote(earlier.text)} at ${this.lineAt(earlier.offset)}`,
+      );
+    }
+    if (possible.length === 1 || !twoFaced) return possible[0];
+    // Semicolons go with decimal commas, and other delimiters with points.
+    const usual = this.layout.delimiter === ';' ? ',' : '.';
+    if (twoFaced.text.includes(usual)) return usual;
+    const readings = MARKS.map((mark) => numberIn(twoFaced.text, mark)).join(' or ');
+    return this.refuseCell(
+      twoFaced,
+      `could be ${readings}. Give the decimal mark with decimal (--decimal . or --decimal ,)`,
+    );
+  }
+
+  private lineAt(offset: number): string {
+    return `line ${this.firstLine + lineBreaks(this.body, offset)}`;
+  }
+
+  private refuseCell({ text, offset, column }: Cell, fault: string): never {
+    return badData(
+      `At ${this.lineAt(offset)}, column ${column + 1} (${quote(this.layout.headers[column])}): ${quote(text)} ${fault}.`,
+    );
+  }
+}

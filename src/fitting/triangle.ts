@@ -1,0 +1,186 @@
+/**
+ * The triangular factor R of [J r], a Jacobian with its residuals as a last column. Rows are taken in as they
+ * come, so memory does not grow with them, and JᵀJ, which would square the condition number, is never formed.
+ */
+export class Triangle {
+  /** Row by row, `size + 1` each way. */
+  readonly entries: Float64Array;
+  private readonly work: Float64Array;
+  private readonly spare: Float64Array;
+  private readonly pinned: Uint8Array;
+
+  constructor(readonly size: number) {
+    this.entries = new Float64Array((size + 1) ** 2);
+    this.work = this.entries.slice();
+    this.spare = new Float64Array(size + 1);
+    this.pinned = new Uint8Array(size);
+  }
+
+  /** Takes in `rows` rows by Householder reflections. Column k of `block` starts at k · `stride`; it is spoilt. */
+  absorb(block: Float64Array, rows: number, stride: number): void {
+    const { entries } = this;
+    const width = this.size + 1;
+    for (let j = 0; j < width; j++) {
+      const own = j * stride;
+      let squares = 0;
+      for (let i = 0; i < rows; i++) squares += block[own + i] * block[own + i];
+      if (squares < 1e-300) continue;
+      const corner = entries[j * width + j];
+      const length = (corner > 0 ? -1 : 1) * Math.sqrt(corner * corner + squares);
+      const head = corner - length;
+      const factor = -1 / (length * head);
+      entries[j * width + j] = length;
+      for (let k = j + 1; k < width; k++) {
+        const other = k * stride;
+        let along = head * entries[j * width + k];
+        for (let i = 0; i < rows; i++) along += block[own + i] * block[other + i];
+        along *= factor;
+        entries[j * width + k] -= along * head;
+        for (let i = 0; i < rows; i++) block[other + i] -= along * block[own + i];
+      }
+    }
+  }
+
+  /** The squared length of a column, once what the first `skipped` columns explain is taken out. */
+  squares(column: number, skipped = 0): number {
+    let sum = 0;
+    for (let i = skipped; i <= column; i++) sum += this.entries[i * (this.size + 1) + column] ** 2;
+    return sum;
+  }
+
+  /** The part of ‖r‖² that no step can remove. */
+  get remainder(): number {
+    return this.entries[this.entries.length - 1] ** 2;
+  }
+
+  /** ‖r‖² − ‖r − J·(to − from)‖², without cancellation. */
+  gain(from: Float64Array, to: Float64Array): number {
+    let sum = 0;
+    for (let i = 0; i < this.size; i++) {
+      const moved = this.moved(i, from, to);
+      sum += moved * (2 * this.residual(i) - moved);
+    }
+    return sum;
+  }
+
+  /** ‖r − J·(to − from)‖². */
+  lossAfter(from: Float64Array, to: Float64Array): number {
+    let sum = this.remainder;
+    for (let i = 0; i < this.size; i++) sum += (this.residual(i) - this.moved(i, from, to)) ** 2;
+    return sum;
+  }
+
+  /**
+   * Sets `to` = `from` + d, for the d that makes ‖r − J·d‖² + ‖damping ∘ d‖² least. A variable that would cross a
+   * bound is pinned there and the rest are solved again. With `holds`, so is one that the slope presses on its bound.
+   */
+  step(
+    from: Float64Array,
+    to: Float64Array,
+    damping: Float64Array,
+    { lower, upper }: Box,
+    holds: boolean,
+  ): void {
+    const { size, pinned, spare: move } = this;
+    for (let j = 0; j < size; j++) {
+      to[j] = from[j];
+      const side = Number(from[j] >= upper[j]) - Number(from[j] <= lower[j]);
+      pinned[j] = Number(lower[j] === upper[j] || (holds && side !== 0 && side * this.pull(j) > 0));
+    }
+    for (;;) {
+      this.solve(from, to, damping);
+      let first = -1;
+      let soonest = Infinity;
+      for (let j = 0; j < size; j++) {
+        const end = from[j] + move[j];
+        if (pinned[j] || !(end < lower[j] || end > upper[j])) continue;
+        const share = ((end < lower[j] ? lower[j] : upper[j]) - from[j]) / move[j];
+        if (!(share >= soonest)) {
+          first = j;
+          soonest = share;
+        }
+      }
+      if (first < 0) break;
+      pinned[first] = 1;
+      to[first] = move[first] < 0 ? lower[first] : upper[first];
+    }
+    for (let j = 0; j < size; j++) if (!pinned[j]) to[j] = from[j] + move[j];
+  }
+
+  /** Sets `into` to the inverse of the factor of JᵀJ + diag(`damping`)², `size` each way. */
+  invert(damping: Float64Array, into: Float64Array): void {
+    const { size, work } = this;
+    work.set(this.entries);
+    for (let j = 0; j < size; j++) this.damp(j, damping[j]);
+    into.fill(0);
+    for (let column = 0; column < size; column++) {
+      for (let i = column; i >= 0; i--) {
+        let rest = Number(i === column);
+        for (let k = i + 1; k <= column; k++) rest -= work[i * (size + 1) + k] * into[k * size + column];
+        into[i * size + column] = rest / work[i * (size + 1) + i];
+      }
+    }
+  }
+
+  private residual(row: number): number {
+    return this.entries[row * (this.size + 1) + this.size];
+  }
+
+  private moved(row: number, from: Float64Array, to: Float64Array): number {
+    const { entries, size } = this;
+    let sum = 0;
+    for (let k = row; k < size; k++) sum += entries[row * (size + 1) + k] * (to[k] - from[k]);
+    return sum;
+  }
+
+  /** An entry of Jᵀr, the direction of steepest descent. */
+  private pull(column: number): number {
+    const { entries, size } = this;
+    let sum = 0;
+    for (let i = 0; i <= column; i++) sum += entries[i * (size + 1) + column] * this.residual(i);
+    return sum;
+  }
+
+  /** Leaves the move in `spare`. Pinned variables have moved to `to` already. */
+  private solve(from: Float64Array, to: Float64Array, damping: Float64Array): void {
+    const { size, entries, work, pinned, spare: move } = this;
+    const width = size + 1;
+    for (let i = 0; i < work.length; i++) work[i] = entries[i];
+    for (let j = 0; j < size; j++) {
+      for (let i = 0; pinned[j] && i <= j; i++) {
+        work[i * width + size] -= work[i * width + j] * (to[j] - from[j]);
+        work[i * width + j] = 0;
+      }
+    }
+    for (let j = 0; j < size; j++) this.damp(j, pinned[j] ? 1 : damping[j]);
+    for (let i = size - 1; i >= 0; i--) {
+      let rest = work[i * width + size];
+      for (let k = i + 1; k < size; k++) rest -= work[i * width + k] * move[k];
+      move[i] = rest / work[i * width + i];
+    }
+  }
+
+  /** Takes into `work`, by Givens rotations, a row that is zero but for `weight` in one column (Moré 1978, §3). */
+  private damp(column: number, weight: number): void {
+    const { size, work, spare: row } = this;
+    const width = size + 1;
+    for (let k = column; k < width; k++) row[k] = 0;
+    row[column] = weight > 0 ? weight : 1;
+    for (let j = column; j < size; j++) {
+      const length = Math.sqrt(work[j * width + j] ** 2 + row[j] ** 2);
+      if (row[j] === 0 || length === 0) continue;
+      const cosine = work[j * width + j] / length;
+      const sine = row[j] / length;
+      for (let k = j; k < width; k++) {
+        const above = work[j * width + k];
+        work[j * width + k] = cosine * above + sine * row[k];
+        row[k] = cosine * row[k] - sine * above;
+      }
+    }
+  }
+}
+
+export interface Box {
+  lower: Float64Array;
+  upper: Float64Array;
+}

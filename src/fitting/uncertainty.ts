@@ -1,0 +1,84 @@
+/** Standard errors, and what the data leave undecided. */
+import type { Curve } from './curve.js';
+import type { Model } from './model.js';
+import { listed } from './names.js';
+import { Triangle } from './triangle.js';
+
+/** Relative to its column: large enough to drown rounding, and too small to touch an error that means anything. */
+const RIDGE = 1e-12;
+/** How many times larger a parameter's error is than if the others were known: past use, and worth a word. */
+const INFLATION = { total: 1e9, high: 30 };
+/** A nonlinear parameter whose error is this many times its value has run off to where it hardly matters. */
+const ADRIFT = 100;
+
+export class Uncertainty {
+  private readonly triangle: Triangle;
+  private readonly inverse: Float64Array;
+  private readonly ridge: Float64Array;
+
+  constructor(
+    private readonly model: Model,
+    private readonly curve: Curve,
+    /** The columns that the model leaves out: a slip for one of them is the usual cause of trouble. */
+    private readonly unused: string[],
+  ) {
+    this.triangle = new Triangle(curve.size);
+    this.inverse = new Float64Array(curve.size ** 2);
+    this.ridge = new Float64Array(curve.size);
+  }
+
+  /** The roots of the diagonal of s²(JᵀJ)⁻¹, on the curve's present rows. Adds to `warnings`. */
+  assess(point: Float64Array, loss: number, warnings: string[]): number[] {
+    const { triangle, inverse, ridge, curve } = this;
+    const { parameters, linear, lower, upper } = this.model;
+    const { size } = curve;
+    triangle.entries.fill(0);
+    curve.factor(point, triangle);
+    for (let j = 0; j < size; j++) ridge[j] = RIDGE * Math.sqrt(triangle.squares(j));
+    triangle.invert(ridge, inverse);
+
+    let rank = size;
+    const inflations: number[] = [];
+    const errors = parameters.map((_, j) => {
+      let variance = 0;
+      for (let k = j; k < size; k++) variance += inverse[j * size + k] ** 2;
+      rank -= ridge[j] > 0 ? variance * ridge[j] ** 2 || 0 : 1;
+      inflations.push((Math.sqrt(variance) * ridge[j]) / RIDGE);
+      return Math.sqrt(variance);
+    });
+    const freedom = curve.rows.count - Math.round(rank);
+    const deviation = freedom > 0 ? Math.sqrt(loss / freedom) : NaN;
+    if (freedom <= 0)
+      warnings.push('There are no more rows than parameters, so there are no standard errors.');
+
+    const [idle, tied, loose, held]: string[][] = [[], [], [], []];
+    parameters.forEach((name, j) => {
+      const isLost = ridge[j] === 0 || inflations[j] > INFLATION.total;
+      errors[j] = isLost ? Infinity : errors[j] * deviation;
+      const share = errors[j] / Math.abs(point[j]);
+      if (point[j] === lower[j] || point[j] === upper[j]) held.push(name);
+      else if (isLost) (ridge[j] === 0 ? idle : tied).push(name);
+      else if ((share > 1 && inflations[j] > INFLATION.high) || (share > ADRIFT && j >= linear))
+        loose.push(name);
+    });
+    if (tied.length > 0) {
+      const hint =
+        this.unused.length > 0
+          ? ` Is one a slip for a column? The model does not use ${listed(this.unused)}.`
+          : '';
+      warnings.push(
+        `The data can't tell ${listed(tied)} ${tied.length > 1 ? 'apart' : 'from the other parameters'}: other values fit as well. Fix one, or simplify the model.${hint}`,
+      );
+    }
+    if (idle.length > 0)
+      warnings.push(`The data can't determine ${listed(idle)}: a small change has no effect on the fit.`);
+    if (loose.length > 0) {
+      warnings.push(
+        `The data can hardly ${loose.length > 1 ? `tell ${listed(loose)} apart` : `determine ${listed(loose)}`}: the standard error exceeds the value.`,
+      );
+    }
+    if (held.length > 0)
+      warnings.push(`${listed(held)} ended on a bound, which the standard errors don't allow for.`);
+    return errors;
+  }
+}
