@@ -34,6 +34,14 @@ export interface GpuView {
   wgsl: string;
 }
 
+/** How the host steers a method that has a `model`, between single iterations. */
+export interface Steering {
+  /** Sends the table from which the course at `index` draws its next members. */
+  send(index: number, table: Float64Array): void;
+  /** Copies out the scores of its latest members; one that did not move has the worst. */
+  readScores(index: number, values: Float64Array, violations: Float64Array): void;
+}
+
 export interface Engine {
   /**
    * Takes every course that has not stopped through at least one and at most `iterations` iterations, the
@@ -43,6 +51,7 @@ export interface Engine {
   /** The state of the course at `index`, with the names that the method's reference gives it. */
   readState(index: number): Task<PopulationState | undefined>;
   readonly gpu?: GpuView;
+  readonly steering?: Steering;
   dispose(): void;
 }
 

@@ -37,6 +37,8 @@ export interface CourseStart {
   run: number;
   key: number;
   starts: readonly Float64Array[];
+  /** The run's best feasible value when the stage began. */
+  record?: number;
   maxIterations: number;
   maxEvaluations: number;
   /** The evaluations after which the method has nothing left to try. */
@@ -94,9 +96,13 @@ export class Course {
     this.stalled = this.improved || isTightening ? 0 : this.stalled + 1;
     this.improved = false;
     if (leader.violation === 0 && leader.value <= rules.target) return 'target';
-    if (iteration > 0 && !isTightening && rules.tolerance > 0 && motion <= rules.tolerance)
-      return 'converged';
+    if (this.hasConverged(motion, iteration)) return 'converged';
     return this.stalled >= rules.stallIterations ? 'stalled' : undefined;
+  }
+
+  hasConverged(motion: number, iteration: number): boolean {
+    const { tolerance, slackIterations } = this.rules;
+    return iteration > 0 && iteration >= slackIterations && tolerance > 0 && motion <= tolerance;
   }
 
   /** Ends the iteration under way, whose evaluations have been counted. */

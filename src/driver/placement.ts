@@ -16,6 +16,8 @@ export interface Placement {
 const LEAST_COMPILED_WORK = 500_000;
 /** Below this many members, most of a GPU would idle. */
 const LEAST_GPU_MEMBERS = 2048;
+/** Where the host learns from every member, a smaller population leaves a kernel too little to save. */
+const LEAST_STEERED_POPULATION = 256;
 /** A stage often converges long before its horizon. */
 const LIKELY_ITERATIONS = 200;
 
@@ -25,6 +27,7 @@ export function* placeCompiled(job: Job, stage: PopulationStage): Task<Placement
   if (backend === 'cpu') return undefined;
   if (backend !== 'auto') return yield* wait(open(job, stage, backend));
   if (job.batchObjective || (!device && workOf(job, stage) < LEAST_COMPILED_WORK)) return undefined;
+  if (!device && stage.method.model && stage.setup.population < LEAST_STEERED_POPULATION) return undefined;
   return yield* wait(openFastest(job, stage));
 }
 
@@ -77,11 +80,11 @@ function workOf({ problem }: Job, { setup, courses }: PopulationStage): number {
     setup.population * Math.min(setup.horizon + 1, LIKELY_ITERATIONS),
     courses[0].allowance,
   );
-  return courses.length * evaluations * (setup.space.dimensions + numbersIn(problem.data[0], 3));
+  return courses.length * evaluations * (setup.space.dimensions + numbersIn(problem.data[0]));
 }
 
 /** A rough count, as a hint of what one evaluation reads. */
-function numbersIn(data: unknown, depth: number): number {
+export function numbersIn(data: unknown, depth = 3): number {
   if (typeof data !== 'object' || data === null || depth === 0) return 0;
   if (Array.isArray(data) || ArrayBuffer.isView(data)) return (data as unknown[]).length;
   return Object.values(data).reduce((sum: number, part) => sum + numbersIn(part, depth - 1), 0);

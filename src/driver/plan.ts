@@ -3,6 +3,7 @@ import { isFixed } from '../problem/domain.js';
 import type { CheckedOptions } from '../problem/options.js';
 import type { Problem } from '../problem/problem.js';
 import { type Choice, readChoice } from './choice.js';
+import { withRestarts } from './restarts.js';
 import type { Run } from './run.js';
 import type { Watch } from './watch.js';
 
@@ -64,7 +65,7 @@ export function* chain(context: PlanContext, choices: readonly Choice[]): Plan {
     const stagesLeft = choices.length - position;
     const evaluationsLeft = (run: Run): number => maxEvaluations - reserve.evaluations - run.evaluations;
     const runs = context.runs.filter((run) => run.stop !== 'target' && evaluationsLeft(run) > 0);
-    yield {
+    yield* withRestarts(context, {
       choice,
       role: 'search',
       runs,
@@ -77,7 +78,7 @@ export function* chain(context: PlanContext, choices: readonly Choice[]): Plan {
       }),
       deadline: watch.seconds + (maxSeconds * (1 - reserve.share) - watch.seconds) / stagesLeft,
       keep: stagesLeft > 1 ? ELITE_SIZE : 0,
-    };
+    });
     if (maxIterations === 0) return;
   }
   if (wantsPolish) yield* polish(context, context.runs, 'polish');

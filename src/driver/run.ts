@@ -1,7 +1,7 @@
 /** The account of one independent run, across its stages. */
 import type { Course, Stop } from '../backends/course.js';
 import type { Point } from '../problem/domain.js';
-import { outranks } from '../problem/score.js';
+import { type Candidate, outranks } from '../problem/score.js';
 import { centreOf } from '../problem/space.js';
 import { type Evaluated, Gate, type GateContext } from './gate.js';
 import { History, type HistoryEntry } from './history.js';
@@ -15,9 +15,21 @@ export interface Leg {
   isPolish: boolean;
 }
 
+/** What one stage came to on its own. */
+export interface Finding extends Candidate {
+  /** How far its best value fell after the start, which gives the objective a scale. */
+  fall: number;
+}
+
+/** Past this many, the stages in the middle of a run are reported as one. */
+const MOST_STAGES = 64;
+
 export class Run {
   readonly gate: Gate;
   readonly stages: StageReport[] = [];
+  stagesEnded = 0;
+  /** Of the last stage. */
+  finding: Finding | undefined;
   readonly warnings = new Set<string>();
   /** The best points that the last stage left, for the next to start from. */
   elite: Float64Array[] = [];
@@ -30,6 +42,7 @@ export class Run {
   /** In the stages that have ended. */
   private readonly spent = { iterations: 0, evaluations: 0 };
   private readonly history: History;
+  private firstValue = Infinity;
   private assessedLeader: Evaluated | undefined;
 
   constructor(
@@ -53,6 +66,7 @@ export class Run {
   /** Called as each iteration ends. */
   noteIteration({ iteration, leader }: Course): void {
     const { best } = this.gate;
+    if (iteration === 0) this.firstValue = leader.value;
     if (best && !(this.leg!.isCompiled && outranks(leader, best))) {
       this.history.offer(this.iterationsAt(iteration), this.evaluations, best.objective, best.shortfall);
     } else {
@@ -67,6 +81,8 @@ export class Run {
     const iterations = Math.max(course.iteration - 1, 0);
     const value = this.gate.best?.objective ?? NaN;
     this.stages.push({ ...report, polish: isPolish, iterations, evaluations: course.evaluations, value });
+    if (++this.stagesEnded > MOST_STAGES) this.mergeStages(MOST_STAGES / 2);
+    this.finding = { ...course.leader, fall: this.firstValue - course.leader.value };
     Object.assign(this.spent, { iterations: this.iterations, evaluations: this.evaluations });
     this.leg = undefined;
   }
@@ -109,6 +125,17 @@ export class Run {
       stages: [...this.stages],
       ...(this.details && { details: this.details }),
     };
+  }
+
+  private mergeStages(at: number): void {
+    const [earlier, later] = this.stages.slice(at, at + 2);
+    this.stages.splice(at, 2, {
+      ...later,
+      method: 'restarts',
+      polish: false,
+      iterations: (earlier.polish ? 0 : earlier.iterations) + (later.polish ? 0 : later.iterations),
+      evaluations: earlier.evaluations + later.evaluations,
+    });
   }
 
   private iterationsAt(iteration: number): number {

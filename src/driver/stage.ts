@@ -16,6 +16,7 @@ import { placeCompiled, type Placement } from './placement.js';
 import { restoredValue, type StagePlan } from './plan.js';
 import type { Run } from './run.js';
 import { movingGenes, sequentialWalk } from './sequential.js';
+import { steered } from './steered.js';
 
 export interface Stage extends Placement {
   plan: StagePlan;
@@ -67,11 +68,13 @@ function rulesOf(
 }
 
 function keyOf(run: Run): number {
-  return stageKey(run.seed, run.stages.length);
+  return stageKey(run.seed, run.stagesEnded);
 }
 
 function createCourse(job: Job, run: Run, rules: Rules, start: Omit<Course['start'], 'run' | 'key'>): Course {
-  const whole = { ...start, run: run.index, key: keyOf(run) };
+  const { best } = run.gate;
+  const record = best?.violation === 0 ? best.value : undefined;
+  const whole = { ...start, run: run.index, key: keyOf(run), record };
   return new Course(whole, rules, job.problem.space.dimensions, (course) => run.noteIteration(course));
 }
 
@@ -144,7 +147,7 @@ function* openPopulation(job: Job, plan: StagePlan, method: PopulationMethod): T
     checkSize(plan, population, space.dimensions, MAX_CPU_GENES);
     const walks = plan.runs.map((run, i) => populationWalk(stage, courses[i], run.gate));
     placement = { backend: 'cpu', adapter: null, engine: cpuEngine(walks, () => job.watch.due) };
-  }
+  } else if (method.model) placement = { ...placement, engine: steered(job, stage, placement.engine) };
   return { ...placement, plan, courses, reports: [], setup };
 }
 

@@ -7,6 +7,7 @@ import { gradientDescent } from './gradient-descent.js';
 import type { Method } from './method.js';
 import { nelderMead } from './nelder-mead.js';
 import { newton } from './newton.js';
+import { cmaes } from './cmaes.js';
 import { de } from './de.js';
 import { ga } from './ga.js';
 import { grid } from './grid.js';
@@ -24,6 +25,7 @@ export const METHODS: readonly Method[] = [
   aco,
   ga,
   de,
+  cmaes,
   sa,
   random,
   grid,

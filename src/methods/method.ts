@@ -36,6 +36,8 @@ export interface PopulationSetup<Settings> extends Setup<Settings> {
   population: number;
   /** The iterations that the budgets allow, or the default limit: the span of any schedule. */
   horizon: number;
+  /** The best feasible value of the stages before, if any. A method may give up once it can't beat that. */
+  record?: number;
 }
 
 /** What all members know during one iteration. Iteration 0 is the start. */
@@ -67,6 +69,18 @@ export interface Population {
   accept(round: Round): number;
 }
 
+/** What stays on the host, in f64, of a method whose kernel only draws members from a distribution. */
+export interface Model {
+  /** As in the reference's state. */
+  state: Record<string, Float64Array>;
+  /** The distribution as the kernel reads it. */
+  table(): Float64Array;
+  /** Learns from an iteration's f32 scores, and returns the motion: 0 once f32 can do no more. */
+  learn(round: Round, values: Float64Array, violations: Float64Array): number;
+  /** A population that goes on from here in f64. */
+  finish(): Population;
+}
+
 export interface PopulationMethod<Settings = unknown> extends Described<Settings> {
   family: 'population';
   defaultPopulation(space: Space, settings: Settings): number;
@@ -80,7 +94,10 @@ export interface PopulationMethod<Settings = unknown> extends Described<Settings
   members?: readonly [string, string, string];
   /** What `inspect()` shows beside the state's arrays. */
   describe?(setup: PopulationSetup<Settings>, state: PopulationState, iteration: number): object;
+  /** For a method that starts afresh once it has converged: how often, if told, and the factor on its population. */
+  restarts?(settings: Settings): { count: number | undefined; growth: number };
   create(setup: PopulationSetup<Settings>): Population;
+  model?(setup: PopulationSetup<Settings>): Model;
 }
 
 // Sequential methods: a generator that asks for as many points as it likes, when it likes.

@@ -1,5 +1,11 @@
 /** Runs any method's reference in f64. A population method is first made to look like a sequential one. */
-import { type Batch, END_OF_ITERATION, type PopulationState, type Steps } from '../../methods/method.js';
+import {
+  type Batch,
+  END_OF_ITERATION,
+  type Population,
+  type PopulationState,
+  type Steps,
+} from '../../methods/method.js';
 import type { Task } from '../../task.js';
 import type { Engine, PopulationStage } from '../backend.js';
 import type { Course, Stop } from '../course.js';
@@ -27,8 +33,8 @@ export function populationWalk(
   { method, setup }: PopulationStage,
   course: Course,
   evaluator: Evaluator,
+  population: Population = method.create({ ...setup, ...course.start }),
 ): Walk {
-  const population = method.create({ ...setup, key: course.start.key, starts: course.start.starts });
   const { state } = population;
   const walk: Walk = { course, evaluator, steps: iterate(), motion: Infinity, slack: 0, state };
 
@@ -45,7 +51,7 @@ export function populationWalk(
       population.propose(round);
       values.fill(Infinity);
       violations.fill(Infinity);
-      yield { count: Math.min(setup.population, course.allowance), points, values, violations };
+      yield { count: Math.min(values.length, course.allowance), points, values, violations };
       walk.motion = population.accept(round);
       yield END_OF_ITERATION;
     }

@@ -1,6 +1,7 @@
 /** Runs one stage on a device: many iterations a submission, and only their trace and the leaders back. */
 import { estimateCost } from '../../compiler/cost.js';
 import { loopFault } from '../../problem/functions.js';
+import { clamp, WIDEST } from '../../problem/space.js';
 import { wait } from '../../task.js';
 import type { CompiledStage, Engine } from '../backend.js';
 import { BatchTuner } from '../batch-tuner.js';
@@ -9,7 +10,7 @@ import { singleSpace } from '../single-space.js';
 import { shaderFor } from './device.js';
 import type { KernelPlan } from './kernel.js';
 import { layOut, type Layout, REPORT_WORDS } from './layout.js';
-import { leadersSpan, Memory, traceSpan, widen } from './memory.js';
+import { leadersSpan, membersSpan, Memory, type Span, traceSpan, widen } from './memory.js';
 import { SAFE_OPERATIONS, Schedule } from './schedule.js';
 import { assembleShader } from './shader.js';
 
@@ -53,7 +54,15 @@ export async function openEngine(
   const tuner = new BatchTuner(
     Math.min(longestBatch, Math.ceil(SAFE_OPERATIONS / (runs * population * memberCost))),
   );
-  const capacity = traceSpan(layout, longestBatch).length + leadersSpan(layout).length;
+  // The host can steer a method only if it sees every score.
+  const scoreSpans = stage.method.model ? [membersSpan(layout)] : [];
+  const spansOf = (iterations: number): Span[] => [
+    ...scoreSpans,
+    traceSpan(layout, iterations),
+    leadersSpan(layout),
+  ];
+  const capacity = spansOf(longestBatch).reduce((sum, { length }) => sum + length, 0);
+  let scores = new Float32Array(0);
   let iteration = 0;
   return {
     *advance(wanted) {
@@ -63,11 +72,28 @@ export async function openEngine(
       );
       const iterations = iteration === 0 ? 1 : Math.min(wanted, tuner.size, left);
       const began = performance.now();
-      const spans = [traceSpan(layout, iterations), leadersSpan(layout)];
+      const spans = spansOf(iterations);
       const bytes = yield* wait(memory.read(schedule.encode(iteration, iterations), spans, capacity));
       tuner.record(iterations, performance.now() - began);
       iteration += iterations;
-      return replay(stage.courses, layout, bytes, iterations);
+      scores = new Float32Array(bytes, 0, scoreSpans[0]?.length ?? 0);
+      return replay(stage.courses, layout, bytes.slice(scores.byteLength), iterations);
+    },
+    steering: {
+      send(run, table) {
+        const single = new Float32Array(table).map((entry) => clamp(entry, -WIDEST, WIDEST));
+        memory.write('model', run * table.length, single);
+      },
+      readScores(run, values, violations) {
+        for (
+          let member = 0, at = run * population * REPORT_WORDS;
+          member < population;
+          member++, at += REPORT_WORDS
+        ) {
+          values[member] = widen(scores[at]);
+          violations[member] = widen(scores[at + 1]);
+        }
+      },
     },
     readState: (index) => wait(memory.readState(index)),
     gpu: { device, positions: memory.buffers.get('positions')!, packWidth, population, wgsl },

@@ -7,6 +7,8 @@
  * - `accept(member, score) -> f32`: learns from the score and returns the motion, or NEVER.
  * - `settle(member)`: with `settles`, runs once all members have moved; it must leave `positions` alone.
  * - `finish(best: Report, improved: bool) -> f32`: runs on one thread a run, and returns the run's motion.
+ *
+ * A method with a model gets the host's table in a buffer named `model`.
  */
 import type { PopulationStage } from '../backend.js';
 

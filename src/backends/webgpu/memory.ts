@@ -141,7 +141,7 @@ export class Memory {
     return genes;
   }
 
-  private write(name: string, word: number, values: Float32Array | Uint32Array): void {
+  write(name: string, word: number, values: Float32Array | Uint32Array): void {
     if (values.length > 0)
       this.device.queue.writeBuffer(this.buffers.get(name)!, 4 * word, values as Float32Array<ArrayBuffer>);
   }
@@ -192,6 +192,10 @@ export class Memory {
 
 export function traceSpan({ traceStart, runs }: Layout, iterations: number): Span {
   return { name: 'reports', start: traceStart * REPORT_WORDS, length: iterations * runs * REPORT_WORDS };
+}
+
+export function membersSpan({ runs, population }: Layout): Span {
+  return { name: 'reports', start: 0, length: runs * population * REPORT_WORDS };
 }
 
 export function leadersSpan({ runs, dimensions }: Layout): Span {

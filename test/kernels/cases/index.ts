@@ -1,3 +1,4 @@
+import { cmaes } from './cmaes.js';
 import { de } from './de.js';
 import { grid } from './grid.js';
 import { random } from './random.js';
@@ -15,6 +16,7 @@ export const CASES = {
   apso,
   aco,
   de,
+  cmaes,
   sa,
   random,
   grid,

@@ -1,5 +1,6 @@
 /** The table of kernels, by method. */
 import type { Kernel } from '../kernel.js';
+import { cmaes } from './cmaes.js';
 import { de } from './de.js';
 import { grid } from './grid.js';
 import { random } from './random.js';
@@ -16,6 +17,7 @@ export const KERNELS: Record<string, Kernel> = {
   apso,
   aco,
   de,
+  cmaes,
   sa,
   random,
   grid,
