@@ -62,6 +62,7 @@ class Crew {
   helped = 0;
   private workers: Thread[] = [];
   private engaged: { job: Job; control: Int32Array; sleeps: boolean } | undefined;
+  private seen = new WeakSet<WebAssembly.Memory>();
   private aloneMs = 0;
   private isRefused = false;
 
@@ -92,8 +93,13 @@ class Crew {
     this.engaged = undefined;
   }
 
-  /** Ends the workers. Others start when they are next wanted. */
-  retire(): void {
+  /**
+   * An idle worker never collects its garbage, so those that have seen `memory` must end if it is to be freed.
+   * Others start when they are next wanted.
+   */
+  forget(memory: WebAssembly.Memory): void {
+    if (!this.seen.has(memory)) return;
+    this.seen = new WeakSet();
     this.dismiss(this.engaged?.job);
     for (const worker of this.workers.splice(0)) worker.terminate();
     this.aloneMs = 0;
@@ -103,6 +109,7 @@ class Crew {
     this.dismiss(this.engaged?.job);
     const control = new Int32Array(new SharedArrayBuffer(WORDS * Int32Array.BYTES_PER_ELEMENT));
     const { module, memory, scratches } = job;
+    this.seen.add(memory);
     try {
       scratches.slice(1).forEach((scratch, i) => {
         this.workers[i] ??= platform.startThread(WORKER, () => (this.isRefused = true));

@@ -6,12 +6,12 @@ import type { Operand, Variable } from '../../compiler/build.js';
 import type { Expression } from '../../compiler/ir.js';
 import { NUMBER_BYTES } from '../../compiler/wasm/addresses.js';
 import { LANES, VECTOR_BYTES } from '../../compiler/wasm/simd.js';
+import { EVERYONE } from '../../random.js';
 import type { CompiledStage } from '../backend.js';
 import { singleSpace, SPACE_ROWS } from '../single-space.js';
 import { add, and, eq, float, int, le, lt, mul, or, select, toFloat } from './arithmetic.js';
 import { type Column, Storage, type View } from './storage.js';
 import { Stream, subkey, uniform } from './stream.js';
-import { EVERYONE } from '../../random.js';
 
 export interface Score {
   value: Expression;

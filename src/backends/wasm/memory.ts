@@ -50,6 +50,5 @@ function withdraw(memory: WebAssembly.Memory): void {
 
 function letGo(memory: WebAssembly.Memory): void {
   withdraw(memory);
-  // An idle worker never collects its garbage, and would hold the memory for ever.
-  if (isShared(memory)) crew.retire();
+  crew.forget(memory);
 }

@@ -1,6 +1,7 @@
 /** Compiled kernels, kept so that a repeated run pays neither for compiling nor for warming up. */
 import type { Program } from '../../compiler/ir.js';
 import { emitKernel, type KernelLayout } from '../../compiler/wasm/simd.js';
+import { messageOf, SwarmoptError } from '../../errors.js';
 
 const MOST_KEPT = 32;
 const kept = new Map<string, Promise<WebAssembly.Module>>();
@@ -11,9 +12,15 @@ function exactly(_: string, value: unknown): unknown {
   return Object.is(value, -0) ? '-0' : Number.isFinite(value) ? value : String(value);
 }
 
+/** Engines limit the size of a function, each in its own way. */
+function refuse(cause: unknown): never {
+  const message = `WebAssembly could not compile this objective (${messageOf(cause)}). Write its repeated terms as a loop, or use backend: 'cpu'.`;
+  throw new SwarmoptError('limit-exceeded', message, { cause });
+}
+
 export function moduleFor(program: Program, layout: KernelLayout): Promise<WebAssembly.Module> {
   const key = JSON.stringify([program.body, program.arrays, layout, [...layout.arrays!]], exactly);
-  const module = kept.get(key) ?? WebAssembly.compile(emitKernel(program, layout).bytes);
+  const module = kept.get(key) ?? WebAssembly.compile(emitKernel(program, layout).bytes).catch(refuse);
   kept.delete(key);
   kept.set(key, module);
   if (kept.size > MOST_KEPT) kept.delete(kept.keys().next().value!);
