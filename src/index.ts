@@ -8,4 +8,13 @@ export type { Objective, Options } from './api/types.js';
 export { checkOptimality, gradient, hessian, lineSearch } from './calculus/tools.js';
 export type { Progress, Result } from './driver/result.js';
 export { SwarmoptError } from './errors.js';
-export { fit, type FitOptions, type FitProgress, type FitResult, type GroupedFit } from './fitting/index.js';
+export {
+  fit,
+  type FitOptions,
+  type FitProgress,
+  type FitResult,
+  type GroupedFit,
+  type Solution,
+  solve,
+  type SolveOptions,
+} from './fitting/index.js';

@@ -3,9 +3,12 @@ import { Command, CommanderError } from 'commander';
 import { version } from '../../../package.json';
 import { messageOf, SwarmoptError } from '../../errors.js';
 import { addBackendsCommand } from './backends.js';
+import { addBenchCommand } from './bench.js';
 import { addDemoCommand } from './demo.js';
 import { EXIT } from './exit.js';
+import { addFitCommand } from './fit.js';
 import { addMinimizeCommands } from './minimize.js';
+import { addSolveCommand } from './solve.js';
 import { addWorkerCommand } from './worker.js';
 
 const program = new Command('swarmopt')
@@ -15,7 +18,10 @@ const program = new Command('swarmopt')
   .exitOverride();
 
 addMinimizeCommands(program);
+addFitCommand(program);
+addSolveCommand(program);
 addBackendsCommand(program);
+addBenchCommand(program);
 addDemoCommand(program);
 addWorkerCommand(program);
 

@@ -1,0 +1,187 @@
+/** A fit as an SVG picture: the data and the curve above, the residuals below. */
+import { count } from '../wording.js';
+import type { FitResult } from './options.js';
+import { columnOf, sampleOf } from './rows.js';
+
+const [WIDTH, HEIGHT, LEFT, RIGHT] = [760, 600, 84, 736];
+const PANELS = { fit: { top: 96, bottom: 400 }, residuals: { top: 424, bottom: 544 } };
+/** Okabe and Ito's colours, which stay distinct to the colour-blind. */
+const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000', '#999999'];
+const MOST = { points: 4000, characters: 100 };
+const CURVE_STEPS = 400;
+
+type Fit = FitResult & { group?: string | number };
+
+interface Axis {
+  at(value: number): number;
+  ticks: number[];
+}
+
+interface Series {
+  x: Float64Array;
+  y: Float64Array;
+  residuals: Float64Array;
+  curve: [number, number][];
+}
+
+/** Text as text: no markup, and none of the characters that XML forbids. */
+function escaped(content: string): string {
+  const characters = [...content.replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, ' ')];
+  const shown =
+    characters.slice(0, MOST.characters).join('') + (characters.length > MOST.characters ? '…' : '');
+  return shown.replace(/[<>&"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
+}
+
+const text = (x: number, y: number, content: string, attributes = ''): string =>
+  `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${attributes}>${escaped(content)}</text>`;
+
+function figure(value: number, digits: number): string {
+  const rounded = Number(value.toPrecision(digits));
+  return rounded !== 0 && (Math.abs(rounded) < 1e-3 || Math.abs(rounded) >= 1e6)
+    ? rounded.toExponential()
+    : String(rounded);
+}
+
+function rangeOf(lists: ArrayLike<number>[]): [number, number] {
+  const values = lists
+    .flatMap((list) => Array.from(list))
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b);
+  return [values[0] ?? 0, values.at(-1) ?? 0];
+}
+
+function axisOf([least, most]: [number, number], from: number, to: number, divisions: number): Axis {
+  const margin = 0.05 * (most - least > 1e-12 * Math.abs(most) ? most - least : Math.abs(most) || 1);
+  const [low, high] = [least - margin, most + margin];
+  const power = 10 ** Math.floor(Math.log10((high - low) / divisions));
+  const step = [1, 2, 5, 10].find((factor) => factor * power * divisions >= high - low)! * power;
+  const first = Math.ceil(low / step);
+  const ticks = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, k) => (first + k) * step);
+  return { at: (value) => from + ((value - low) / (high - low)) * (to - from), ticks };
+}
+
+/** With one column the curve is drawn along it. With more, the observed values are drawn against the fitted. */
+function seriesOf({ points, predict, rows }: Fit, most: number): Series {
+  const names = Object.keys(points.columns);
+  const sample = sampleOf(
+    { columns: [...Object.values(points.columns), points.observed], start: 0, count: rows },
+    most,
+  );
+  const y = columnOf(sample, -1);
+  const fitted = Float64Array.from(
+    predict(names.length > 0 ? Object.fromEntries(names.map((name, k) => [name, columnOf(sample, k)])) : y),
+  );
+  const x = names.length === 1 ? columnOf(sample, 0) : fitted;
+  const [low, high] = rangeOf([x]);
+  const along = Array.from({ length: CURVE_STEPS + 1 }, (_, k) => low + ((high - low) * k) / CURVE_STEPS);
+  const heights = names.length === 1 ? predict(along) : along;
+  return {
+    x,
+    y,
+    residuals: y.map((value, i) => value - fitted[i]),
+    curve: along.map((value, k) => [value, heights[k]]),
+  };
+}
+
+function frame({ top, bottom }: typeof PANELS.fit, across: Axis, up: Axis, label: string): string[] {
+  const grid = [
+    ...across.ticks.map((tick) => `M${across.at(tick).toFixed(1)} ${top}V${bottom}`),
+    ...up.ticks.map((tick) => `M${LEFT} ${up.at(tick).toFixed(1)}H${RIGHT}`),
+  ];
+  return [
+    `<path d="${grid.join('')}" stroke="#e8e8e8"/>`,
+    `<rect x="${LEFT}" y="${top}" width="${RIGHT - LEFT}" height="${bottom - top}" fill="none" stroke="#888"/>`,
+    ...up.ticks.map((tick) => text(LEFT - 6, up.at(tick) + 4, figure(tick, 12), 'text-anchor="end"')),
+    text(-(top + bottom) / 2, 18, label, 'text-anchor="middle" transform="rotate(-90)"'),
+  ];
+}
+
+function dots(x: Float64Array, y: Float64Array, across: Axis, up: Axis, colour: string): string {
+  const radius = x.length > 400 ? 1.2 : 3;
+  const circles = Array.from(x, (value, i) =>
+    Number.isFinite(value + y[i])
+      ? `<circle cx="${across.at(value).toFixed(1)}" cy="${up.at(y[i]).toFixed(1)}" r="${radius}"/>`
+      : '',
+  );
+  return `<g fill="${colour}" fill-opacity="0.7">${circles.join('')}</g>`;
+}
+
+/** The line breaks where the model is not finite or leaves the panel, as at a pole. */
+function line(curve: Series['curve'], across: Axis, up: Axis, colour: string): string {
+  let isDrawing = false;
+  const moves = curve.map(([x, y]) => {
+    const command = isDrawing ? 'L' : 'M';
+    isDrawing = up.at(y) >= PANELS.fit.top && up.at(y) <= PANELS.fit.bottom;
+    return isDrawing ? `${command}${across.at(x).toFixed(1)} ${up.at(y).toFixed(1)}` : '';
+  });
+  return `<path d="${moves.join('')}" fill="none" stroke="${colour}" stroke-width="2"/>`;
+}
+
+function captions(fits: Fit[], shown: Fit[]): string[] {
+  const [{ group, parameters, standardErrors, rss, r2, rows }] = fits;
+  if (group === undefined) {
+    const values = Object.entries(parameters).map(
+      ([name, value]) => `${name} = ${figure(value, 5)} ± ${figure(standardErrors[name], 2)}`,
+    );
+    const sampled = rows > MOST.points ? `, of which about ${count(MOST.points)} are drawn` : '';
+    return [
+      text(LEFT, 58, values.join(',  ')),
+      text(LEFT, 78, `residual sum ${figure(rss, 6)},  R² ${figure(r2, 6)},  ${count(rows)} rows${sampled}`),
+    ];
+  }
+  const key = shown.map((fit, k) =>
+    text(
+      LEFT + (k * (RIGHT - LEFT)) / COLOURS.length,
+      78,
+      String(fit.group).replace(/(?<=^.{10}).{2,}/su, '…'),
+      `fill="${COLOURS[k]}" font-weight="bold"`,
+    ),
+  );
+  return [
+    text(
+      LEFT,
+      58,
+      shown.length < fits.length
+        ? `the first ${shown.length} of ${count(fits.length)} groups`
+        : `${fits.length} groups`,
+    ),
+    ...key,
+  ];
+}
+
+export function plotFits(model: string, fits: Fit[]): string {
+  const shown = fits.slice(0, COLOURS.length);
+  const series = shown.map((fit) => seriesOf(fit, MOST.points / shown.length));
+  const names = Object.keys(fits[0].points.columns);
+  const left = model.slice(0, model.indexOf('=')).trim();
+  const widest = Math.max(...rangeOf(series.map(({ residuals }) => residuals)).map(Math.abs));
+  const across = axisOf(rangeOf(series.map(({ x }) => x)), LEFT, RIGHT, 8);
+  const heights = series.flatMap(({ y, residuals }) => [y, y.map((value, i) => value - residuals[i])]);
+  const up = axisOf(rangeOf(heights), PANELS.fit.bottom, PANELS.fit.top, 8);
+  const off = axisOf([-widest, widest], PANELS.residuals.bottom, PANELS.residuals.top, 5);
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" width="${WIDTH}" height="${HEIGHT}" font-family="sans-serif" font-size="12" fill="#222">`,
+    `<title>${escaped(model)}</title>`,
+    `<rect width="${WIDTH}" height="${HEIGHT}" fill="#fff"/>`,
+    text(LEFT, 34, model, `font-size="${model.length > 64 ? 11 : 16}" font-weight="bold"`),
+    ...captions(fits, shown),
+    ...frame(PANELS.fit, across, up, left),
+    ...frame(PANELS.residuals, across, off, 'residual'),
+    `<path d="M${LEFT} ${off.at(0).toFixed(1)}H${RIGHT}" stroke="#888"/>`,
+    ...across.ticks.map((tick) =>
+      text(across.at(tick), PANELS.residuals.bottom + 18, figure(tick, 12), 'text-anchor="middle"'),
+    ),
+    text(
+      (LEFT + RIGHT) / 2,
+      HEIGHT - 16,
+      names.length === 1 ? names[0] : `fitted ${left}`,
+      'text-anchor="middle"',
+    ),
+    ...series.flatMap(({ x, y, residuals, curve }, k) => [
+      dots(x, y, across, up, COLOURS[k]),
+      line(curve, across, up, COLOURS[series.length === 1 ? 1 : k]),
+      dots(x, residuals, across, off, COLOURS[k]),
+    ]),
+    '</svg>\n',
+  ].join('\n');
+}

@@ -1,0 +1,230 @@
+/** `solve`: populations search the sum of squares, and least squares finishes the best point of each. */
+import { minimizeMany } from '../api/minimize.js';
+import type { Options } from '../api/types.js';
+import type { Stop } from '../backends/course.js';
+import type { Result } from '../driver/result.js';
+import { Watch } from '../driver/watch.js';
+import { boolean, isRecord, refuse } from '../problem/checks.js';
+import { valueOf } from '../problem/variable.js';
+import { perform, type Task, wait } from '../task.js';
+import { count } from '../wording.js';
+import { readStatement, type Root, type Solution, type Statement } from './equations.js';
+import { Descent, type DescentRules } from './marquardt.js';
+
+const RULES: DescentRules = { projects: false, tolerance: 1e-12, firstDamping: 1e-3, maxSteps: 300 };
+/** Each round has four times the populations of the one before. Listing goes on while it finds new roots. */
+const ROUNDS = { first: 3, listing: 4 };
+/** Populations times unknowns squared: a descent's cost grows faster than that. */
+const ROUND_WORK = 200_000;
+/** Relative distances: within the first two roots are one; within the second, if what lies between is a root. */
+const NEAR = { same: 1e-7, joined: 1e-3 };
+const MOST_ROOTS = 1000;
+
+interface Candidate {
+  point: Float64Array;
+  residuals: Float64Array;
+  loss: number;
+  isRoot: boolean;
+  /** The search that led to it, if any. */
+  run: Result<unknown> | undefined;
+}
+
+export async function solveEquations(equations: unknown, options: unknown = {}): Promise<Solution<unknown>> {
+  if (!isRecord(options)) refuse('The options', 'an object', options);
+  const { roots = false, ...rest } = options;
+  const listsRoots = boolean(roots, 'roots');
+  const solver = new Solver(await readStatement(equations, rest), listsRoots);
+  return perform(solver.solve()).finally(() => solver.watch.dispose());
+}
+
+class Solver {
+  readonly watch: Watch;
+  private readonly descent: Descent;
+  private readonly roots: Candidate[] = [];
+  private readonly seed: number;
+  private readonly budget: number;
+  private readonly tolerance: number | undefined;
+  private readonly searched = { runs: 0, iterations: 0, evaluations: 0 };
+  private best: Candidate | undefined;
+
+  constructor(
+    private readonly statement: Statement,
+    private readonly listsRoots: boolean,
+  ) {
+    const { checked, options, system } = statement;
+    this.watch = new Watch(checked.signal, true);
+    this.watch.deadline = checked.maxSeconds ?? Infinity;
+    this.descent = new Descent(system);
+    this.seed = checked.seed ?? Math.floor(Math.random() * 2 ** 32);
+    this.budget = checked.maxEvaluations ?? Infinity;
+    this.tolerance = options.equalityTolerance === undefined ? undefined : checked.equalityTolerance;
+  }
+
+  private get evaluationsLeft(): number {
+    return this.budget - this.searched.evaluations - this.statement.system.evaluations;
+  }
+
+  private get isOver(): boolean {
+    if (!this.best) return false;
+    const isContent = this.roots.length >= (this.listsRoots ? MOST_ROOTS : 1);
+    return isContent || this.watch.interruption !== undefined || this.evaluationsLeft < 2;
+  }
+
+  *solve(): Task<Solution<unknown>> {
+    const { problem, checked } = this.statement;
+    for (const genes of problem.starts) {
+      if (!this.isOver)
+        yield* this.finish(
+          genes.map((gene, j) => valueOf(problem.variables[j], gene)),
+          undefined,
+        );
+    }
+    const first = this.listsRoots ? 64 : checked.method === 'auto' ? 16 : 1;
+    let isGrowing = false;
+    for (let round = 0; round < (isGrowing ? ROUNDS.listing : ROUNDS.first) && !this.isOver; round++) {
+      const known = this.roots.length;
+      for (const run of yield* this.search(first * 4 ** round, round)) {
+        if (!this.isOver) yield* this.finish(this.statement.system.valuesOf(run.x), run);
+      }
+      isGrowing = this.roots.length > known;
+      if (known > 0 && !isGrowing) break;
+    }
+    return this.solution(isGrowing || this.roots.length >= MOST_ROOTS);
+  }
+
+  /** The best first. By default they are brief, so that their best points differ. */
+  private *search(wanted: number, round: number): Task<Result<unknown>[]> {
+    const { objective, options, checked, system } = this.statement;
+    const { watch, searched } = this;
+    // Half of the budget is left for least squares.
+    const share = Math.ceil(this.evaluationsLeft / 2);
+    const runs = Math.min(wanted, Math.ceil(ROUND_WORK / system.size ** 2), Math.ceil(share / 100));
+    const brief = {
+      method: 'de',
+      population: checked.population ?? Math.min(8 + 4 * system.size, 64),
+      maxIterations: checked.maxIterations ?? (this.listsRoots ? round % 2 : 1 + round) * 4,
+    };
+    const { onProgress } = checked;
+    const settings = {
+      ...options,
+      ...(checked.method === 'auto' && brief),
+      x0: undefined,
+      bounds: this.searchBounds(),
+      polish: checked.polish ?? false,
+      seed: (this.seed + searched.runs) % Number.MAX_SAFE_INTEGER,
+      maxEvaluations: checked.maxEvaluations && Math.floor(share / runs),
+      maxSeconds: checked.maxSeconds && Math.max(0, watch.deadline - watch.seconds) / 2,
+      onProgress:
+        onProgress && ((progress: unknown) => onProgress(progress) !== false || (watch.abort(), false)),
+    } as Options<undefined, undefined, undefined>;
+    const { results } = yield* wait(minimizeMany(objective, { ...settings, runs }));
+    searched.runs += runs;
+    for (const { iterations, evaluations } of results) {
+      searched.iterations += iterations;
+      searched.evaluations += evaluations;
+    }
+    return results.sort(
+      (a, b) => Number(Number.isNaN(a.value)) - Number(Number.isNaN(b.value)) || a.value - b.value,
+    );
+  }
+
+  /** Where a variable has no bounds, each search reaches further than the last, round its start. */
+  private searchBounds(): unknown {
+    const { variables, names, space } = this.statement.problem;
+    const growth = Math.max(1, this.searched.runs / 4) ** 2;
+    const ranges = variables.map(({ min, max, log }, j) => {
+      if (log || max - min < Infinity) return { min, max, log };
+      const [centre, reach] = [space.origin[j] + space.width[j] / 2, (growth * space.width[j]) / 2];
+      return { min: Math.max(min, centre - reach), max: Math.min(max, centre + reach) };
+    });
+    return names ? Object.fromEntries(names.map((name, j) => [name, ranges[j]])) : ranges;
+  }
+
+  private *finish(start: Float64Array, run: Candidate['run']): Task<void> {
+    const { descent, watch } = this;
+    const { system } = this.statement;
+    const allowance = system.evaluations + this.evaluationsLeft;
+    // What is held back is for the residuals and the test of a root.
+    system.allowance = allowance - 1 - 4 * system.size;
+    descent.begin(start, RULES);
+    while (!watch.interruption && descent.step()) if (watch.tick()) yield* watch.breathe();
+    system.allowance = allowance;
+
+    const point = descent.point.slice();
+    const residuals = system.residuals(point);
+    const loss = residuals.reduce((sum, residual) => sum + residual * residual, 0);
+    const isRoot = system.isRoot(point, residuals, this.tolerance);
+    const candidate = { point, residuals, loss, isRoot, run };
+    const { best } = this;
+    if (!best || (!best.isRoot && (isRoot || loss < best.loss || Number.isNaN(best.loss))))
+      this.best = candidate;
+    if (isRoot && !this.roots.some((root) => this.areOne(root.point, point))) this.roots.push(candidate);
+  }
+
+  private areOne(a: Float64Array, b: Float64Array): boolean {
+    const { system } = this.statement;
+    const isWithin = (share: number): boolean =>
+      a.every((value, j) => Math.abs(value - b[j]) <= share * system.sizeAt(a, j));
+    if (!isWithin(NEAR.joined)) return false;
+    if (isWithin(NEAR.same)) return true;
+    const between = a.map((value, j) => (value + b[j]) / 2);
+    return system.isRoot(between, system.residuals(between), this.tolerance);
+  }
+
+  private solution(isIncomplete: boolean): Solution<unknown> {
+    const { system } = this.statement;
+    const { residuals, loss, isRoot, run } = this.best!;
+    const rootOf = (root: Candidate): Root<unknown> => ({
+      x: system.pointOf(root.point),
+      residuals: Array.from(root.residuals),
+    });
+    const warnings: string[] = [];
+    if (!(loss < Infinity))
+      warnings.push('No root was found: no point that was tried gave finite residuals.');
+    else if (!isRoot) {
+      const worst = residuals.reduce(
+        (at, residual, i) => (Math.abs(residual) > Math.abs(residuals[at]) ? i : at),
+        0,
+      );
+      warnings.push(
+        `No root was found. At the nearest point, equation ${worst + 1} is off by ${residuals[worst].toPrecision(3)}.`,
+      );
+    } else if (this.listsRoots && isIncomplete) {
+      warnings.push(
+        `The search was still finding new roots after ${count(this.roots.length)}: there are more, perhaps a whole curve of them. Narrow the bounds.`,
+      );
+    }
+    const ending: Stop = isRoot
+      ? 'converged'
+      : this.evaluationsLeft < 2
+        ? 'max-evaluations'
+        : loss < Infinity
+          ? 'stalled'
+          : 'failed';
+    return {
+      ...rootOf(this.best!),
+      solved: isRoot,
+      ...(this.listsRoots && { roots: this.roots.toSorted(byCoordinates).map(rootOf) }),
+      value: loss,
+      feasible: true,
+      violation: 0,
+      stop: this.watch.interruption ?? ending,
+      iterations: this.searched.iterations,
+      evaluations: this.searched.evaluations + system.evaluations,
+      seconds: this.watch.seconds,
+      method: run?.method ?? 'levenberg-marquardt',
+      backend: run?.backend ?? 'cpu',
+      adapter: run?.adapter ?? null,
+      seed: this.seed,
+      history: run?.history ?? [],
+      stages: run?.stages ?? [],
+      warnings,
+    };
+  }
+}
+
+/** Coordinates that differ by rounding alone don't decide the order. */
+function byCoordinates({ point: a }: Candidate, { point: b }: Candidate): number {
+  const j = a.findIndex((value, at) => Math.abs(value - b[at]) > 1e-9 * Math.abs(value) + 1e-15);
+  return j < 0 ? 0 : a[j] - b[j];
+}
