@@ -1,4 +1,5 @@
 /** The one driver: takes runs through their plan, stage by stage, under the budgets. */
+import { COMPILED_BACKENDS } from '../backends/index.js';
 import { SwarmoptError } from '../errors.js';
 import { isRecord, refuse } from '../problem/checks.js';
 import type { Point } from '../problem/domain.js';
@@ -6,7 +7,8 @@ import { prepareFunctions } from '../problem/functions.js';
 import { type BackendName, type CheckedOptions, drawSeed } from '../problem/options.js';
 import type { Problem } from '../problem/problem.js';
 import { outranks } from '../problem/score.js';
-import type { Task } from '../task.js';
+import { type Task, wait } from '../task.js';
+import { quote } from '../wording.js';
 import { autoPlan } from './auto.js';
 import { checkKinds, type Choice, hasPopulation, readChoice } from './choice.js';
 import type { CompiledProblem } from './compiled.js';
@@ -47,6 +49,7 @@ export class Driver {
   /** Checks what is left to check. Nothing is evaluated until `advance`. */
   static *create({ problem, options, runs: count, batchObjective }: Request): Task<Driver> {
     const choices = readChoices(problem, options);
+    const offered = choices ? undefined : yield* methodsOn(options.backend);
     const plain = yield* prepareFunctions(problem);
     const drawn = options.seed ?? drawSeed();
     const journal =
@@ -75,7 +78,7 @@ export class Driver {
       Math.min(HISTORY.each, 2 * Math.floor(HISTORY.all / count / 2)),
     );
     for (let index = 0; index < count; index++) runs.push(new Run(job, index, seed + index, historyLimit));
-    if (!choices) return new Driver(job, autoPlan(job), 'auto');
+    if (!choices) return new Driver(job, autoPlan(job, offered), 'auto');
     if (options.population !== undefined && !choices.some(({ method }) => hasPopulation(method))) {
       job.warn(`The population option has no effect on ${choices[0].method.name}.`);
     }
@@ -222,13 +225,23 @@ export class Driver {
   }
 }
 
+/** Gives nothing where every method can run. */
+function* methodsOn(backend: CheckedOptions['backend']): Task<readonly string[] | undefined> {
+  if (backend === 'auto' || backend === 'cpu') return undefined;
+  return (yield* wait(COMPILED_BACKENDS[backend]!())).methods;
+}
+
 /** Gives nothing for 'auto'. */
 function readChoices(
   problem: Problem,
   { method, population, backend }: CheckedOptions,
 ): Choice[] | undefined {
-  if (method === 'auto' || (isRecord(method) && method.name === 'auto' && Object.keys(method).length === 1))
-    return undefined;
+  if (method === 'auto') return undefined;
+  if (isRecord(method) && method.name === 'auto') {
+    const stray = Object.keys(method).find((key) => key !== 'name');
+    if (stray === undefined) return undefined;
+    throw new SwarmoptError('invalid-option', `auto has no setting ${quote(stray)}. It takes none.`);
+  }
   const listed: unknown[] = Array.isArray(method) ? method : [method];
   if (listed.length === 0) refuse('method', 'at least one method', method);
   const choices = listed.map((option) => readChoice(option, population));

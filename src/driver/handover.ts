@@ -38,10 +38,9 @@ export function* handOver(job: Job, stage: Stage): Task<void> {
   for (const [i, run] of plan.runs.entries()) {
     if (backend !== 'cpu') yield* confirm(job, stage, i);
     run.elite = plan.keep ? yield* bestMembers(stage, i, plan.keep) : [];
-    for (const warning of plan.role === 'search' ? (reports[i]?.warnings ?? []) : [])
-      run.warnings.add(warning);
-    if (plan.role === 'search' && reports[i]?.details)
-      run.details = { ...reports[i].details(frameOf(job.problem)) };
+    const report = plan.role === 'search' && !plan.quiet ? reports[i] : undefined;
+    for (const warning of report?.warnings ?? []) run.warnings.add(warning);
+    if (report?.details) run.details = { ...report.details(frameOf(job.problem)) };
 
     const { best } = run.gate;
     let stop: Stop = courses[i].stop!;

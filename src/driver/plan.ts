@@ -26,6 +26,8 @@ export interface StagePlan {
   rules?: { tolerance?: number; stallIterations?: number };
   /** How many of its best points to leave in each run's `elite`. */
   keep?: number;
+  /** Set where the user did not choose the method, and so wants neither its warnings nor its details. */
+  quiet?: boolean;
 }
 
 /** Resumed as each stage ends, so it can decide the next from how the runs stand. */
@@ -100,7 +102,7 @@ export function continuousVariables({ variables }: Problem): number[] {
 }
 
 /** Enough evaluations for a few hundred steps, even with gradients by differences. */
-function usualPolishCost(dimensions: number): number {
+export function usualPolishCost(dimensions: number): number {
   return 400 * (dimensions + 2);
 }
 

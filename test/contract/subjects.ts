@@ -11,7 +11,7 @@ const NEEDS = {
 export function subjectOf(name: string, backend: string) {
   const method = METHODS.find((entry) => entry.name === name);
   const { settings = {}, mostDimensions = Infinity, options = {} } = NEEDS[name] ?? {};
-  const hasPopulation = method?.family === 'population';
+  const hasPopulation = method?.family !== 'sequential';
   return {
     name,
     backend,
@@ -23,7 +23,8 @@ export function subjectOf(name: string, backend: string) {
       method: { name, ...settings },
       backend,
       seed: 1,
-      ...(hasPopulation && { population: 32 }),
+      // On a device, each population that 'auto' chose would be another shader to compile.
+      ...(hasPopulation && (method || backend !== 'cpu') && { population: 32 }),
       ...options,
     },
   };

@@ -4,14 +4,14 @@ import { METHODS } from '../../src/methods/index.js';
 import { GUARANTEES } from './guarantees.js';
 import { subjectOf } from './subjects.js';
 
-/** Holds every method that `backend` lists to every guarantee. `perform` can send the check elsewhere. */
+/** Holds every method that `backend` lists, and 'auto', to every guarantee. `perform` can send the check elsewhere. */
 export async function contractSuite(
   backend: string,
   perform = (guarantee, subject) => guarantee.check(subject),
 ) {
   const names =
     backend === 'cpu' ? METHODS.map(({ name }) => name) : (await COMPILED_BACKENDS[backend]()).methods;
-  describe.each(names)(`%s on ${backend}`, (name) => {
+  describe.each([...names, 'auto'])(`%s on ${backend}`, (name) => {
     const subject = subjectOf(name, backend);
     for (const guarantee of GUARANTEES) {
       if (guarantee.applies?.(subject) ?? true) test(guarantee.name, () => perform(guarantee, subject));
