@@ -101,7 +101,7 @@ export class Curve implements LeastSquares {
     for (let j = 0; j < linear; j++) point[j] = origin[j];
     basis.entries.fill(0);
     this.factor(point, basis, this.passes.basis);
-    for (let j = 0; j < linear; j++) ridge[j] = RIDGE * Math.sqrt(basis.squares(j));
+    for (let j = 0; j < linear; j++) ridge[j] = RIDGE * basis.length(j);
     basis.step(origin, point, ridge, this, false);
     return basis.lossAfter(origin, point);
   }

@@ -9,6 +9,7 @@ import { type Observations, readObservations } from './observations.js';
 import { type FitProgress, type FitResult, type GroupedFit, readSettings, type Settings } from './options.js';
 import { predictor } from './predict.js';
 import { columnOf, OBSERVED, type Rows, sumsOfSquares } from './rows.js';
+import { domainFault } from './scales.js';
 import { type Outcome, Search } from './search.js';
 import { arraySource } from './source.js';
 import { Uncertainty } from './uncertainty.js';
@@ -82,6 +83,8 @@ function* fitCurves(
       stop === 'converged'
         ? []
         : [rows.count < curve.size ? 'There are fewer rows than parameters.' : STOP_WARNINGS[stop]];
+    const fault = stop === 'failed' && domainFault(model, minima.sample);
+    if (fault) warnings.push(fault);
     if (minima.beats(minima.loss, fromStart)) {
       warnings.push(
         'The search found a better fit than the one that x0 leads to. For that one, set search: false (--no-search).',

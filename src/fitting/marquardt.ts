@@ -72,12 +72,12 @@ export class Descent {
     if (this.ranOut) return false;
     triangle.entries.fill(0);
     problem.factor(point, triangle);
-    if (!(triangle.squares(problem.size) - triangle.remainder > rules.tolerance * loss)) return false;
+    if (!(triangle.removable > rules.tolerance * loss)) return false;
     const solved = rules.projects ? problem.linear : 0;
     for (let j = 0; j < problem.size; j++) {
-      const floor = RIDGE * Math.sqrt(triangle.squares(j));
+      const floor = RIDGE * triangle.length(j);
       // A scale that fell at once would let a parameter run off to where it has no effect.
-      scales[j] = j < solved ? floor : Math.max(Math.sqrt(triangle.squares(j, solved)), scales[j] / 2, floor);
+      scales[j] = j < solved ? floor : Math.max(triangle.length(j, solved), scales[j] / 2, floor);
     }
 
     for (let growth = 2; this.damping < 1e40; this.damping *= growth, growth *= 2) {

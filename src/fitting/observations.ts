@@ -9,6 +9,8 @@ import type { Settings } from './options.js';
 import type { Rows } from './rows.js';
 import { badData, type Label, type Source } from './source.js';
 
+const LARGEST = 1e140;
+
 export interface Observations {
   all: Rows;
   /** One, with no label, unless `by` is given. */
@@ -72,6 +74,13 @@ export function readObservations(
       missing === 1
         ? `1 row with a missing value was left out, at ${place(firstMissing)}.`
         : `${count(missing)} rows with a missing value were left out, the first at ${place(firstMissing)}.`,
+    );
+  }
+
+  const largest = observed.reduce((most, value, row) => Math.max(most, Math.abs(value * roots[row])), 0);
+  if (largest > LARGEST || (largest > 0 && largest < 1 / LARGEST)) {
+    badData(
+      `The left side, weighted, is of the order of ${largest.toPrecision(1)}, and double precision can't hold its squares. Change its unit.`,
     );
   }
 

@@ -20,8 +20,10 @@ export const ROOT_WEIGHT = -1;
  * those with each column's extremes, which are where a model leaves its domain.
  */
 export function sampleOf(rows: Rows, most: number): Rows {
-  const { columns, start, count } = rows;
-  if (count <= most) return rows;
+  return rows.count <= most ? rows : picksOf(rows, most);
+}
+
+function picksOf({ columns, start, count }: Rows, most: number): Rows {
   const picked = new Set<number>();
   for (let i = 0; i < most; i++) picked.add(start + Math.floor(((i + uniform(0, i)) * count) / most));
   for (const column of columns) {

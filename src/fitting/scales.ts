@@ -122,6 +122,17 @@ function knownValues(steps: Step[], rows: Rows): (Float64Array | undefined)[] {
   return known;
 }
 
+/** Says where the data alone take the model out of its domain, if they do. */
+export function domainFault({ tape: { steps }, predictors }: Model, rows: Rows): string | undefined {
+  for (const [index, values] of knownValues(steps, rows).entries()) {
+    const row = values?.findIndex((value) => !Number.isFinite(value)) ?? -1;
+    if (row < 0) continue;
+    const place = predictors.map((name, k) => `${name} = ${columnOf(rows, k)[row]}`).join(', ');
+    return `Where ${place}, ${steps[index].kind === 'div' ? 'a quotient' : steps[index].kind} in the model gives ${values![row]}.`;
+  }
+  return undefined;
+}
+
 function typicalSize(values: Float64Array): number {
   const sizes = values
     .map(Math.abs)

@@ -11,6 +11,7 @@ import type { Settings } from './options.js';
 import { type Rows, sampleOf } from './rows.js';
 import { oddness, type Scale, scalesOf } from './scales.js';
 import { swarmStarts } from './swarm.js';
+import { phaseParameters } from './tape.js';
 
 const EXPLORE: DescentRules = { projects: true, tolerance: 1e-9, firstDamping: 1e-2, maxSteps: 100 };
 const FOLLOW: DescentRules = { ...EXPLORE, maxSteps: 2000 };
@@ -27,6 +28,9 @@ const BRIEF = { rounds: 4, missChance: 0.02, mostIslands: 64, hits: 2 };
 const BATCH = { islands: 16_384, rows: 2 ** 20 };
 /** A minimum of a sample that is this many times worse than the best is not tried on all the rows. */
 const CONTENDER = 1.25;
+/** A curve whose residuals have this many times the pilots' variance is searched, whatever its starts agree on. */
+const OUTLIER = 3;
+const TURN = 2 * Math.PI;
 
 export interface Outcome {
   point: Float64Array;
@@ -41,6 +45,7 @@ export class Search {
   /** Rounds take these in turn. */
   private readonly scales: Scale[][];
   private readonly genes: number;
+  private readonly phases: number[];
   private swarms = 0;
 
   constructor(
@@ -51,6 +56,7 @@ export class Search {
     private readonly watch: Watch,
   ) {
     this.descent = new Descent(curve);
+    this.phases = phaseParameters(model.tape);
     const sample = sampleOf(all, SAMPLE_ROWS);
     this.scales = [false, true].map((addsPlaces) => scalesOf(model, sample, addsPlaces));
     this.genes = model.parameters.length - model.linear;
@@ -65,10 +71,8 @@ export class Search {
     const pilots = new Set<Minima>();
     for (let i = 0; i < PILOTS; i++) pilots.add(curves[Math.floor(((i + 0.5) * curves.length) / PILOTS)]);
     yield* this.searchFully([...pilots]);
-    yield* this.searchBriefly(
-      curves.filter((minima) => !pilots.has(minima)),
-      [...pilots],
-    );
+    const others = curves.filter((minima) => !pilots.has(minima));
+    yield* this.searchBriefly(yield* this.borrowStarts(others, [...pilots]), [...pilots]);
   }
 
   /** Takes the best minima to full precision on all the rows. */
@@ -118,20 +122,48 @@ export class Search {
     }
   }
 
-  private *searchBriefly(curves: Minima[], pilots: Minima[]): Task<void> {
-    const lent = pilots.flatMap(({ found }) => (found[0] ? [found[0].point] : []));
-    const trial = new Float64Array(this.curve.size);
+  /** Descends from the pilots' answers, and returns the curves that those leave in doubt. */
+  private *borrowStarts(curves: Minima[], pilots: Minima[]): Task<Minima[]> {
+    const lenders = pilots.filter(({ hits }) => hits > 0);
+    if (lenders.length === 0 || curves.length === 0) return curves;
+    const lent = lenders.map(({ found }) => found[0].point);
+    const isTrusted = lenders.length === PILOTS && (yield* this.shareOneBasin(lenders));
+    const usual = lenders.map(({ loss, sample }) => loss / sample.count).sort((a, b) => a - b)[
+      lenders.length >> 1
+    ];
+    const [trial, losses] = [new Float64Array(this.curve.size), new Float64Array(lent.length)];
     for (const minima of curves) {
-      if (this.watch.interruption) return;
+      if (this.watch.interruption) break;
       this.curve.rows = minima.sample;
-      let [nearest, least] = [lent[0], Infinity];
-      for (const point of lent) {
-        trial.set(point);
-        const loss = this.curve.project(trial);
-        if (loss < least) [nearest, least] = [point, loss];
+      let [nearest, farthest] = [0, 0];
+      for (let k = 0; k < lent.length; k++) {
+        trial.set(lent[k]);
+        losses[k] = this.curve.project(trial);
+        if (losses[k] < losses[nearest] || Number.isNaN(losses[nearest])) nearest = k;
+        if (losses[k] > losses[farthest]) farthest = k;
       }
-      if (nearest) yield* this.tryStart(minima, nearest, EXPLORE, false);
+      yield* this.tryStart(minima, lent[nearest], EXPLORE, false);
+      if (isTrusted && farthest !== nearest) yield* this.tryStart(minima, lent[farthest], EXPLORE, false);
     }
+    return curves.filter(
+      ({ hits, loss, sample }) =>
+        !(isTrusted && hits >= BRIEF.hits && loss <= OUTLIER * usual * sample.count),
+    );
+  }
+
+  /** Whether each pilot's answer leads every other pilot to its own. */
+  private *shareOneBasin(pilots: Minima[]): Task<boolean> {
+    for (const minima of pilots) {
+      this.curve.rows = minima.sample;
+      for (const { found } of pilots) {
+        yield* this.descend(minima, found[0].point, EXPLORE);
+        if (minima.beats(minima.loss, this.descent.loss)) return false;
+      }
+    }
+    return true;
+  }
+
+  private *searchBriefly(curves: Minima[], pilots: Minima[]): Task<void> {
     const hitRate =
       pilots.reduce((sum, { hits, descents }) => sum + hits / (descents + 0.1), 0) / pilots.length;
     const needed = Math.log(BRIEF.missChance) / Math.log1p(-Math.max(hitRate, 1e-3));
@@ -178,6 +210,10 @@ export class Search {
     const { descent } = this;
     this.curve.rows = minima.sample;
     yield* this.descend(minima, start, rules);
+    for (const j of isGiven ? [] : this.phases) {
+      const reduced = descent.point[j] - TURN * Math.round(descent.point[j] / TURN);
+      if (reduced >= this.model.lower[j] && reduced <= this.model.upper[j]) descent.point[j] = reduced;
+    }
     minima.add(descent.point, descent.loss, isGiven ? -Infinity : oddness(descent.point, this.scales[0]));
   }
 

@@ -99,6 +99,18 @@ export function linearParameters({ steps, result }: Tape, parameters: number): n
   return linear;
 }
 
+/** The parameters that are only ever added to the argument of a sine or a cosine, so that 2π more is the same. */
+export function phaseParameters({ steps, result }: Tape): number[] {
+  const isPhase = steps.map((_, index) => index !== result);
+  for (let index = steps.length - 1; index >= 0; index--) {
+    const { kind, args } = steps[index];
+    const keeps =
+      kind === 'sin' || kind === 'cos' || (isPhase[index] && ['add', 'sub', 'neg'].includes(kind));
+    for (const arg of args) isPhase[arg] &&= keeps;
+  }
+  return steps.flatMap(({ kind, value }, index) => (kind === 'parameter' && isPhase[index] ? [value] : []));
+}
+
 export interface Emission {
   /** What a parameter or a column is read from. */
   leaf(step: Step): Expression;

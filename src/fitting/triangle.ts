@@ -1,3 +1,14 @@
+/** The QR factorisation behind every least-squares step. */
+import { dot, largestMagnitude } from '../calculus/linear-algebra.js';
+
+const isSafe = (squares: number): boolean => squares > 1e-280 && squares < 1e280;
+
+/** Math.hypot is slow, and is needed only where the squares overflow or vanish. */
+function hypotenuse(a: number, b: number): number {
+  const squares = a * a + b * b;
+  return isSafe(squares) ? Math.sqrt(squares) : Math.hypot(a, b);
+}
+
 /**
  * The triangular factor R of [J r], a Jacobian with its residuals as a last column. Rows are taken in as they
  * come, so memory does not grow with them, and JᵀJ, which would square the condition number, is never formed.
@@ -24,12 +35,21 @@ export class Triangle {
       const own = j * stride;
       let squares = 0;
       for (let i = 0; i < rows; i++) squares += block[own + i] * block[own + i];
-      if (squares < 1e-300) continue;
-      const corner = entries[j * width + j];
+      let corner = entries[j * width + j];
+      // A reflection is the same at any scale, so a column such as exp(0.2·year) is brought to where it has squares.
+      let unit = 1;
+      if (!isSafe(squares) || !isSafe(squares + corner * corner)) {
+        const column = block.subarray(own, own + rows);
+        if (largestMagnitude(column) === 0) continue;
+        unit = Math.max(largestMagnitude(column), Math.abs(corner));
+        for (let i = 0; i < rows; i++) column[i] /= unit;
+        squares = dot(column, column);
+        corner /= unit;
+      }
       const length = (corner > 0 ? -1 : 1) * Math.sqrt(corner * corner + squares);
       const head = corner - length;
       const factor = -1 / (length * head);
-      entries[j * width + j] = length;
+      entries[j * width + j] = length * unit;
       for (let k = j + 1; k < width; k++) {
         const other = k * stride;
         let along = head * entries[j * width + k];
@@ -41,16 +61,18 @@ export class Triangle {
     }
   }
 
-  /** The squared length of a column, once what the first `skipped` columns explain is taken out. */
-  squares(column: number, skipped = 0): number {
+  /** The length of a column, once what the first `skipped` columns explain is taken out. */
+  length(column: number, skipped = 0): number {
     let sum = 0;
-    for (let i = skipped; i <= column; i++) sum += this.entries[i * (this.size + 1) + column] ** 2;
+    for (let i = skipped; i <= column; i++) sum = hypotenuse(sum, this.entries[i * (this.size + 1) + column]);
     return sum;
   }
 
-  /** The part of ‖r‖² that no step can remove. */
-  get remainder(): number {
-    return this.entries[this.entries.length - 1] ** 2;
+  /** The part of ‖r‖² that an undamped step would remove, were the problem linear. */
+  get removable(): number {
+    let sum = 0;
+    for (let i = 0; i < this.size; i++) sum += this.residual(i) ** 2;
+    return sum;
   }
 
   /** ‖r‖² − ‖r − J·(to − from)‖², without cancellation. */
@@ -65,7 +87,7 @@ export class Triangle {
 
   /** ‖r − J·(to − from)‖². */
   lossAfter(from: Float64Array, to: Float64Array): number {
-    let sum = this.remainder;
+    let sum = this.residual(this.size) ** 2;
     for (let i = 0; i < this.size; i++) sum += (this.residual(i) - this.moved(i, from, to)) ** 2;
     return sum;
   }
@@ -167,7 +189,7 @@ export class Triangle {
     for (let k = column; k < width; k++) row[k] = 0;
     row[column] = weight > 0 ? weight : 1;
     for (let j = column; j < size; j++) {
-      const length = Math.sqrt(work[j * width + j] ** 2 + row[j] ** 2);
+      const length = hypotenuse(work[j * width + j], row[j]);
       if (row[j] === 0 || length === 0) continue;
       const cosine = work[j * width + j] / length;
       const sine = row[j] / length;

@@ -5,9 +5,9 @@ import { listed } from './names.js';
 import { Triangle } from './triangle.js';
 
 /** Relative to its column: large enough to drown rounding, and too small to touch an error that means anything. */
-const RIDGE = 1e-12;
+const RIDGE = 1e-13;
 /** How many times larger a parameter's error is than if the others were known: past use, and worth a word. */
-const INFLATION = { total: 1e9, high: 30 };
+const INFLATION = { total: 1e11, high: 30 };
 /** A nonlinear parameter whose error is this many times its value has run off to where it hardly matters. */
 const ADRIFT = 100;
 
@@ -34,17 +34,18 @@ export class Uncertainty {
     const { size } = curve;
     triangle.entries.fill(0);
     curve.factor(point, triangle);
-    for (let j = 0; j < size; j++) ridge[j] = RIDGE * Math.sqrt(triangle.squares(j));
+    for (let j = 0; j < size; j++) ridge[j] = RIDGE * triangle.length(j);
     triangle.invert(ridge, inverse);
 
     let rank = size;
     const inflations: number[] = [];
     const errors = parameters.map((_, j) => {
-      let variance = 0;
-      for (let k = j; k < size; k++) variance += inverse[j * size + k] ** 2;
-      rank -= ridge[j] > 0 ? variance * ridge[j] ** 2 || 0 : 1;
-      inflations.push((Math.sqrt(variance) * ridge[j]) / RIDGE);
-      return Math.sqrt(variance);
+      // The share of this parameter that the ridge decides, and the data don't.
+      let undecided = 0;
+      for (let k = j; k < size; k++) undecided += (inverse[j * size + k] * ridge[j]) ** 2;
+      rank -= ridge[j] > 0 ? undecided || 0 : 1;
+      inflations.push(Math.sqrt(undecided) / RIDGE);
+      return Math.sqrt(undecided) / ridge[j];
     });
     const freedom = curve.rows.count - Math.round(rank);
     const deviation = freedom > 0 ? Math.sqrt(loss / freedom) : NaN;

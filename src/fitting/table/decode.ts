@@ -28,7 +28,7 @@ export function textOf(table: string | Uint8Array | ArrayBuffer, encoding: strin
     for (let at = raw.indexOf(ending); at >= 0; at = raw.indexOf(ending, at + 1))
       if (++lines > MAX_ROWS + SPARE_LINES) tooManyRows();
   }
-  if (raw.slice(0, 4096).includes('\0'))
+  if (raw.slice(0, 4096).split('\0').length > 3)
     badData('The table is not text. Save a spreadsheet as CSV, or give its encoding (--encoding).');
   // DOS ended a file with Ctrl-Z.
   const text = raw.endsWith('\x1a') ? raw.slice(0, -1) : raw;
@@ -38,11 +38,10 @@ export function textOf(table: string | Uint8Array | ArrayBuffer, encoding: strin
 function decode(bytes: Uint8Array, given: string | undefined): string {
   const encoding = given ?? wideEncoding(bytes);
   if (encoding === undefined) {
-    try {
-      return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-    } catch {
-      // What is not UTF-8 is most often Windows-1252, and digits are the same in every such code page.
-    }
+    const text = new TextDecoder().decode(bytes);
+    // A stray byte leaves a file UTF-8. Any other is most often Windows-1252, and digits are alike in such code pages.
+    if (!text.includes('\uFFFD') || occurrences(text, /[^\p{ASCII}\uFFFD]/gu) > occurrences(text, /\uFFFD/g))
+      return text;
   }
   let decoder: TextDecoder;
   try {
@@ -52,6 +51,13 @@ function decode(bytes: Uint8Array, given: string | undefined): string {
   }
   // Unless streaming, some versions of Node read Windows-1252 as Latin-1.
   return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}
+
+/** Counts no further than is needed to compare. */
+function occurrences(text: string, pattern: RegExp): number {
+  let found = 0;
+  while (found < 1000 && pattern.test(text)) found++;
+  return found;
 }
 
 /** UTF-16, by its mark, or by the zero beside each digit. */

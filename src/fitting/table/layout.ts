@@ -97,7 +97,10 @@ export function layoutOf(text: string, names: string[], settings: Settings): Lay
     const filled = rows.flatMap((cells, k) => (cells.length > 0 && !lines[k].isComment ? [k] : []));
     const agreement = (from: number, width: number): number => {
       const below = filled.filter((k) => k >= from).slice(0, HEAD.compared);
-      return below.filter((k) => hasNumber[k] && rows[k].length === width).length / (below.length || 1);
+      // A row may end with empty cells; a single column says nothing of the delimiter.
+      const credit = (k: number): number =>
+        !hasNumber[k] || rows[k].length > width ? 0 : rows[k].length === width && width > 1 ? 1 : 0.5;
+      return below.reduce((sum, k) => sum + credit(k), 0) / (below.length || 1);
     };
     lines.forEach((line, k) => {
       // A header may be written as a comment; a first column may also be called "#".

@@ -50,6 +50,7 @@ class Reader {
   /** Lines of words alone since the last row: units below the header, notes below the table, or else a fault. */
   private words: Cell | undefined;
   private readonly skipped: number[] = [];
+  private lastLabel = { cell: '', label: '' };
   private rows = 0;
 
   constructor(
@@ -106,14 +107,7 @@ class Reader {
     const { headers, delimiter } = this.layout;
     const width = widthOf(cells);
     if (width === 0 || (!isNumeral(tidy(cells[indices[0]] ?? '')) && this.skips(cells, offset))) return;
-    if (
-      SUMMARY.test(cells[0]) &&
-      labelIndex !== 0 &&
-      !this.body
-        .slice(offset, offset + 4096)
-        .trim()
-        .includes('\n')
-    ) {
+    if (this.isSummary(cells[0], offset)) {
       return void this.skipped.push(offset);
     }
     if (this.words && row > 0) this.refuseCell(this.words, 'is not a number');
@@ -142,8 +136,25 @@ class Reader {
       else if (Number.isNaN(withComma)) this.failures[','] ??= cell;
       else this.twoFaced ??= cell;
     }
-    if (labelIndex !== undefined) this.labels.push(tidy(cells[labelIndex] ?? '') || undefined);
+    if (labelIndex !== undefined) this.labels.push(this.labelOf(cells[labelIndex] ?? ''));
     this.offsets[this.rows++] = offset;
+  }
+
+  /** Labels that look the same are the same. */
+  private labelOf(cell: string): string | undefined {
+    if (cell !== this.lastLabel.cell)
+      this.lastLabel = { cell, label: tidy(cell).replace(/\s+/g, ' ').normalize() };
+    return this.lastLabel.label || undefined;
+  }
+
+  /** Whether a row is a total or a mean, with no other kind of row below it. */
+  private isSummary(first: string, offset: number): boolean {
+    if (this.body.length - offset > 4096 || !SUMMARY.test(first) || this.labels.includes(first)) return false;
+    const words = this.body
+      .slice(offset)
+      .split('\n')
+      .flatMap((line) => /\p{L}[\p{L} ]*|\d/u.exec(line)?.[0].trim() ?? []);
+    return words.every((word) => SUMMARY.test(word)) && new Set(words).size === words.length;
   }
 
   /** Whether a row holds no data: a comment, the header again, or words alone. */
