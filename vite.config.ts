@@ -1,3 +1,7 @@
+import { fileURLToPath } from 'node:url';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { defineConfig } from 'vite';
 import manifest from './package.json' with { type: 'json' };
 
@@ -8,7 +12,26 @@ const external = Object.keys({
   ...manifest.peerDependencies,
 });
 
+/** The licences of gpu.js and of the packages in its browser bundle, which becomes a lazy chunk of ours. */
+function gpuJsLicences(): string {
+  const { resolve } = createRequire(createRequire(import.meta.url).resolve('gpu.js'));
+  const texts = ['gpu.js', 'gpu-mock.js', 'acorn'].map((name) => {
+    const folder = dirname(resolve(`${name}/package.json`));
+    return `${name}\n\n${readFileSync(join(folder, 'LICENSE'), 'utf8')}`;
+  });
+  return `/*! @license\n${texts.join('\n')}*/`;
+}
+
+const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+
 export default defineConfig({
+  // `swarmopt bench` shares the bench page's runner, which imports the library by its name.
+  resolve: {
+    alias: [
+      { find: /^swarmopt$/, replacement: path('src/node/index.ts') },
+      { find: /^swarmopt\/functions$/, replacement: path('src/functions/index.ts') },
+    ],
+  },
   build: {
     target: 'es2022',
     minify: false,
@@ -25,7 +48,10 @@ export default defineConfig({
     },
     rolldownOptions: {
       external: [/^node:/, ...external],
-      output: { chunkFileNames: 'chunks/[name]-[hash].js' },
+      output: {
+        chunkFileNames: 'chunks/[name]-[hash].js',
+        postBanner: ({ name }) => (name === 'gpu-browser' ? gpuJsLicences() : ''),
+      },
     },
   },
 });

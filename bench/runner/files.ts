@@ -1,0 +1,63 @@
+/** Saving results, and reading them back from a file that may be anything. */
+import { SwarmoptError } from 'swarmopt';
+import { FORMAT, type Report, reportShape, VERSION } from './report.js';
+import { isObject } from './shapes.js';
+import { messageOf } from './wording.js';
+
+const MOST_MIB = 64;
+
+export function toJson(report: Report): string {
+  return `${JSON.stringify(report)}\n`;
+}
+
+function reject(name: string, why: string): never {
+  throw new SwarmoptError('invalid-data', `${JSON.stringify(name)} ${why}`);
+}
+
+/** For a caller that knows a file's size before reading it. */
+export function checkFileSize(name: string, bytes: number): void {
+  if (bytes > MOST_MIB * 2 ** 20)
+    reject(name, `is larger than ${MOST_MIB} MiB, the limit for saved results.`);
+}
+
+/** UTF-8, or the UTF-16 that a redirection in PowerShell writes. */
+function decode(name: string, bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  let encoding = 'utf-8';
+  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) encoding = 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) encoding = 'utf-16be';
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes).trim();
+  } catch {
+    return reject(name, 'is not text in UTF-8 or UTF-16. Load the JSON that the benchmark saved.');
+  }
+}
+
+function parse(name: string, text: string): unknown {
+  if (text === '') reject(name, 'is empty.');
+  if (/^"?part"?[,;]/.test(text))
+    reject(name, 'is the CSV export, which holds summaries only. Load the JSON.');
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const fault = text.includes(`"${FORMAT}"`) ? 'is damaged or cut short' : 'is not JSON';
+    return reject(name, `${fault}: ${messageOf(error)}.`);
+  }
+}
+
+export function readReport(name: string, bytes: Uint8Array): Report {
+  checkFileSize(name, bytes.length);
+  const content = parse(name, decode(name, bytes));
+  if (!isObject(content) || content.format !== FORMAT)
+    reject(name, `is JSON, but not saved results: it lacks "format": "${FORMAT}".`);
+  if (typeof content.version === 'number' && content.version > VERSION)
+    reject(
+      name,
+      `has version ${content.version} of the format, and this swarmopt reads ${VERSION}. Update it.`,
+    );
+  try {
+    return reportShape(content, '');
+  } catch (error) {
+    return reject(name, `is damaged: ${messageOf(error)}`);
+  }
+}

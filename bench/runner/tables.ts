@@ -1,0 +1,166 @@
+/** The tables that the page and the terminal both show. */
+import { successText } from './findings.js';
+import type { QualityRow } from './quality-summary.js';
+import type { Report } from './report.js';
+import type { SpeedRow } from './speed-summary.js';
+import { groupBy, spreadOf } from './statistics.js';
+import {
+  amount,
+  backendName,
+  bandwidth,
+  count,
+  duration,
+  figure,
+  NONE,
+  percent,
+  subjectName,
+} from './wording.js';
+
+export interface Table {
+  columns: string[];
+  /** The columns that hold words; the rest hold figures. */
+  words: number[];
+  rows: string[][];
+}
+
+/** Cells that a page should make stand out. */
+export const MARKS = { passed: 'agrees', failed: 'FAILED', hidden: 'void: tab hidden' };
+
+export function machineFacts(report: Report): [string, string][] {
+  const { machine, settings, library, date } = report;
+  const notes: Record<string, string> = {
+    webgpu: machine.timestamps ? ', with timestamp queries' : '',
+    wasm: `, on up to ${machine.threads} ${machine.threads === 1 ? 'thread' : 'threads'}`,
+  };
+  const backends = machine.backends.map(({ name, adapter, software, reason }): [string, string] => [
+    name,
+    reason ??
+      `${adapter ?? 'JavaScript in double precision, on one thread'}${software ? ' (software)' : ''}${notes[name] ?? ''}`,
+  ]);
+  const facts: [string, string | null][] = [
+    ['runtime', machine.runtime],
+    ['processor', machine.processor],
+    ...backends,
+    ['typed', settings.typed && `${settings.typed.text} on [${settings.typed.min}, ${settings.typed.max}]`],
+    [
+      'sweep',
+      `swarmopt ${library}, ${date}, seed ${settings.seed}${report.seconds > 0 ? `, ${duration(report.seconds)}` : ''}`,
+    ],
+  ];
+  return facts.filter((fact): fact is [string, string] => fact[1] !== null);
+}
+
+/** `rows` are those of one subject. */
+export function speedTable(report: Report, rows: readonly SpeedRow[]): Table {
+  const byBackend = [...groupBy(rows, ({ backend }) => backend).values()].flat();
+  return {
+    columns: [
+      'Back end',
+      'Members',
+      'Evaluations/s',
+      'Spread',
+      'Speed-up',
+      'Compile + start',
+      'Iteration',
+      'On device',
+      'Readback',
+      'Traffic',
+      'Check',
+    ],
+    words: [0, 10],
+    rows: byBackend.map((row) => {
+      const { rate, speedUp, traffic, check } = row;
+      const verdict = check ? MARKS[check.passed ? 'passed' : 'failed'] : 'not checked';
+      return [
+        backendName(report, row.backend),
+        count(row.population),
+        amount(rate.median),
+        `±${percent((rate.high - rate.low) / 2 / rate.median)}`,
+        row.hidden ? MARKS.hidden : speedUp ? `${figure(speedUp.median)}×` : NONE,
+        duration(row.compileSeconds),
+        duration(row.population / rate.median),
+        duration(row.deviceSeconds),
+        duration(row.readbackSeconds),
+        traffic ? bandwidth(traffic.bytes) : NONE,
+        row.backend === 'cpu' ? 'reference' : verdict,
+      ];
+    }),
+  };
+}
+
+export function verificationTable(report: Report): Table {
+  return {
+    columns: ['Back end', 'Case', 'Members', 'Steps', 'Strays', 'Position error', 'Value error', 'Outcome'],
+    words: [0, 1, 7],
+    rows: report.verification.map((check) => [
+      backendName(report, check.backend),
+      subjectName(check),
+      ...[check.population, check.steps, check.strays].map(count),
+      ...[check.positionError, check.valueError].map((error) => figure(error, 2)),
+      check.passed ? MARKS.passed : `${MARKS.failed} ${check.fault ?? ''}`,
+    ]),
+  };
+}
+
+/** `rows` are those of one problem. */
+export function qualityTable(report: Report, rows: readonly QualityRow[]): Table {
+  return {
+    columns: [
+      'Method',
+      'Members',
+      'Back end',
+      'Runs',
+      'Success',
+      'Expected evaluations',
+      'Expected time',
+      'Median gap',
+      'Timed out',
+    ],
+    words: [0, 2],
+    rows: rows.map((row) => [
+      row.method,
+      row.population === null ? NONE : count(row.population),
+      backendName(report, row.backend),
+      count(row.runs.length),
+      successText(row),
+      amount(row.expected.evaluations),
+      row.hidden ? MARKS.hidden : duration(row.expected.seconds),
+      figure(spreadOf(row.gaps).median),
+      count(row.timedOut),
+    ]),
+  };
+}
+
+/** What a run had to do to succeed. */
+export function successRule({ settings }: Report, { optimum, floor, target }: QualityRow): string {
+  const { maxEvaluations, runSeconds } = settings.quality;
+  const goal =
+    optimum === null
+      ? `${figure(floor, 6)}, the best value that any run found (the optimum is unknown)`
+      : 'the optimum';
+  return `Success is coming within ${figure(target)} of ${goal}, in at most ${count(maxEvaluations)} evaluations and ${duration(runSeconds)}.`;
+}
+
+/** Populations that were left out for the same reason share a row. */
+export function skippedTable(report: Report): Table {
+  const groups = groupBy(report.skipped, (skip) =>
+    [skip.part, skip.backend, subjectName(skip), skip.reason].join(),
+  );
+  return {
+    columns: ['Part', 'Back end', 'Case', 'Members', 'Reason'],
+    words: [0, 1, 2, 4],
+    rows: [...groups.values()].map((skips) => {
+      const [first] = skips;
+      const ends = new Set(
+        [first, skips.at(-1)!].map(({ population }) => (population ? count(population) : NONE)),
+      );
+      return [
+        first.part,
+        backendName(report, first.backend),
+        subjectName(first),
+        [...ends].join(' to '),
+        first.reason,
+      ];
+    }),
+  };
+}

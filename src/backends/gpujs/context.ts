@@ -1,0 +1,67 @@
+/** The one WebGL2 context that runs share, since a page is allowed only a few. */
+import { SwarmoptError } from '../../errors.js';
+import { nextTurn } from '../../task.js';
+import type { Adapter } from '../backend.js';
+
+export type Context = WebGL2RenderingContext;
+
+const ATTRIBUTES: WebGLContextAttributes = {
+  alpha: false,
+  depth: false,
+  antialias: false,
+  powerPreference: 'high-performance',
+};
+/** Work that is done within this long is not made to wait for a timer. */
+const EAGER_MS = 2;
+
+let shared: Context | undefined;
+
+/** After a loss the next call makes a new one. */
+export function sharedContext(): Context {
+  if (!shared || shared.isContextLost()) shared = createContext();
+  return shared;
+}
+
+function createContext(): Context {
+  const [hasOffscreen, hasDocument] = [
+    typeof OffscreenCanvas !== 'undefined',
+    typeof document !== 'undefined',
+  ];
+  const gl =
+    (hasOffscreen && new OffscreenCanvas(1, 1).getContext('webgl2', ATTRIBUTES)) ||
+    (hasDocument && document.createElement('canvas').getContext('webgl2', ATTRIBUTES));
+  if (gl && gl.getExtension('EXT_color_buffer_float')) return gl;
+  let reason = 'it needs a browser';
+  if (gl) reason = "this browser's WebGL2 can't draw to float textures";
+  else if (hasOffscreen || hasDocument) reason = 'this browser offers no WebGL2 context';
+  throw new SwarmoptError('backend-unavailable', `The gpujs back end is not available: ${reason}.`);
+}
+
+export function describeContext(gl: Context): Adapter {
+  let name = String(gl.getParameter(gl.RENDERER));
+  // Firefox gives the true name at once, and complains when asked for the extension.
+  const unmasking = name === 'WebKit WebGL' && gl.getExtension('WEBGL_debug_renderer_info');
+  if (unmasking) name = String(gl.getParameter(unmasking.UNMASKED_RENDERER_WEBGL));
+  return { name, software: /swiftshader|llvmpipe|softpipe|lavapipe|basic render|software/i.test(name) };
+}
+
+/** On a lost context every call does nothing, in silence. */
+export function checkAlive(gl: Context): void {
+  if (!gl.isContextLost()) return;
+  const message = 'The WebGL context was lost. Run again, from the best point so far if there is one.';
+  throw new SwarmoptError('device-lost', message);
+}
+
+/** Resolves once the device has done all that it was given, without ever holding the thread. */
+export async function finished(gl: Context): Promise<void> {
+  const fence = gl.fenceSync(gl.SYNC_GPU_COMMANDS_COMPLETE, 0);
+  gl.flush();
+  const began = performance.now();
+  while (fence && gl.clientWaitSync(fence, 0, 0) === gl.TIMEOUT_EXPIRED) {
+    // A timer spares the processor, but a hidden tab would slow it to once a second.
+    const isEager = performance.now() - began < EAGER_MS || globalThis.document?.hidden;
+    await (isEager ? nextTurn() : new Promise((resolve) => setTimeout(resolve)));
+  }
+  gl.deleteSync(fence);
+  checkAlive(gl);
+}

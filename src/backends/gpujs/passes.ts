@@ -1,0 +1,79 @@
+/** Joins a pass to its compiled kernel, and to the sheets and uniforms that its GLSL names. */
+import { nextTurn } from '../../task.js';
+import type { Context } from './context.js';
+import type { Constants, Pass, Uniforms } from './kernel.js';
+import { loadLibrary } from './library.js';
+import { type ArgumentType, borrowProgram, type Program } from './programs.js';
+import { type Sheet, sheetOf, type Sheets } from './sheets.js';
+
+/** Runs a pass over some rows of what it writes, or over all that it asked for. */
+export type Draw = (firstRow?: number, rows?: number) => void;
+
+/** Compiling holds the thread, so the page gets a turn whenever this long has gone by. */
+const SLICE_MS = 25;
+
+export class Passes {
+  private readonly borrowed: Program[] = [];
+  private readonly blank: Sheet;
+  private lastTurn = performance.now();
+
+  /** The uniforms are read at each draw, so their owner may change them. */
+  constructor(
+    private readonly gl: Context,
+    private readonly sheets: Sheets,
+    private readonly uniforms: Uniforms,
+    private readonly constants: Constants,
+  ) {
+    this.blank = sheetOf(gl, null, 1, 1);
+  }
+
+  async prepare(pass: Pass): Promise<Draw> {
+    const { gl, sheets, blank } = this;
+    const { entry, preamble = '', writes, reads = {}, wholes = {}, inPlace = false } = pass;
+    if (performance.now() - this.lastTurn > SLICE_MS) {
+      await nextTurn();
+      this.lastTurn = performance.now();
+    }
+    const code = pass.sources.join('\n').replace(/\/\/.*/g, '');
+    // Only what the code names goes into a kernel, so that more runs can share it.
+    const words = new Set(code.match(/\w+/g));
+    const defines = Object.entries({ ...this.constants, ...pass.constants })
+      .filter(([name]) => words.has(name))
+      .map(([name, value]) => `#define ${name} ${Number(value)}\n`);
+    const parameters = new Map<string, [ArgumentType, (targets: readonly Sheet[]) => unknown]>();
+    for (const name of [...sheets.names(), ...Object.keys(reads)]) {
+      // WebGL refuses to draw to a texture that the kernel could read.
+      const unlessWritten = (targets: readonly Sheet[]): Sheet => {
+        const sheet = sheets.get(reads[name] ?? name);
+        return targets.includes(sheet) ? blank : sheet;
+      };
+      parameters.set(name, [blank.type, unlessWritten]);
+    }
+    const { floats } = this.uniforms;
+    for (const name in floats) parameters.set(name, ['Float', () => floats[name]]);
+    for (const owner of [this.uniforms.wholes, wholes])
+      for (const name in owner) parameters.set(name, ['Integer', () => owner[name] | 0]);
+    const used = [...parameters].filter(([name]) => words.has(name));
+
+    const program = borrowProgram(gl, await loadLibrary(), {
+      entry,
+      preamble,
+      glsl: defines.join('') + code,
+      argumentTypes: Object.fromEntries(used.map(([name, [type]]) => [name, type])),
+      outputs: writes.length,
+    });
+    this.borrowed.push(program);
+    const { size } = sheets.get(writes[0]);
+    return (firstRow = 0, rows = pass.rows ?? size[1]) => {
+      const targets = writes.map((name) => (inPlace ? sheets.get(name) : sheets.next(name)));
+      const args = used.map(([, [, valueOf]]) => valueOf(targets));
+      gl.viewport(0, firstRow, size[0], rows);
+      program.draw(sheets.framebufferOf(targets), size, args);
+      if (!inPlace) for (const name of writes) sheets.swap(name);
+    };
+  }
+
+  dispose(): void {
+    for (const program of this.borrowed.splice(0)) program.users--;
+  }
+}

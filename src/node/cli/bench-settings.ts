@@ -1,0 +1,110 @@
+/** From the flags of `swarmopt bench` to the settings of a sweep. */
+import { TYPED } from '../../../bench/runner/problems.js';
+import { FULL, QUICK, readNames, readNumbers } from '../../../bench/runner/settings.js';
+import { SwarmoptError } from '../../errors.js';
+import { badFlag, boundsFlag } from './flags.js';
+
+export interface BenchFlags {
+  full?: boolean;
+  parts?: string;
+  backends?: string;
+  methods?: string;
+  problems?: string;
+  dimensions?: string;
+  populations?: string;
+  objective?: string;
+  bounds?: string;
+  optimum?: number;
+  seed?: number;
+  memory?: number;
+  samples?: number;
+  sampleSeconds?: number;
+  caseSeconds?: number;
+  totalSeconds?: number;
+  seeds?: number;
+  target?: number;
+  maxEvaluations?: number;
+  runSeconds?: number;
+  load?: string[];
+  out?: string;
+  csv?: string;
+  json?: boolean;
+}
+
+/** `usual`, but for what is given. */
+function changed(usual: object, given: object): object {
+  return {
+    ...usual,
+    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+  };
+}
+
+function typedProblem({ objective, bounds, dimensions, optimum }: BenchFlags): object | undefined {
+  if (objective === undefined) {
+    if (bounds === undefined && optimum === undefined) return undefined;
+    throw new SwarmoptError(
+      'invalid-option',
+      '--bounds and --optimum describe an --objective, and there is none.',
+    );
+  }
+  if (bounds === undefined || dimensions === undefined)
+    throw new SwarmoptError('invalid-option', '--objective needs --bounds=min:max and --dimensions.');
+  const { min, max, ...others } = boundsFlag([bounds]) as Record<string, unknown>;
+  if (Object.keys(others).length > 0) badFlag('--bounds', 'min:max', bounds);
+  const sizes = readNumbers(dimensions);
+  if (sizes.length !== 1) badFlag('--dimensions', 'one number with --objective', dimensions);
+  return { text: objective, dimensions: sizes[0], min, max, optimum: optimum ?? null };
+}
+
+/** The sweep checks them. A list applies to speed and to quality alike. */
+export function settingsOf(flags: BenchFlags): unknown {
+  const {
+    seed,
+    samples,
+    sampleSeconds,
+    caseSeconds,
+    totalSeconds,
+    seeds,
+    target,
+    maxEvaluations,
+    runSeconds,
+  } = flags;
+  const usual = flags.full ? FULL : QUICK;
+  const [parts, backends, methods, problems] = [
+    flags.parts,
+    flags.backends,
+    flags.methods,
+    flags.problems,
+  ].map((list) => (list === undefined ? undefined : readNames(list)));
+  const [dimensions, populations] = [flags.dimensions, flags.populations].map((list) =>
+    list === undefined ? undefined : readNumbers(list),
+  );
+  const typed = typedProblem(flags);
+  const shared = {
+    methods,
+    problems: typed ? [...new Set([TYPED, ...(problems ?? [])])] : problems,
+    dimensions,
+    populations,
+  };
+  // Only quality can be measured for `auto`.
+  const timed = methods?.filter((name) => name !== 'auto');
+  const isUntimed = timed?.length === 0 && methods!.length > 0;
+  const speed = {
+    ...shared,
+    backends,
+    samples,
+    sampleSeconds,
+    caseSeconds,
+    totalSeconds,
+    ...(!isUntimed && { methods: timed }),
+  };
+  const backend = backends?.length === 1 ? backends[0] : undefined;
+  return changed(usual, {
+    parts: parts ?? (isUntimed ? ['quality'] : undefined),
+    seed,
+    memoryMiB: flags.memory,
+    typed,
+    speed: changed(usual.speed, speed),
+    quality: changed(usual.quality, { ...shared, backend, seeds, target, maxEvaluations, runSeconds }),
+  });
+}

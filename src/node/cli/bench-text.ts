@@ -1,0 +1,94 @@
+/** A sweep as a person reads it in a terminal. */
+import {
+  cautions,
+  type Finding,
+  populationFindings,
+  speedFindings,
+  verificationFinding,
+} from '../../../bench/runner/findings.js';
+import { qualityRows } from '../../../bench/runner/quality-summary.js';
+import type { Report } from '../../../bench/runner/report.js';
+import { speedRows } from '../../../bench/runner/speed-summary.js';
+import { groupBy, leastBy } from '../../../bench/runner/statistics.js';
+import * as tables from '../../../bench/runner/tables.js';
+import {
+  amount,
+  backendName,
+  count,
+  machineName,
+  problemName,
+  subjectName,
+} from '../../../bench/runner/wording.js';
+
+/** Text from a file must not be able to steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, ' ');
+}
+
+function layOut(rows: readonly string[][], words: readonly number[]): string[] {
+  const widths = rows[0].map((_, i) => rows.reduce((most, row) => Math.max(most, row[i].length), 0));
+  const pad = (cell: string, i: number): string => {
+    if (!words.includes(i)) return cell.padStart(widths[i]);
+    return i === widths.length - 1 ? cell : cell.padEnd(widths[i]);
+  };
+  return rows.map((row) => `  ${row.map(pad).join('  ')}`);
+}
+
+function section(title: string, { columns, rows, words }: tables.Table): string[] {
+  return rows.length === 0 ? [] : ['', title, ...layOut([columns, ...rows], words)];
+}
+
+function describe(report: Report): string[] {
+  const speed = [...groupBy(speedRows(report), subjectName)];
+  const quality = qualityRows(report);
+  const findings: Finding[] = [
+    ...verificationFinding(report),
+    ...speed.flatMap(([, rows]) => speedFindings(report, rows)),
+    ...populationFindings(quality),
+  ];
+  return [
+    machineName(report),
+    ...layOut(tables.machineFacts(report), [0, 1]),
+    ...section('Verification', tables.verificationTable(report)),
+    ...speed.flatMap(([subject, rows]) => section(`Speed: ${subject}`, tables.speedTable(report, rows))),
+    ...[...groupBy(quality, problemName)].flatMap(([problem, rows]) =>
+      section(
+        `Quality: ${problem}. ${tables.successRule(report, rows[0])}`,
+        tables.qualityTable(report, rows),
+      ),
+    ),
+    ...section('Skipped', tables.skippedTable(report)),
+    ...findings.flatMap(({ topic, answer, detail }) => ['', topic, `  ${answer}. ${detail}`]),
+    ...cautions(report).flatMap((caution) => ['', caution]),
+    '',
+  ];
+}
+
+/** Each back end of each machine at its fastest population. */
+function comparison(reports: readonly Report[]): tables.Table {
+  const rows = reports.flatMap((report, i) => {
+    const sound = speedRows(report).filter(({ isSound }) => isSound);
+    return [...groupBy(sound, (row) => `${row.backend} ${subjectName(row)}`).values()].map((own) => {
+      const best = leastBy(own, ({ rate }) => -rate.median)!;
+      const machine = `${i + 1}: ${machineName(report)}`;
+      return [
+        subjectName(best),
+        machine,
+        backendName(report, best.backend),
+        count(best.population),
+        amount(best.rate.median),
+      ];
+    });
+  });
+  return {
+    columns: ['Case', 'Machine', 'Back end', 'Members', 'Evaluations/s'],
+    words: [0, 1, 2],
+    rows: [...groupBy(rows, ([subject]) => subject).values()].flat(),
+  };
+}
+
+export function describeReports(reports: readonly Report[]): string {
+  const compared =
+    reports.length > 1 ? section('Machines compared, at their fastest', comparison(reports)).slice(1) : [];
+  return [...reports.flatMap(describe), ...compared].map(printable).join('\n').trimEnd();
+}
