@@ -1,0 +1,158 @@
+/** A landscape with a run on it: a painter's canvas, a sketch over that, and a colour scale. */
+import type { Snapshot } from '../run/session.js';
+import type { Stage, View } from '../scenes/scene.js';
+import { traitsOf } from '../setup/methods.js';
+import type { Entrant, Setup } from '../setup/setup.js';
+import { element } from '../ui/dom.js';
+import { brief } from '../ui/format.js';
+import { type Place, Sketch } from '../ui/sketch.js';
+import { Camera } from './camera.js';
+import { steer } from './gestures.js';
+import { drawMarks, Plot } from './marks.js';
+import { frameOf, type Painter } from './painter.js';
+import type { Landscape } from './problem.js';
+import { RAMP, Terrain } from './terrain.js';
+import { WebGlPainter } from './webgl.js';
+import { WebGpuPainter } from './webgpu.js';
+import { drawWorkings } from './workings.js';
+
+/** The iterations in which a trail fades to 1/e, for members that travel and for those that jump. */
+const TRAIL = { gliding: 2.5, jumping: 0.8 };
+/** A slice follows the best point no more often than this. */
+const SLICE_MS = 400;
+const MOST_PIXELS = 4e6;
+
+export class LandscapeView implements View<Landscape> {
+  private readonly canvas = element('canvas');
+  private readonly sketch = new Sketch(() => this.invalidate());
+  private readonly ticks = element('div', 'ticks');
+  private readonly legend = element('div', 'legend', element('div', 'ramp'), this.ticks);
+  readonly element = element('div', 'picture', this.canvas, this.sketch.canvas, this.legend);
+  private readonly camera = new Camera(this.sketch);
+  private readonly painter: Painter;
+  private terrain: Terrain | undefined;
+  private snapshot: Snapshot | undefined;
+  private start: number[] = [];
+  private glides = false;
+  private stale = { ground: true, glow: true, marks: true };
+  /** The phase of the last frame, from the present snapshot: below 0 if that frame showed the one before. */
+  private drawnPhase = 1;
+  private slicedAt = 0;
+
+  constructor(private readonly stage: Stage) {
+    const { device } = stage.machine;
+    this.painter = device
+      ? new WebGpuPainter(this.canvas, device)
+      : new WebGlPainter(this.canvas, stage.lost);
+    this.legend.style.setProperty('--ramp', RAMP.join());
+    this.element.role = 'application';
+    this.element.ariaLabel =
+      'Landscape. Arrow keys move it, + and − zoom, 0 resets, Enter starts from the centre.';
+    this.camera.reset();
+    steer(this.element, this.camera, { moved: () => this.invalidate(), picked: (place) => this.pick(place) });
+  }
+
+  get isReady(): boolean {
+    return this.painter.isReady;
+  }
+
+  async pose(landscape: Landscape, { view, start }: Setup, { method }: Entrant): Promise<void> {
+    const before = this.terrain?.landscape;
+    if (
+      before?.wgsl !== landscape.wgsl ||
+      `${before.compiled.data.values}` !== `${landscape.compiled.data.values}`
+    )
+      await this.painter.setObjective(landscape.compiled);
+    this.terrain = new Terrain(landscape);
+    const projection = this.terrain.isCurve ? 'curve' : view;
+    if (projection !== this.camera.projection || `${before?.bounds}` !== `${landscape.bounds}`)
+      this.camera.reset(projection);
+    [this.start, this.glides, this.snapshot] = [start, traitsOf(method).glides === true, undefined];
+    this.invalidate();
+  }
+
+  show(snapshot: Snapshot, isJump: boolean): void {
+    if (snapshot.members) this.painter.setMembers(snapshot.members, isJump);
+    this.snapshot = snapshot;
+    this.drawnPhase = Math.max(this.drawnPhase - 1, -1);
+    this.stale.marks = true;
+    this.stale.glow ||= isJump;
+  }
+
+  draw(phase: number): void {
+    const { terrain, camera, sketch, snapshot, stale } = this;
+    if (!terrain || sketch.width === 0) return;
+    this.followBest(terrain);
+    if (stale.ground) this.rescale(terrain);
+    const advance = snapshot?.members ? phase - this.drawnPhase : 0;
+    if (stale.ground || stale.glow || advance > 0) this.paint(terrain, phase, advance);
+    if (stale.ground || stale.marks) {
+      const plot = new Plot(sketch, terrain, camera);
+      sketch.clear();
+      if (snapshot) drawWorkings(plot, snapshot.workings);
+      drawMarks(plot, this.start, snapshot?.progress);
+    }
+    this.stale = { ground: false, glow: false, marks: false };
+  }
+
+  dispose(): void {
+    this.painter.dispose();
+    this.sketch.dispose();
+  }
+
+  private invalidate(): void {
+    this.stale.ground = this.stale.glow = true;
+  }
+
+  private paint(terrain: Terrain, phase: number, advance: number): void {
+    const { camera, canvas, sketch, stale, glides } = this;
+    const { software } = this.stage.machine;
+    const pixelRatio = Math.min(devicePixelRatio, 2, Math.sqrt(MOST_PIXELS / (sketch.width * sketch.height)));
+    const size: [number, number] = [
+      Math.ceil(sketch.width * pixelRatio),
+      Math.ceil(sketch.height * pixelRatio),
+    ];
+    if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
+    const fade = stale.glow ? 0 : Math.exp(-Math.max(advance, 0) / (glides ? TRAIL.gliding : TRAIL.jumping));
+    const from = stale.glow ? phase - 1 : Math.max(this.drawnPhase, -0.5);
+    this.painter.paint(
+      frameOf({
+        terrain,
+        camera,
+        size,
+        pixelRatio,
+        surfaceCells: software ? 128 : 320,
+        hasNewGround: stale.ground,
+        members: this.snapshot?.members,
+        motion: glides ? [from, phase] : [1, 1],
+        fade,
+      }),
+    );
+    this.drawnPhase = phase;
+  }
+
+  private followBest(terrain: Terrain): void {
+    const best = this.snapshot?.progress.x;
+    if (!best?.some((value, d) => d >= 2 && value !== terrain.through[d])) return;
+    if (!this.stale.glow && performance.now() - this.slicedAt < SLICE_MS) return;
+    [terrain.through, this.slicedAt, this.stale.ground] = [best, performance.now(), true];
+  }
+
+  private rescale(terrain: Terrain): void {
+    terrain.fit(terrain.isCurve ? [-1, -1, 1, 1] : this.camera.region());
+    const labels = [0, 0.5, 1].map((level) => element('span', '', brief(terrain.valueOfLevel(level), 3)));
+    this.ticks.replaceChildren(...labels);
+  }
+
+  /** Follows the line of sight down until it meets the ground. */
+  private pick(place: Place): void {
+    const { terrain, camera } = this;
+    for (let level = 1; terrain && level >= 0; level -= 1 / 256) {
+      const unit = camera.unitUnder(place, level * camera.relief);
+      const isInside = Math.abs(unit[0]) <= 1 && (terrain.isCurve || Math.abs(unit[1]) <= 1);
+      if (!isInside || (camera.relief > 0 && terrain.levelOf(terrain.valueAt(unit)) < level)) continue;
+      const start = terrain.pointAt(unit).slice(0, 2);
+      return this.stage.change({ start: start.map((value) => Number(value.toPrecision(7))) });
+    }
+  }
+}

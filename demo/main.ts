@@ -1,0 +1,4 @@
+import { App } from './app.js';
+import { surveyMachine } from './run/machine.js';
+
+new App(await surveyMachine());

@@ -1,0 +1,136 @@
+/** The lanes of a scene, and the loop that plays them and reports on them. */
+import type { Scene, Stage } from './scenes/scene.js';
+import { jobOf, type Problem } from './setup/job.js';
+import type { Setup } from './setup/setup.js';
+import { Chart } from './ui/chart.js';
+import { byId, setText } from './ui/dom.js';
+import { brief } from './ui/format.js';
+import { Lane } from './ui/lane.js';
+import { Transport } from './ui/transport.js';
+
+export interface Director {
+  /** Every run has ended, and has been on show for a while. */
+  ended(): void;
+  /** Frames a second, over a spell of steady play. */
+  measured(frameRate: number): void;
+  fail(error: unknown): void;
+}
+
+const REPORT_MS = 120;
+const SPELL_MS = 600;
+/** How long an ended run stays on show, for each lane. */
+const LINGER_MS = 2000;
+
+export class Theatre {
+  lanes: Lane[] = [];
+  isPlaying = !matchMedia('(prefers-reduced-motion: reduce)').matches;
+  private setup: Setup | undefined;
+  private readonly chart = new Chart(byId('chart'));
+  private readonly transport = new Transport({
+    toggle: () => (this.isPlaying = !this.isPlaying),
+    seek: (iteration) => this.seek(iteration),
+    step: (by) => this.seek(this.iteration + by),
+  });
+  private last = { frame: 0, report: 0, unended: 0 };
+  private spell = { began: 0, frames: 0, isSteady: false };
+
+  constructor(private readonly director: Director) {
+    const loop = (now: number): void => {
+      requestAnimationFrame(loop);
+      this.frame(now);
+    };
+    requestAnimationFrame(loop);
+    // A hidden page gets no frames, which says nothing of the device.
+    document.addEventListener('visibilitychange', () => (this.spell.isSteady = false));
+  }
+
+  /** Of the lane that is furthest on. */
+  get iteration(): number {
+    return Math.max(0, ...this.lanes.map(({ player }) => player.iteration));
+  }
+
+  mount(scene: Scene, stage: Stage): void {
+    this.clear();
+    this.lanes = Array.from({ length: scene.lanes }, () => new Lane(scene, stage, this.director.fail));
+    byId('lanes').append(...this.lanes.map(({ element }) => element));
+  }
+
+  clear(): void {
+    for (const lane of this.lanes.splice(0)) lane.dispose();
+  }
+
+  /** Starts the runs of a set-up, and takes them to `iteration`. */
+  async stage(problem: Problem, setup: Setup, iteration: number): Promise<void> {
+    const lanes = [...this.lanes];
+    for (const { player } of lanes) player.unload();
+    await Promise.all(lanes.map(({ view }, i) => view.pose(problem, setup, setup.entrants[i])));
+    if (lanes[0] !== this.lanes[0]) return;
+    this.setup = setup;
+    lanes.forEach((lane, i) => lane.load(jobOf(problem, setup, setup.entrants[i]), iteration));
+  }
+
+  setPace(pace: number): void {
+    this.setup &&= { ...this.setup, pace };
+  }
+
+  private seek(iteration: number): void {
+    this.isPlaying = false;
+    const within = Math.min(Math.max(iteration, 0), this.setup?.iterations ?? 0);
+    for (const { player } of this.lanes) player.seek(within);
+  }
+
+  private frame(now: number): void {
+    const { lanes, setup, last, isPlaying } = this;
+    if (!setup) return;
+    // A GPU that is behind gets no more work, so that the page stays responsive.
+    if (lanes.every(({ view }) => view.isReady)) {
+      const seconds = Math.min((now - last.frame) / 1000, 0.25);
+      last.frame = now;
+      this.spell.frames++;
+      for (const { player, view } of lanes) {
+        player.tick(seconds, isPlaying ? setup.pace : undefined);
+        view.draw(player.phase);
+      }
+    }
+    this.measure(now);
+    if (now - last.report >= REPORT_MS) {
+      last.report = now;
+      this.report(setup);
+    }
+    if (!isPlaying || lanes.length === 0 || !lanes.every(({ player }) => player.hasEnded)) last.unended = now;
+    else if (now - last.unended > LINGER_MS * lanes.length) {
+      last.unended = now;
+      this.director.ended();
+    }
+  }
+
+  private measure(now: number): void {
+    const { spell } = this;
+    spell.isSteady &&= this.isPlaying && this.lanes.every(({ player }) => player.shown && !player.hasEnded);
+    if (now - spell.began < SPELL_MS) return;
+    const frameRate = (1000 * spell.frames) / (now - spell.began);
+    this.spell = { began: now, frames: 0, isSteady: true };
+    setText(byId('frame-rate'), `${frameRate.toFixed(frameRate < 10 ? 1 : 0)} fps`);
+    if (spell.isSteady) this.director.measured(frameRate);
+  }
+
+  private report({ iterations }: Setup): void {
+    const { lanes } = this;
+    for (const lane of lanes) lane.report();
+    this.transport.show(this.isPlaying, this.iteration, iterations);
+    this.chart.show(
+      lanes.map(({ player }) => player.shown?.progress.history),
+      iterations,
+    );
+    const [faster, slower] = lanes.toSorted((a, b) => b.player.rate - a.player.rate);
+    const ratio = slower ? faster.player.rate / slower.player.rate : NaN;
+    byId('verdict').hidden = !slower;
+    setText(byId('ratio'), ratio > 0 ? `${brief(ratio, 3)}×` : '');
+    setText(
+      byId('winner'),
+      ratio > 0
+        ? `${faster.name} is this much faster than ${slower.name}, by evaluations a second`
+        : 'Timing both runs…',
+    );
+  }
+}

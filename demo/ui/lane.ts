@@ -1,0 +1,96 @@
+/** One run on the page: its player, its picture and its figures. */
+import { Player } from '../run/player.js';
+import type { Snapshot } from '../run/session.js';
+import type { Scene, Stage, View } from '../scenes/scene.js';
+import type { Job } from '../setup/job.js';
+import { element, setText } from './dom.js';
+import { brief, compact, NOTHING, whole } from './format.js';
+
+const FIGURES = {
+  iteration: 'Iteration',
+  population: 'Population',
+  rate: 'Evaluations/s',
+  temperature: 'Temperature',
+  move: 'Last move',
+  bound: 'Lower bound',
+};
+const COORDINATES_SHOWN = 4;
+
+export class Lane {
+  readonly element: HTMLElement;
+  readonly player: Player;
+  readonly view: View;
+  private job: Job | undefined;
+  private readonly engine = element('p', 'engine');
+  private readonly value = element('p', 'value', NOTHING);
+  private readonly point = element('p', 'point');
+  private readonly figures = Object.entries(FIGURES).map(([name, label]) => {
+    const figure = element('dd', name);
+    return {
+      name: name as keyof typeof FIGURES,
+      figure,
+      row: element('div', '', element('dt', '', label), figure),
+    };
+  });
+
+  constructor(scene: Scene, stage: Stage, fail: (error: unknown) => void) {
+    this.view = scene.createView(stage);
+    this.player = new Player(stage.machine.device, {
+      show: (snapshot, isJump) => this.view.show(snapshot, isJump),
+      fail,
+    });
+    const best = element('div', 'best', element('p', 'label', 'Best value'), this.value, this.point);
+    const figures = element('dl', '', ...this.figures.map(({ row }) => row));
+    this.element = element(
+      'section',
+      'lane',
+      this.view.element,
+      element('div', 'readout', best, figures, this.engine),
+    );
+  }
+
+  get name(): string {
+    return `${this.job?.method} on ${this.job?.options.backend}`;
+  }
+
+  load(job: Job, iteration: number): void {
+    this.job = job;
+    this.player.load(job, iteration);
+  }
+
+  /** Brings the figures up to date. */
+  report(): void {
+    const { shown, sought, rate } = this.player;
+    const { progress, workings = {} } = shown ?? {};
+    const population = this.job?.options.population;
+    this.element.ariaBusy = String(sought !== undefined);
+    this.element.dataset.value = String(progress?.value ?? '');
+    setText(this.engine, this.job ? [this.name, progress?.adapter].filter(Boolean).join(' · ') : '');
+    setText(this.value, brief(progress?.value ?? NaN, 7));
+    setText(this.point, progress ? describePoint(progress) : '');
+    const texts: Record<keyof typeof FIGURES, string | undefined> = {
+      iteration: progress ? whole(progress.iterations) : NOTHING,
+      population: population === undefined ? undefined : whole(population),
+      rate: compact(rate),
+      temperature: workings.temperature === undefined ? undefined : brief(workings.temperature, 3),
+      move: workings.move,
+      bound: workings.lowerBound === undefined ? undefined : brief(workings.lowerBound),
+    };
+    for (const { name, figure, row } of this.figures) {
+      row.hidden = texts[name] === undefined;
+      setText(figure, texts[name] ?? '');
+    }
+  }
+
+  dispose(): void {
+    this.player.dispose();
+    this.view.dispose();
+    this.element.remove();
+  }
+}
+
+function describePoint({ x, feasible, value }: Snapshot['progress']): string {
+  if (!Number.isFinite(value)) return 'no point has a finite value';
+  const shown = x.slice(0, COORDINATES_SHOWN).map((coordinate) => brief(coordinate, x.length > 2 ? 3 : 5));
+  return `at (${shown.join(', ')}${x.length > shown.length ? ', …' : ''})${feasible ? '' : ', infeasible'}`;
+}
