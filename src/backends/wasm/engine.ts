@@ -7,7 +7,7 @@ import { loopFault } from '../../problem/functions.js';
 import { clamp } from '../../problem/space.js';
 import { nextTurn, type Task } from '../../task.js';
 import { count } from '../../wording.js';
-import type { CompiledStage, Engine } from '../backend.js';
+import type { CompiledStage, Engine, Steering } from '../backend.js';
 import { slackAt } from '../course.js';
 import { singleSpace } from '../single-space.js';
 import { assemble, type Assembly, HEADER, RECORD } from './assemble.js';
@@ -122,6 +122,16 @@ class WasmEngine implements Engine {
     return state as PopulationState;
   }
 
+  readonly steering: Steering = {
+    send: (run, table) => this.open().floats.set(table, this.placeOf('model', run)),
+    readScores: (run, values, violations) => {
+      const { floats } = this.open();
+      const scores = (name: string): Float32Array => floats.subarray(this.placeOf(name, run));
+      values.set(scores('values').subarray(0, values.length));
+      violations.set(scores('violations').subarray(0, values.length));
+    },
+  };
+
   dispose(): void {
     if (!this.contents) return;
     crew.dismiss(this.contents.job);
@@ -133,6 +143,10 @@ class WasmEngine implements Engine {
   private open(): Contents {
     if (!this.contents) throw new SwarmoptError('disposed', 'This run has been disposed.');
     return this.contents;
+  }
+
+  private placeOf(name: string, run: number): number {
+    return this.assembly.frame.state.get(name)!.place(run, 0, 0);
   }
 
   private recordOf(run: number): number {

@@ -1,4 +1,5 @@
 import type { Kernel } from '../kernel.js';
+import { cmaes } from './cmaes.js';
 import { de } from './de.js';
 import { ga } from './ga.js';
 import { grid } from './grid.js';
@@ -6,4 +7,4 @@ import { pso } from './pso.js';
 import { random } from './random.js';
 import { sa } from './sa.js';
 
-export const KERNELS: Record<string, Kernel> = { pso, de, sa, ga, random, grid };
+export const KERNELS: Record<string, Kernel> = { pso, de, cmaes, sa, ga, random, grid };
