@@ -3,6 +3,9 @@ import { defineConfig } from 'vitest/config';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
+/** These need more than `npm test` installs, or more time than it has. Each runs by itself, as a mode. */
+const APART = ['queue', 'deno', 'packaging'];
+
 export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
@@ -11,10 +14,8 @@ export default defineConfig(({ mode }) => ({
     ],
   },
   test: {
-    // Queue tests need redis-server, and run by themselves.
-    ...(mode === 'queue'
-      ? { include: ['test/queue/*.test.ts'] }
-      : { include: ['test/**/*.test.ts'], exclude: ['test/queue/**'] }),
+    include: [APART.includes(mode) ? `test/${mode}/*.test.ts` : `test/**/*.test.ts`],
+    exclude: APART.filter((folder) => folder !== mode).map((folder) => `test/${folder}/**`),
     // Dawn is not safe in worker threads.
     pool: 'forks',
     testTimeout: 120_000,

@@ -1,0 +1,41 @@
+/** Runs in Deno, whose WebGPU is wgpu and naga, as in Firefox. Prints what failed, as JSON. */
+import { KERNELS } from '../../src/backends/webgpu/kernels/index.js';
+import { GUARANTEES } from '../contract/guarantees.js';
+import { subjectOf } from '../contract/subjects.js';
+import { CASES } from '../kernels/cases/index.js';
+import { compareSteps } from '../kernels/one-step.js';
+import { corpus } from '../support/programs.js';
+import { runOnDevice } from '../support/shader.js';
+import { compareObjectives } from '../support/shader-comparison.js';
+
+const adapter = await navigator.gpu.requestAdapter();
+const device = await adapter.requestDevice();
+const backend = 'webgpu';
+const checks = [];
+for (const method of Object.keys(KERNELS)) {
+  for (const { name, objective, options, leeway } of CASES[method] ?? []) {
+    checks.push([
+      `${method} ${name}`,
+      () => compareSteps(objective, { ...options, backend, device }, leeway),
+    ]);
+  }
+}
+for (const subject of ['pso', 'cmaes'].map((name) => subjectOf(name, backend))) {
+  for (const { name, applies, check } of GUARANTEES) {
+    if (applies?.(subject) ?? true) checks.push([`${subject.name}: ${name}`, () => check(subject)]);
+  }
+}
+checks.push([
+  "the compiler's corpus",
+  async () => {
+    const { mismatches } = await compareObjectives(corpus, (program, points) =>
+      runOnDevice(device, program, points),
+    );
+    if (mismatches.length > 0) throw new Error(JSON.stringify(mismatches));
+  },
+]);
+
+const failures = [];
+for (const [name, check] of checks)
+  await check().catch((error) => failures.push(`${name}: ${error.message}`));
+console.log(JSON.stringify({ adapter: adapter.info.description, checks: checks.length, failures }));
