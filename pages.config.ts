@@ -1,7 +1,7 @@
 /** The demo and the benchmark page: one build, into dist/pages, that works under any path of a static host. */
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { defineConfig } from 'vite';
+import { defineConfig, type Plugin } from 'vite';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
@@ -13,7 +13,17 @@ const headers = {
   'Cross-Origin-Embedder-Policy': 'require-corp',
 };
 
+/** uPlot throws as it loads where the browser's language is no valid tag, as "en-US@posix" on Linux. */
+const chartsInEnglish: Plugin = {
+  name: 'charts-in-english',
+  transform: {
+    filter: { id: /uPlot\.esm\.js/ },
+    handler: (code) => code.replace('nav.language', "'en-US'"),
+  },
+};
+
 export default defineConfig({
+  plugins: [chartsInEnglish],
   root: path('.'),
   base: './',
   appType: 'mpa',
@@ -33,6 +43,6 @@ export default defineConfig({
     outDir: 'dist/pages',
     emptyOutDir: true,
     chunkSizeWarningLimit: 1000,
-    rolldownOptions: { input: pages },
+    rolldownOptions: { input: pages, checks: { bundlerTimings: false } },
   },
 });

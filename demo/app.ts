@@ -12,6 +12,7 @@ import { byId, setText } from './ui/dom.js';
 import { Editors } from './ui/editors.js';
 import { Menus } from './ui/menus.js';
 import { offerSharing } from './ui/sharing.js';
+import { acceptTables } from './ui/tables.js';
 
 const USUAL = { seed: 1, iterations: 300, pace: 15, start: [], view: 'surface' } satisfies Partial<Setup>;
 /** Browsers limit how often an address may change. */
@@ -49,6 +50,10 @@ export class App {
           : '',
       wgsl: () => this.theatre.lanes[0]?.player.shown?.wgsl ?? this.staged?.problem.wgsl ?? '',
     });
+    acceptTables(
+      (table) => this.fitTo(table),
+      (message) => this.say(message),
+    );
     addEventListener('hashchange', () => this.followLink());
     this.followLink();
   }
@@ -80,7 +85,16 @@ export class App {
   private choose(scene: string, { title: _, note: __, entrants, ...example }: Example): void {
     this.isFitted = example.population === undefined;
     const filled = entrants.map(({ method, backend = '', settings = {} }) => ({ method, backend, settings }));
-    this.open({ scene, ...USUAL, population: this.crowd.size, ...example, entrants: filled });
+    this.open({ scene, ...USUAL, population: this.fittedFor(scene), ...example, entrants: filled });
+  }
+
+  private fittedFor(scene: string): number {
+    return Math.min(this.crowd.size, SCENES[scene].mostFitted ?? Infinity);
+  }
+
+  private fitTo(table: string): void {
+    if (this.scene.kind !== 'fit') this.choose('fit', SCENES.fit.examples[0]);
+    this.open({ ...this.setup, texts: { ...this.setup.texts, table } });
   }
 
   private open(setup: Setup, iteration = 0): void {
@@ -163,8 +177,9 @@ export class App {
   }
 
   private fitPopulation(frameRate: number): void {
-    if (!this.isFitted || !this.crowd.adapt(frameRate)) return;
-    this.adopt({ ...this.setup, population: this.crowd.size });
+    const isFollowing = this.isFitted && this.scene.hasLandscape && this.staged?.setup === this.setup;
+    if (!isFollowing || !this.crowd.adapt(frameRate)) return;
+    this.adopt({ ...this.setup, population: this.fittedFor(this.setup.scene) });
     this.restage(0);
   }
 

@@ -25,9 +25,13 @@ export class Theatre {
   lanes: Lane[] = [];
   isPlaying = !matchMedia('(prefers-reduced-motion: reduce)').matches;
   private setup: Setup | undefined;
+  /** A fit has one answer, which stays on show. Other runs start afresh. */
+  private isFit = false;
+  /** The last iteration that can be sought. */
+  private end = 1;
   private readonly chart = new Chart(byId('chart'));
   private readonly transport = new Transport({
-    toggle: () => (this.isPlaying = !this.isPlaying),
+    toggle: () => this.toggle(),
     seek: (iteration) => this.seek(iteration),
     step: (by) => this.seek(this.iteration + by),
   });
@@ -51,6 +55,7 @@ export class Theatre {
 
   mount(scene: Scene, stage: Stage): void {
     this.clear();
+    this.isFit = scene.kind === 'fit';
     this.lanes = Array.from({ length: scene.lanes }, () => new Lane(scene, stage, this.director.fail));
     byId('lanes').append(...this.lanes.map(({ element }) => element));
   }
@@ -66,11 +71,27 @@ export class Theatre {
     await Promise.all(lanes.map(({ view }, i) => view.pose(problem, setup, setup.entrants[i])));
     if (lanes[0] !== this.lanes[0]) return;
     this.setup = setup;
-    lanes.forEach((lane, i) => lane.load(jobOf(problem, setup, setup.entrants[i]), iteration));
+    this.end = this.isFit ? 1 : setup.iterations;
+    const first = this.isFit && !this.isPlaying ? setup.iterations : iteration;
+    lanes.forEach((lane, i) => lane.load(jobOf(problem, setup, setup.entrants[i]), first));
   }
 
   setPace(pace: number): void {
     this.setup &&= { ...this.setup, pace };
+  }
+
+  private get hasEnded(): boolean {
+    return this.lanes.length > 0 && this.lanes.every(({ player }) => player.hasEnded);
+  }
+
+  private get isMoving(): boolean {
+    return this.isPlaying && !(this.isFit && this.hasEnded);
+  }
+
+  private toggle(): void {
+    const { isMoving } = this;
+    if (!isMoving && this.isFit && this.hasEnded) this.seek(0);
+    this.isPlaying = !isMoving;
   }
 
   private seek(iteration: number): void {
@@ -95,9 +116,9 @@ export class Theatre {
     this.measure(now);
     if (now - last.report >= REPORT_MS) {
       last.report = now;
-      this.report(setup);
+      this.report();
     }
-    if (!isPlaying || lanes.length === 0 || !lanes.every(({ player }) => player.hasEnded)) last.unended = now;
+    if (!this.isMoving || !this.hasEnded) last.unended = now;
     else if (now - last.unended > LINGER_MS * lanes.length) {
       last.unended = now;
       this.director.ended();
@@ -114,13 +135,14 @@ export class Theatre {
     if (spell.isSteady) this.director.measured(frameRate);
   }
 
-  private report({ iterations }: Setup): void {
+  private report(): void {
     const { lanes } = this;
     for (const lane of lanes) lane.report();
-    this.transport.show(this.isPlaying, this.iteration, iterations);
+    this.end = Math.max(this.end, lanes[0]?.player.shown?.last ?? 0);
+    this.transport.show(this.isMoving, this.iteration, this.end);
     this.chart.show(
       lanes.map(({ player }) => player.shown?.progress.history),
-      iterations,
+      this.end,
     );
     const [faster, slower] = lanes.toSorted((a, b) => b.player.rate - a.player.rate);
     const ratio = slower ? faster.player.rate / slower.player.rate : NaN;

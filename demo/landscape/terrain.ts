@@ -18,6 +18,8 @@ export class Terrain {
   through: number[];
   /** level = log(1 + bend · share) / log(1 + bend), where share = (value − low) / span. */
   scale = { low: 0, span: 1, bend: 1e-2 };
+  /** The least value that was sampled. Level 0 is a little below it, where the objective may never go. */
+  least = 0;
 
   constructor(readonly landscape: Landscape) {
     this.isCurve = landscape.bounds.length === 1;
@@ -81,6 +83,7 @@ export class Terrain {
     const share = Math.max((median - low) / span, 1e-6);
     // This bend puts the median at level ½.
     const bend = this.isCurve ? 0 : (1 - 2 * share) / share ** 2;
+    this.least = least;
     this.scale = { low, span, bend: Math.min(Math.max(bend, 1e-2), 1e12) };
   }
 }

@@ -76,7 +76,7 @@ export class WebGpuPainter implements Painter {
     });
     const blended = (dstFactor: GPUBlendFactor): GPUColorTargetState => ({
       format: 'r16float',
-      blend: { color: { dstFactor }, alpha: {} },
+      blend: { color: { operation: 'add', srcFactor: 'one', dstFactor }, alpha: {} },
     });
     const [ground, fade, compose, points, lines, streaks] = await Promise.all([
       pipeline('ground', 'ground', { format: 'rgba8unorm' }, depth('less', true)),

@@ -29,7 +29,10 @@ async function openDevice(): Promise<GPUDevice | undefined> {
 }
 
 export function backendsFor({ backends }: Machine, method: string): string[] {
-  return backends.filter(({ methods }) => methods.includes(method)).map(({ name }) => name);
+  // A fit's descents are work for the CPU, so all of it goes to the worker.
+  const isAble = ({ name, methods }: BackendInfo): boolean =>
+    method === 'fit' ? name === 'wasm' || name === 'cpu' : methods.includes(method);
+  return backends.filter(isAble).map(({ name }) => name);
 }
 
 /** Keeps the entrant's back end if it can run the method here, and otherwise takes the fastest that can. */

@@ -1,5 +1,6 @@
 /** One run, and what there is to draw of it. It works the same on the page and in a worker. */
 import { createOptimizer, type Optimizer, type Progress } from 'swarmopt';
+import { type Curve, openFit } from '../fit/session.js';
 import type { Job } from '../setup/job.js';
 import { traitsOf } from '../setup/methods.js';
 import { type Workings, WorkingsReader } from './workings.js';
@@ -13,7 +14,13 @@ export interface Members {
 }
 
 export interface Snapshot {
-  progress: Omit<Progress, 'details'>;
+  progress: Pick<Progress, 'x' | 'value' | 'feasible' | 'iterations' | 'evaluations' | 'seconds' | 'stop'> & {
+    adapter?: Progress['adapter'];
+    history: { iteration: number; value: number }[];
+  };
+  /** Where a run sets its own length: its last iteration, as far as is known. */
+  last?: number;
+  curve?: Curve;
   /** A buffer holds these members only until the session advances. */
   members?: Members;
   /** Some members of a population of orderings, one after another. */
@@ -31,6 +38,7 @@ export interface Session {
 const ORDERINGS_SHOWN = 48;
 
 export async function openSession(job: Job, device?: GPUDevice): Promise<Session> {
+  if (job.table !== undefined) return openFit(job, job.table);
   const options = job.options.backend === 'webgpu' ? { ...job.options, device } : job.options;
   const optimizer = (await createOptimizer(job.objective, options)) as Optimizer;
   const reader = new WorkingsReader(optimizer, job);

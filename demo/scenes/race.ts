@@ -9,6 +9,8 @@ export const race: Scene<Landscape> = {
   ...LANDSCAPE_SCENE,
   title: 'Race',
   lanes: 2,
+  // One CPU thread would take minutes over a GPU's population.
+  mostFitted: 2 ** 16,
   examples: [
     {
       ...FLAT_OUT,

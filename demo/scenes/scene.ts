@@ -10,6 +10,8 @@ export interface Field {
   label: string;
   /** Shown while it is empty. */
   hint: string;
+  /** It holds no code, so it is neither coloured nor wrapped. */
+  isData?: boolean;
 }
 
 /** Without a population it gets the one fitted to the device, and without a back end the fastest. */
@@ -45,6 +47,8 @@ export interface Scene<Posed extends Problem = Problem> {
   /** How many runs it shows side by side. */
   lanes: number;
   kind: Kind;
+  /** The largest population that it takes by itself. */
+  mostFitted?: number;
   /** Whether it can be seen as a surface and as a map, and takes a start point. */
   hasLandscape?: boolean;
   /** How to use the picture, in one line. */

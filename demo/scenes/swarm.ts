@@ -4,7 +4,7 @@ import { LANDSCAPE_SCENE, PROBLEMS } from './landscapes.js';
 import type { Scene } from './scene.js';
 
 /** Much momentum and weak pulls: the default swarm is over in a blink, and this one can be followed. */
-export const DRIFTING = {
+const DRIFTING = {
   inertia: 0.96,
   cognitive: 0.03,
   social: 0.03,
@@ -48,6 +48,7 @@ export const swarm: Scene<Landscape> = {
       note: 'An ordinary function with a loop, compiled once for the search and for this picture.',
       texts: PROBLEMS.wells,
       entrants: [{ method: 'pso', settings: FLOCKING }],
+      view: 'map',
     },
     {
       title: 'Eight dimensions',

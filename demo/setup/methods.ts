@@ -1,7 +1,7 @@
 /** What the page knows about each method. One that is not listed here still runs, with its defaults. */
 import type { Settings } from './setup.js';
 
-export type Kind = 'real' | 'permutation';
+export type Kind = 'real' | 'permutation' | 'fit';
 
 export interface Knob {
   /** What it shows until it is set. */
@@ -92,6 +92,7 @@ const METHODS: Record<string, Traits> = {
       shrink: { ...slider(0.8, 0.5, 1, 0.01), needs: ['structured', true] },
     },
   },
+  fit: { sequential: true },
   direct: { sequential: true, knobs: { locallyBiased: { usual: false }, maxDepth: slider(30, 1, 40, 1) } },
   shubert: { sequential: true, required: { lipschitz: 5 }, knobs: { lipschitz: slider(5, 0.1, 50, 0.1) } },
   ego: { sequential: true, knobs: { initialSamples: slider(10, 2, 40, 1) } },

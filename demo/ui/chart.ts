@@ -10,6 +10,8 @@ type History = Snapshot['progress']['history'];
 /** Positive values that span more than this factor are charted by their logarithms. */
 const WIDEST_LINEAR = 100;
 
+const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6].flatMap((power) => [1, 2, 5].map((step) => step * 10 ** power));
+
 export class Chart {
   private readonly plot: uPlot;
   private isLogarithmic = false;
@@ -17,7 +19,12 @@ export class Chart {
   private drawn: (History | undefined)[] = [];
 
   constructor(parent: HTMLElement) {
-    const axis = { stroke: INK.muted, font: '10px system-ui, sans-serif', ticks: { show: false }, gap: 4 };
+    const axis = {
+      stroke: INK.muted,
+      font: '10px Inter, system-ui, sans-serif',
+      ticks: { show: false },
+      gap: 4,
+    };
     const values = (_: uPlot, ticks: number[]): string[] =>
       ticks.map((tick) => (this.isLogarithmic ? brief(10 ** tick, 2) : brief(tick, 6)));
     const lines = [INK.warm, INK.cool].map((stroke) => ({
@@ -34,7 +41,7 @@ export class Chart {
       cursor: { show: false },
       scales: { x: { time: false, range: () => [0, this.iterations] } },
       axes: [
-        { ...axis, size: 18, grid: { show: false } },
+        { ...axis, size: 18, incrs: WHOLE_STEPS, grid: { show: false } },
         { ...axis, size: 58, space: 20, grid: { stroke: INK.faint, width: 1 }, values },
       ],
       series: [{}, ...lines],
@@ -44,7 +51,8 @@ export class Chart {
   }
 
   show(histories: (History | undefined)[], iterations: number): void {
-    if ([0, 1].every((lane) => histories[lane] === this.drawn[lane])) return;
+    if (iterations === this.iterations && [0, 1].every((lane) => histories[lane] === this.drawn[lane]))
+      return;
     [this.drawn, this.iterations] = [histories, iterations];
     const lanes = [0, 1].map((lane) => (histories[lane] ?? []).filter(({ value }) => Number.isFinite(value)));
     const all = lanes.flat().map(({ value }) => value);

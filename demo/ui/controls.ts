@@ -76,10 +76,11 @@ export class Controls {
     if (setup.entrants.some(({ method }) => !traitsOf(method).sequential))
       add('population', menuOf(POPULATIONS, setup.population, whole));
     // Not sliders, as lil-gui would make of numbers with two limits.
-    for (const [key, least, most] of [
+    const numbers = [
       ['seed', 0, MOST_SEED],
       ['iterations', 1, MOST_ITERATIONS],
-    ] as const)
+    ] as const;
+    for (const [key, least, most] of numbers.slice(0, scene.kind === 'fit' ? 1 : 2))
       add(key)
         .min(least)
         .step(1)
@@ -106,13 +107,14 @@ export class Controls {
     const methods = machine.backends
       .at(-1)!
       .methods.filter((name) => kind === 'real' || traitsOf(name).orders);
-    this.add(
-      folder,
-      'method',
-      () => method,
-      (name) => replace({ method: name, settings: {} }),
-      [methods],
-    );
+    if (kind !== 'fit')
+      this.add(
+        folder,
+        'method',
+        () => method,
+        (name) => replace({ method: name, settings: {} }),
+        [methods],
+      );
     this.add(
       folder,
       'back end',

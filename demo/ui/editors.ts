@@ -55,14 +55,13 @@ export class Editors {
     }
   }
 
-  private create({ name, label, hint }: Field): HTMLElement {
+  private create({ name, label, hint, isData }: Field): HTMLElement {
     const view = new EditorView({
       extensions: [
         minimalSetup,
-        javascript(),
+        isData ? [] : [javascript(), EditorView.lineWrapping],
         oneDark,
         placeholder(hint),
-        EditorView.lineWrapping,
         EditorView.contentAttributes.of({ 'aria-label': label }),
         EditorView.updateListener.of(({ docChanged }) => docChanged && !this.isWriting && this.schedule()),
       ],

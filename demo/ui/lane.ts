@@ -13,6 +13,8 @@ const FIGURES = {
   temperature: 'Temperature',
   move: 'Last move',
   bound: 'Lower bound',
+  rows: 'Rows',
+  r2: 'R²',
 };
 const COORDINATES_SHOWN = 4;
 
@@ -39,7 +41,8 @@ export class Lane {
       show: (snapshot, isJump) => this.view.show(snapshot, isJump),
       fail,
     });
-    const best = element('div', 'best', element('p', 'label', 'Best value'), this.value, this.point);
+    const label = scene.kind === 'fit' ? 'Residual sum' : 'Best value';
+    const best = element('div', 'best', element('p', 'label', label), this.value, this.point);
     const figures = element('dl', '', ...this.figures.map(({ row }) => row));
     this.element = element(
       'section',
@@ -61,17 +64,19 @@ export class Lane {
   /** Brings the figures up to date. */
   report(): void {
     const { shown, sought, rate } = this.player;
-    const { progress, workings = {} } = shown ?? {};
+    const { progress, curve, workings = {} } = shown ?? {};
     const population = this.job?.options.population;
     this.element.ariaBusy = String(sought !== undefined);
     this.element.dataset.value = String(progress?.value ?? '');
     setText(this.engine, this.job ? [this.name, progress?.adapter].filter(Boolean).join(' · ') : '');
     setText(this.value, brief(progress?.value ?? NaN, 7));
-    setText(this.point, progress ? describePoint(progress) : '');
+    setText(this.point, progress && !curve ? describePoint(progress) : '');
     const texts: Record<keyof typeof FIGURES, string | undefined> = {
       iteration: progress ? whole(progress.iterations) : NOTHING,
       population: population === undefined ? undefined : whole(population),
-      rate: compact(rate),
+      rate: this.job?.table === undefined ? compact(rate) : undefined,
+      rows: curve && whole(curve.residuals.length),
+      r2: curve && brief(curve.outcome?.r2 ?? NaN, 5),
       temperature: workings.temperature === undefined ? undefined : brief(workings.temperature, 3),
       move: workings.move,
       bound: workings.lowerBound === undefined ? undefined : brief(workings.lowerBound),

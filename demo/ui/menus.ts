@@ -41,6 +41,8 @@ export class Menus {
       );
       byId('examples').replaceChildren(...this.chips);
       setText(byId('help'), scene.help);
+      byId('show-wgsl').hidden = scene.kind === 'fit';
+      byId('open-table').hidden = scene.kind !== 'fit';
       for (const [name, tab] of this.tabs) tab.ariaCurrent = name === setup.scene ? 'page' : null;
     }
     const showing = scene.examples.findIndex((example) => isShowing(example, setup));

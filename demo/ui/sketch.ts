@@ -7,6 +7,7 @@ export type Place = [number, number];
 export const INK = {
   warm: '#ffb547',
   cool: '#3fe0d0',
+  violet: '#a78bfa',
   bright: '#ffffff',
   muted: '#98a3c4',
   dark: '#070912',
@@ -68,6 +69,21 @@ export class Sketch {
     });
   }
 
+  segment(from: Place, to: Place, ink: Ink): void {
+    this.line([from, to], ink);
+  }
+
+  /** What `draw` draws is cut to the rectangle. */
+  within({ left, top, width, height }: Sketch['room'], draw: () => void): void {
+    const { context } = this;
+    context.save();
+    context.beginPath();
+    context.rect(left, top, width, height);
+    context.clip();
+    draw();
+    context.restore();
+  }
+
   polygon(places: readonly Place[], ink: Ink): void {
     this.line([...places, ...places.slice(0, 1)], ink);
   }
@@ -76,10 +92,10 @@ export class Sketch {
     this.paint(ink, (path) => path.arc(x, y, radius, 0, 2 * Math.PI));
   }
 
-  label(text: string, [x, y]: Place, colour: string): void {
+  label(text: string, [x, y]: Place, colour: string, textAlign: CanvasTextAlign = 'center'): void {
     const style = {
-      font: '11px system-ui, sans-serif',
-      textAlign: 'center',
+      font: '11px Inter, system-ui, sans-serif',
+      textAlign,
       textBaseline: 'middle',
       fillStyle: colour,
     };
