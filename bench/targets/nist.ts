@@ -51,5 +51,5 @@ function parse(name: string, text: string): NistProblem {
 
 /** To 6 digits. Lanczos1's sum, 1.4e-25, is itself rounding in the data's 13th digit, so f64 gives fewer. */
 export function isCertified({ rss }: NistProblem, found: number): boolean {
-  return Math.abs(found - rss) <= 1e-6 * rss + 1e-26;
+  return Math.abs(found - rss) <= 1e-6 * rss + 1e-27;
 }

@@ -9,9 +9,11 @@ import { type Bounds, type CheckedOptions, readOptions } from '../problem/option
 import { type Problem, readProblem } from '../problem/problem.js';
 import { isVariableOption } from '../problem/variable.js';
 import { count, quote } from '../wording.js';
+import { namesIn } from './names.js';
 import { type Residual, System } from './system.js';
 
 const MAX_UNKNOWNS = 500;
+const UNBOUNDED = [-Infinity, Infinity];
 const FOREIGN = [
   'permutation',
   'constraints',
@@ -56,7 +58,7 @@ export interface Statement {
 }
 
 /** Each equation as a formula that is zero where it holds. One with no "=" is that already. */
-export function differencesOf(text: string): string[] {
+function differencesOf(text: string): string[] {
   if (!/(?<![=!<>])={1,3}(?!=)/.test(text) && (text.includes('?') || !/[<>≤≥]/.test(text))) return [text];
   return splitRelation(text).map(({ op, difference }) => {
     if (op === '=') return difference;
@@ -118,16 +120,30 @@ function sumOfSquares(formulas: string[]): string {
 
 /** Unless the caller names the unknowns, they are the formulas' free names, with one range or none for all. */
 function withUnknowns(formulas: string[], options: Record<string, unknown>): Record<string, unknown> {
-  const { bounds = [-Infinity, Infinity], x0, data, dimensions } = options;
-  const names = [...new Set(formulas.flatMap(formulaNames))].filter(
-    (name) => !(isRecord(data) && name in data),
+  const { bounds = UNBOUNDED, x0, data, dimensions } = options;
+  const [plain, withEuler] = [formulaNames, namesIn].map((read) =>
+    [...new Set(formulas.flatMap(read))].filter((name) => !(isRecord(data) && Object.hasOwn(data, name))),
   );
-  if (names.length === 0)
-    throw new SwarmoptError('invalid-objective', `There is no unknown in ${quote(formulas)}.`);
+  // E is the unknown of Kepler's equation, and e the fifth of a, b, c…
+  const names = plain.length < formulas.length ? withEuler : plain;
+  if (names.length === 0) {
+    throw new SwarmoptError(
+      'invalid-objective',
+      'The equations have no unknown: every name in them is a constant.',
+    );
+  }
   const isIndexed =
     names.every((name) => /^x[1-9]\d*$/.test(name)) || formulas.some((formula) => /\bx\s*\[/.test(formula));
-  const isNamed = isRecord(isList(x0) ? x0[0] : x0);
-  if (isIndexed || isNamed || dimensions !== undefined || !isVariableOption(bounds))
-    return { ...options, bounds };
-  return { ...options, bounds: Object.fromEntries(names.map((name) => [name, bounds])) };
+  const each = (range: unknown): object => Object.fromEntries(names.map((name) => [name, range]));
+  if (!isVariableOption(bounds)) {
+    // With more names than equations, one that has no bounds is more likely a slip or a forgotten constant.
+    const isPartial = isRecord(bounds) && new Set([...names, ...Object.keys(bounds)]).size <= formulas.length;
+    return {
+      ...options,
+      bounds: isPartial && !isIndexed ? { ...bounds, ...each(UNBOUNDED), ...bounds } : bounds,
+    };
+  }
+  const start = isList(x0) ? x0[0] : x0;
+  const isNamed = isRecord(start) && names.every((name) => Object.hasOwn(start, name));
+  return { ...options, bounds: isIndexed || isNamed || dimensions !== undefined ? bounds : each(bounds) };
 }

@@ -41,14 +41,9 @@ export async function fitModel(
   const groups = results.map((result, k) => Object.assign(result, { group: observations.groups[k].label }));
   const troubled = groups.filter((group) => group.warnings.length > 0);
   if (troubled.length > 0) {
-    const [
-      {
-        group,
-        warnings: [first],
-      },
-    ] = troubled;
+    const [first] = troubled;
     warnings.push(
-      `Groups with warnings of their own: ${count(troubled.length)} of ${count(groups.length)}. The first is ${quote(group)}: ${first}`,
+      `Groups with warnings of their own: ${count(troubled.length)} of ${count(groups.length)}. The first is ${quote(first.group)}: ${first.warnings[0]}`,
     );
   }
   return { groups, warnings };
@@ -113,8 +108,8 @@ function* fitCurves(
 }
 
 const STOP_WARNINGS = {
-  aborted: 'The fit was aborted: this is the best so far.',
-  'max-seconds': 'The fit reached its limit on time: this is the best so far.',
+  aborted: 'The fit was aborted: this is the best so far, if any was found.',
+  'max-seconds': 'The fit reached its limit on time: this is the best so far, if any was found.',
   'max-iterations':
     'The fit was still improving when it stopped; the best fit may lie at infinite values. Give bounds, or simplify the model.',
   failed:

@@ -4,7 +4,7 @@ import { splitRelation } from '../compiler/formula.js';
 import { SwarmoptError } from '../errors.js';
 import { number } from '../problem/checks.js';
 import { count, quote, suggestion } from '../wording.js';
-import { ANY_CASE, listed, matchColumns, namesIn, slipFor } from './names.js';
+import { ANY_CASE, listed, matchColumns, namesIn, slipFor, unknownCalls } from './names.js';
 import type { Settings } from './options.js';
 import { linearParameters, type Tape, tapeOf } from './tape.js';
 import type { Box } from './triangle.js';
@@ -37,13 +37,21 @@ export interface Roles {
   warnings: string[];
 }
 
-export function readEquation(text: unknown, what = 'The model'): Equation {
+export function readEquation(text: unknown): Equation {
   const relations = typeof text === 'string' && /[=<>]/.test(text) ? splitRelation(parenthesised(text)) : [];
-  if (relations.length === 1 && relations[0].op === '=') return relations[0];
-  throw new SwarmoptError(
-    'invalid-objective',
-    `${what} must be one equation, such as "y = a*exp(-b*x)", not ${quote(text)}.`,
-  );
+  if (relations.length !== 1 || relations[0].op !== '=') {
+    throw new SwarmoptError(
+      'invalid-objective',
+      `The model must be one equation, such as "y = a*exp(-b*x)", not ${quote(text)}.`,
+    );
+  }
+  const [{ left, right }] = relations;
+  const unknown = [left, right].flatMap(unknownCalls)[0];
+  if (unknown === undefined) return { left, right };
+  const advice = left.startsWith(unknown)
+    ? 'The left side names the column to fit, as in "y = a*x + b".'
+    : `A model may call those of Math, and ln. To multiply, write ${unknown}*(…).`;
+  throw new SwarmoptError('syntax', `There is no function ${quote(unknown)}. ${advice}`);
 }
 
 /** The right side may hold a comparison, as in y = x < c ? a : b. */
@@ -81,8 +89,14 @@ export function assignRoles(equation: Equation, headers: string[], settings: Set
 
   const absent = required.find((name) => !columns.has(name));
   if (absent !== undefined) {
+    const role =
+      absent === settings.by
+        ? 'to group by'
+        : namesIn(equation.left).includes(absent)
+          ? 'for the left side, which takes no parameter'
+          : 'for the weights';
     refuse(
-      `There is no column ${quote(absent)}; the left side, weights and by take columns only.${absent.length > 1 ? suggestion(absent, unused) : ''}`,
+      `There is no column ${quote(absent)} ${role}.${absent.length > 1 ? suggestion(absent, unused) : ''}`,
     );
   }
   if (!namesIn(equation.left).some((name) => columns.has(name)))
@@ -107,9 +121,16 @@ export function assignRoles(equation: Equation, headers: string[], settings: Set
   if (parameters.length === right.length && parameters.length > 1) {
     refuse(`The right side of the model names no column, only ${listed(parameters)}.`);
   }
-  // Where other names match in their own case, one that doesn't may be meant as a parameter.
-  for (const name of right.some((other) => (matches.get(other)?.level ?? ANY_CASE) < ANY_CASE) ? right : []) {
-    if (matches.get(name)?.level !== ANY_CASE) continue;
+  if (right.length === 1 && doubtful.length === 1 && unused.length > 0 && warnings.length === 0) {
+    warnings.push(
+      `${quote(right[0])} is no column, so the model is a constant. It does not use ${listed(unused)}.`,
+    );
+  }
+  // Beside another column, a name that matches only in another case may be meant as a parameter.
+  const levels = right.flatMap((name) => matches.get(name)?.level ?? []);
+  const isCaseKept = levels.some((level) => level < ANY_CASE);
+  for (const name of levels.length > 1 ? right : []) {
+    if (matches.get(name)?.level !== ANY_CASE || !(isCaseKept || name.length === 1)) continue;
     warnings.push(
       `${quote(name)} is read as the column ${quote(headers[columns.get(name)!])}. If it is a parameter, list it in parameters (--parameters).`,
     );

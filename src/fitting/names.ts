@@ -1,5 +1,6 @@
 /** Which of a model's names are columns, and which are parameters. */
 import { formulaNames } from '../compiler/formula.js';
+import { MATH_ARITIES } from '../compiler/lower/globals.js';
 import { SwarmoptError } from '../errors.js';
 import { nearestName, quote } from '../wording.js';
 
@@ -18,6 +19,14 @@ export function namesIn(formula: string): string[] {
     if (/^[eE]$/.test(word) ? !power : names.includes(word)) inOrder.add(word);
   }
   return [...new Set([...inOrder, ...names])];
+}
+
+/** The names that a formula calls and that are no functions. */
+export function unknownCalls(formula: string): string[] {
+  const calls = formula.matchAll(/(?<![\p{ID_Continue}$.])([\p{ID_Start}_$][\p{ID_Continue}$]*)\s*\(/gu);
+  return Array.from(calls, ([, name]) => name).filter(
+    (name) => !MATH_ARITIES.has(name) && !['ln', 'isNaN', 'isFinite'].includes(name),
+  );
 }
 
 const letters = (text: string): string => text.normalize('NFKC').replace(/[^\p{L}\p{N}]/gu, '');

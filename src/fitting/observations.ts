@@ -7,7 +7,7 @@ import type { Equation, Model, Roles } from './model.js';
 import { namesIn } from './names.js';
 import type { Settings } from './options.js';
 import type { Rows } from './rows.js';
-import { badData, type Label, type Source } from './source.js';
+import { badData, type Label, leftOut, type Source } from './source.js';
 
 const LARGEST = 1e140;
 
@@ -69,13 +69,7 @@ export function readObservations(
     if (group === undefined) groupOfLabel.set(label!, (group = sizes.push(0) - 1));
     sizes[(groupOfRow[row] = group)]++;
   }
-  if (missing > 0) {
-    warnings.push(
-      missing === 1
-        ? `1 row with a missing value was left out, at ${place(firstMissing)}.`
-        : `${count(missing)} rows with a missing value were left out, the first at ${place(firstMissing)}.`,
-    );
-  }
+  warnings.push(...leftOut(missing, 'row', 'with a missing value', () => place(firstMissing)));
 
   const largest = observed.reduce((most, value, row) => Math.max(most, Math.abs(value * roots[row])), 0);
   if (largest > LARGEST || (largest > 0 && largest < 1 / LARGEST)) {

@@ -210,11 +210,15 @@ export class Search {
     const { descent } = this;
     this.curve.rows = minima.sample;
     yield* this.descend(minima, start, rules);
-    for (const j of isGiven ? [] : this.phases) {
-      const reduced = descent.point[j] - TURN * Math.round(descent.point[j] / TURN);
-      if (reduced >= this.model.lower[j] && reduced <= this.model.upper[j]) descent.point[j] = reduced;
-    }
+    if (!isGiven) this.reducePhases(descent.point);
     minima.add(descent.point, descent.loss, isGiven ? -Infinity : oddness(descent.point, this.scales[0]));
+  }
+
+  private reducePhases(point: Float64Array): void {
+    for (const j of this.phases) {
+      const reduced = point[j] - TURN * Math.round(point[j] / TURN);
+      if (reduced >= this.model.lower[j] && reduced <= this.model.upper[j]) point[j] = reduced;
+    }
   }
 
   private *descend(minima: Minima, start: Float64Array, rules: DescentRules): Task<void> {

@@ -2,14 +2,19 @@
 import { minimizeMany } from '../api/minimize.js';
 import type { Options } from '../api/types.js';
 import type { Stop } from '../backends/course.js';
+import { largestMagnitude } from '../calculus/linear-algebra.js';
 import type { Result } from '../driver/result.js';
 import { Watch } from '../driver/watch.js';
 import { boolean, isRecord, refuse } from '../problem/checks.js';
+import type { Bounds } from '../problem/options.js';
+import { clamp } from '../problem/space.js';
 import { valueOf } from '../problem/variable.js';
+import { uniform } from '../random.js';
 import { perform, type Task, wait } from '../task.js';
 import { count } from '../wording.js';
 import { readStatement, type Root, type Solution, type Statement } from './equations.js';
 import { Descent, type DescentRules } from './marquardt.js';
+import { between, ROOT } from './system.js';
 
 const RULES: DescentRules = { projects: false, tolerance: 1e-12, firstDamping: 1e-3, maxSteps: 300 };
 /** Each round has four times the populations of the one before. Listing goes on while it finds new roots. */
@@ -19,6 +24,12 @@ const ROUND_WORK = 200_000;
 /** Relative distances: within the first two roots are one; within the second, if what lies between is a root. */
 const NEAR = { same: 1e-7, joined: 1e-3 };
 const MOST_ROOTS = 1000;
+
+interface Range {
+  min: number;
+  max: number;
+  log?: boolean;
+}
 
 interface Candidate {
   point: Float64Array;
@@ -45,6 +56,7 @@ class Solver {
   private readonly budget: number;
   private readonly tolerance: number | undefined;
   private readonly searched = { runs: 0, iterations: 0, evaluations: 0 };
+  private draws = 0;
   private best: Candidate | undefined;
 
   constructor(
@@ -71,7 +83,7 @@ class Solver {
   }
 
   *solve(): Task<Solution<unknown>> {
-    const { problem, checked } = this.statement;
+    const { problem, checked, system } = this.statement;
     for (const genes of problem.starts) {
       if (!this.isOver)
         yield* this.finish(
@@ -80,21 +92,27 @@ class Solver {
         );
     }
     const first = this.listsRoots ? 64 : checked.method === 'auto' ? 16 : 1;
+    const isBounded = problem.variables.every(({ min, max }) => max - min < Infinity);
     let isGrowing = false;
     for (let round = 0; round < (isGrowing ? ROUNDS.listing : ROUNDS.first) && !this.isOver; round++) {
       const known = this.roots.length;
-      for (const run of yield* this.search(first * 4 ** round, round)) {
-        if (!this.isOver) yield* this.finish(this.statement.system.valuesOf(run.x), run);
-      }
+      const ranges = this.searchRanges();
+      const runs = yield* this.search(ranges, first * 4 ** round, round);
+      for (const run of runs) if (!this.isOver) yield* this.finish(system.valuesOf(run.x), run);
+      // Populations all drift to where the residuals fade, as in x*exp(-x), so some descents start anywhere.
+      const unguided = checked.method === 'auto' ? runs.length / 2 : 0;
+      for (let i = 0; i < unguided && !this.isOver; i++)
+        yield* this.finish(this.randomPoint(ranges), undefined);
       isGrowing = this.roots.length > known;
-      if (known > 0 && !isGrowing) break;
+      // Without bounds, a later round reaches where the earlier did not.
+      if (known > 0 && !isGrowing && isBounded) break;
     }
     return this.solution(isGrowing || this.roots.length >= MOST_ROOTS);
   }
 
   /** The best first. By default they are brief, so that their best points differ. */
-  private *search(wanted: number, round: number): Task<Result<unknown>[]> {
-    const { objective, options, checked, system } = this.statement;
+  private *search(ranges: Range[], wanted: number, round: number): Task<Result<unknown>[]> {
+    const { objective, options, checked, system, problem } = this.statement;
     const { watch, searched } = this;
     // Half of the budget is left for least squares.
     const share = Math.ceil(this.evaluationsLeft / 2);
@@ -109,14 +127,14 @@ class Solver {
       ...options,
       ...(checked.method === 'auto' && brief),
       x0: undefined,
-      bounds: this.searchBounds(),
+      bounds: problem.names ? Object.fromEntries(problem.names.map((name, j) => [name, ranges[j]])) : ranges,
       polish: checked.polish ?? false,
       seed: (this.seed + searched.runs) % Number.MAX_SAFE_INTEGER,
       maxEvaluations: checked.maxEvaluations && Math.floor(share / runs),
       maxSeconds: checked.maxSeconds && Math.max(0, watch.deadline - watch.seconds) / 2,
       onProgress:
         onProgress && ((progress: unknown) => onProgress(progress) !== false || (watch.abort(), false)),
-    } as Options<undefined, undefined, undefined>;
+    } as Options<Bounds, undefined, undefined>;
     const { results } = yield* wait(minimizeMany(objective, { ...settings, runs }));
     searched.runs += runs;
     for (const { iterations, evaluations } of results) {
@@ -129,15 +147,21 @@ class Solver {
   }
 
   /** Where a variable has no bounds, each search reaches further than the last, round its start. */
-  private searchBounds(): unknown {
-    const { variables, names, space } = this.statement.problem;
+  private searchRanges(): Range[] {
+    const { variables, space } = this.statement.problem;
     const growth = Math.max(1, this.searched.runs / 4) ** 2;
-    const ranges = variables.map(({ min, max, log }, j) => {
+    return variables.map(({ min, max, log }, j) => {
       if (log || max - min < Infinity) return { min, max, log };
       const [centre, reach] = [space.origin[j] + space.width[j] / 2, (growth * space.width[j]) / 2];
       return { min: Math.max(min, centre - reach), max: Math.min(max, centre + reach) };
     });
-    return names ? Object.fromEntries(names.map((name, j) => [name, ranges[j]])) : ranges;
+  }
+
+  private randomPoint(ranges: Range[]): Float64Array {
+    return Float64Array.from(ranges, ({ min, max, log }) => {
+      const share = uniform(this.seed >>> 0, this.draws++);
+      return clamp(log ? min * (max / min) ** share : min + share * (max - min), min, max);
+    });
   }
 
   private *finish(start: Float64Array, run: Candidate['run']): Task<void> {
@@ -145,13 +169,12 @@ class Solver {
     const { system } = this.statement;
     const allowance = system.evaluations + this.evaluationsLeft;
     // What is held back is for the residuals and the test of a root.
-    system.allowance = allowance - 1 - 4 * system.size;
+    system.allowance = allowance - 2 - 4 * system.size;
     descent.begin(start, RULES);
     while (!watch.interruption && descent.step()) if (watch.tick()) yield* watch.breathe();
     system.allowance = allowance;
 
-    const point = descent.point.slice();
-    const residuals = system.residuals(point);
+    const { point, residuals } = this.tidied(descent.point.slice());
     const loss = residuals.reduce((sum, residual) => sum + residual * residual, 0);
     const isRoot = system.isRoot(point, residuals, this.tolerance);
     const candidate = { point, residuals, loss, isRoot, run };
@@ -161,42 +184,51 @@ class Solver {
     if (isRoot && !this.roots.some((root) => this.areOne(root.point, point))) this.roots.push(candidate);
   }
 
+  /** A descent only nears a multiple root at zero, and would report 1e-81. */
+  private tidied(point: Float64Array): Pick<Candidate, 'point' | 'residuals'> {
+    const { system } = this.statement;
+    const residuals = system.residuals(point);
+    const zeroed = point.map((value, j) =>
+      Math.abs(value) < NEAR.same && system.lower[j] <= 0 && system.upper[j] >= 0 ? 0 : value,
+    );
+    if (zeroed.every((value, j) => value === point[j])) return { point, residuals };
+    const atZero = system.residuals(zeroed);
+    return atZero.every((residual, i) => Math.abs(residual) <= Math.abs(residuals[i]))
+      ? { point: zeroed, residuals: atZero }
+      : { point, residuals };
+  }
+
   private areOne(a: Float64Array, b: Float64Array): boolean {
     const { system } = this.statement;
     const isWithin = (share: number): boolean =>
       a.every((value, j) => Math.abs(value - b[j]) <= share * system.sizeAt(a, j));
     if (!isWithin(NEAR.joined)) return false;
     if (isWithin(NEAR.same)) return true;
-    const between = a.map((value, j) => (value + b[j]) / 2);
-    return system.isRoot(between, system.residuals(between), this.tolerance);
+    const middle = between(a, b, 0.5);
+    return system.isRoot(middle, system.residuals(middle), this.tolerance);
   }
 
   private solution(isIncomplete: boolean): Solution<unknown> {
     const { system } = this.statement;
-    const { residuals, loss, isRoot, run } = this.best!;
+    const { loss, isRoot, run } = this.best!;
     const rootOf = (root: Candidate): Root<unknown> => ({
       x: system.pointOf(root.point),
       residuals: Array.from(root.residuals),
     });
     const warnings: string[] = [];
-    if (!(loss < Infinity))
-      warnings.push('No root was found: no point that was tried gave finite residuals.');
-    else if (!isRoot) {
-      const worst = residuals.reduce(
-        (at, residual, i) => (Math.abs(residual) > Math.abs(residuals[at]) ? i : at),
-        0,
-      );
+    const isSpent = this.evaluationsLeft < 2;
+    if (isSpent && !(loss < Infinity)) warnings.push('No root was found within maxEvaluations.');
+    else if (!isRoot) warnings.push(describeMiss(this.best!, this.tolerance));
+    else if (this.listsRoots && isIncomplete) {
       warnings.push(
-        `No root was found. At the nearest point, equation ${worst + 1} is off by ${residuals[worst].toPrecision(3)}.`,
+        `The search was still finding new roots after ${count(this.roots.length)}: there may be more, even a whole curve of them. Narrow the bounds.`,
       );
-    } else if (this.listsRoots && isIncomplete) {
-      warnings.push(
-        `The search was still finding new roots after ${count(this.roots.length)}: there are more, perhaps a whole curve of them. Narrow the bounds.`,
-      );
+    } else if (this.listsRoots && (this.watch.interruption || isSpent)) {
+      warnings.push('The search was cut short, so there may be more roots.');
     }
     const ending: Stop = isRoot
       ? 'converged'
-      : this.evaluationsLeft < 2
+      : isSpent
         ? 'max-evaluations'
         : loss < Infinity
           ? 'stalled'
@@ -221,6 +253,21 @@ class Solver {
       warnings,
     };
   }
+}
+
+function describeMiss({ residuals, loss }: Candidate, tolerance: number | undefined): string {
+  if (!(loss < Infinity)) return 'No root was found: no point that was tried gave finite residuals.';
+  const sizes = residuals.map(Math.abs);
+  const worst = sizes.indexOf(largestMagnitude(sizes));
+  const miss =
+    sizes[worst] === 0
+      ? 'the equations hold only by rounding'
+      : `equation ${worst + 1} is off by ${residuals[worst].toPrecision(3)}`;
+  const advice =
+    tolerance === undefined && sizes[worst] <= ROOT.tolerance
+      ? ' A residual nears zero there without reaching it; to accept such a point, set equalityTolerance (--equality-tolerance).'
+      : '';
+  return `No root was found. At the nearest point, ${miss}.${advice}`;
 }
 
 /** Coordinates that differ by rounding alone don't decide the order. */

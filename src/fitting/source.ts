@@ -33,6 +33,16 @@ export function tooManyRows(): never {
   );
 }
 
+/** The warning, if there is cause for one, that counts what was not fitted. */
+export function leftOut(total: number, noun: string, kind: string, firstPlace: () => string): string[] {
+  if (total === 0) return [];
+  return [
+    total === 1
+      ? `1 ${noun} ${kind} was left out, at ${firstPlace()}.`
+      : `${count(total)} ${noun}s ${kind} were left out, the first at ${firstPlace()}.`,
+  ];
+}
+
 export function arraySource(given: unknown): Source {
   const rows = Array.isArray(given) && isRecord(given[0]) ? (given as Record<string, unknown>[]) : undefined;
   if (!rows && !isRecord(given)) {

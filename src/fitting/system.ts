@@ -5,6 +5,7 @@ import { runFast } from '../compiler/wasm/scalar.js';
 import { messageOf, SwarmoptError } from '../errors.js';
 import { type Problem, signatureOf } from '../problem/problem.js';
 import { clamp } from '../problem/space.js';
+import { valueOf } from '../problem/variable.js';
 import { quote } from '../wording.js';
 import type { LeastSquares } from './marquardt.js';
 import type { Triangle } from './triangle.js';
@@ -13,9 +14,16 @@ export type Residual = (x: unknown, data: unknown) => number;
 type Evaluate = (point: Float64Array, into: Float64Array) => void;
 
 /** The default tolerance: for a residual, and for its ratio to what a `move` of one variable does to it. */
-const ROOT = { tolerance: 1e-8, move: 0.01, rounding: 1e-14 };
+export const ROOT = { tolerance: 1e-8, move: 0.01, rounding: 1e-14 };
 /** About the cube root of f64's epsilon, the best step for a central difference. */
 const DIFFERENCE_STEP = 6e-6;
+/** Where in the first search's box to look for a residual that is not zero; the middle is too often special. */
+const ANCHORS = [0.53, 0.11, 0.94];
+/** Enough to cross the whole range of f64. */
+const MOST_HALVINGS = 1100;
+
+export const between = (from: Float64Array, to: Float64Array, share: number): Float64Array =>
+  from.map((value, j) => value + share * (to[j] - value));
 
 export class System implements LeastSquares {
   readonly size: number;
@@ -120,15 +128,37 @@ export class System implements LeastSquares {
    * its own change nearby, or exp(x) = 0 would be solved by any x below −20.
    */
   isRoot(point: Float64Array, residuals: Float64Array, tolerance: number | undefined): boolean {
-    if (residuals.every((residual) => Math.abs(residual) <= (tolerance ?? 0))) return true;
-    if (tolerance !== undefined) return false;
+    if (tolerance !== undefined) return residuals.every((residual) => Math.abs(residual) <= tolerance);
     const [nearby, rounding] = [ROOT.move, ROOT.rounding].map((share) =>
       this.changes(point, residuals, share),
     );
-    return residuals.every(
-      (residual, i) =>
-        Math.abs(residual) <= Math.min(ROOT.tolerance, ROOT.tolerance * nearby[i]) + rounding[i],
-    );
+    const isSmall = (residual: number, i: number): boolean =>
+      Math.abs(residual) <= Math.min(ROOT.tolerance, ROOT.tolerance * nearby[i]) + rounding[i];
+    return residuals.every(isSmall) && !nearby.some((change, i) => change === 0 && this.hasFaded(point, i));
+  }
+
+  /**
+   * Whether residual `i`, which is zero all round `point`, is so only by rounding, as exp(x) is below −746. At the
+   * edge of such a stretch it creeps up from nothing, where max(x, 0) or floor(x) would leave zero for good.
+   */
+  private hasFaded(point: Float64Array, i: number): boolean {
+    const { origin, width } = this.problem.space;
+    const sizeOf = (at: Float64Array): number => Math.abs(this.residuals(at)[i]);
+    const anchor = ANCHORS.map((share) =>
+      point.map((_, j) => valueOf(this.problem.variables[j], origin[j] + share * width[j])),
+    ).find((at) => sizeOf(at) > 0);
+    if (!anchor) return false;
+    let [inside, edge]: Float64Array[] = [point, anchor];
+    const gap = (a: Float64Array, b: Float64Array): number =>
+      a.reduce((most, value, j) => Math.max(most, Math.abs(value - b[j]) / this.sizeAt(a, j)), 0);
+    for (let halvings = 0; halvings < MOST_HALVINGS && gap(edge, inside) > ROOT.rounding; halvings++) {
+      const middle = between(inside, edge, 0.5);
+      if (sizeOf(middle) === 0) inside = middle;
+      else edge = middle;
+    }
+    const beyond = between(edge, anchor, Math.min(1, ROOT.move / gap(edge, anchor)));
+    const atEdge = sizeOf(edge);
+    return atEdge < ROOT.tolerance && atEdge > ROOT.tolerance * sizeOf(beyond);
   }
 
   /** For each residual, the most that a move of one variable by `share` of its size changes it in both directions. */

@@ -34,6 +34,12 @@ export class Uncertainty {
     const { size } = curve;
     triangle.entries.fill(0);
     curve.factor(point, triangle);
+    if (!triangle.entries.every(Number.isFinite)) {
+      warnings.push(
+        "The model's slopes are not finite at this fit, so it may not be the best and has no standard errors. Shift or rescale a column, as in exp(r*(year - 2000)).",
+      );
+      return parameters.map(() => NaN);
+    }
     for (let j = 0; j < size; j++) ridge[j] = RIDGE * triangle.length(j);
     triangle.invert(ridge, inverse);
 

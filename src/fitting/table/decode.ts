@@ -53,10 +53,10 @@ function decode(bytes: Uint8Array, given: string | undefined): string {
   return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }
 
-/** Counts no further than is needed to compare. */
-function occurrences(text: string, pattern: RegExp): number {
+/** Counts no further than `most`. */
+export function occurrences(text: string, pattern: RegExp, most = 1000): number {
   let found = 0;
-  while (found < 1000 && pattern.test(text)) found++;
+  while (found < most && pattern.test(text)) found++;
   return found;
 }
 

@@ -26,7 +26,7 @@ const DELIMITER_NAMES = new Map([
 ]);
 /** How much of the text is searched for the header, and how many lines below one are compared with it. */
 const HEAD = { lines: 500, characters: 2 ** 18, compared: 20 };
-export const COMMENT = /^\s*(?:#(?!N\/A)|\/\/|%)+/i;
+const COMMENT = /^\s*(?:#(?!N\/A)|\/\/|%)+/i;
 
 interface Line {
   text: string;
@@ -69,6 +69,10 @@ function split(line: string, delimiter: string): string[] {
   return joined;
 }
 
+function isShortRow(line: string, delimiter: string, width: number): boolean {
+  return line.split(delimiter).length === width && split(line, delimiter).some(isNumeral);
+}
+
 function headOf(text: string): Line[] {
   const lines: Line[] = [];
   // A quoted header may hold a line break.
@@ -86,6 +90,7 @@ export function layoutOf(text: string, names: string[], settings: Settings): Lay
   const given = DELIMITER_NAMES.get(settings.delimiter ?? '') ?? settings.delimiter;
   if (given !== undefined && !/^[^"\n\r\uFEFF]$/.test(given))
     refuse('delimiter', 'one character, "tab" or "space"', given);
+  const { header } = settings;
   const lines = headOf(text);
   if (lines.length === 0) badData('The table is empty.');
   const wanted = new Set(names.map((name) => spellings(name)[ANY_CASE][1]));
@@ -102,40 +107,51 @@ export function layoutOf(text: string, names: string[], settings: Settings): Lay
         !hasNumber[k] || rows[k].length > width ? 0 : rows[k].length === width && width > 1 ? 1 : 0.5;
       return below.reduce((sum, k) => sum + credit(k), 0) / (below.length || 1);
     };
+    if (header) {
+      const k = filled.find((at) => hasNumber[at] && rows[at].length === header.length);
+      if (k === undefined) continue;
+      const score = rows[k].filter(isNumeral).length / header.length + 3 * agreement(k, header.length);
+      // Rows that end with empty cells may come before the first full one.
+      let first = filled.indexOf(k);
+      while (first > 0 && isShortRow(lines[filled[first - 1]].text, delimiter, header.length)) first--;
+      if (score > best.score) best = { score, delimiter, line: lines[filled[first]], cells: rows[k] };
+      continue;
+    }
+    const firstLines = new Map<string, Line>();
     lines.forEach((line, k) => {
-      // A header may be written as a comment; a first column may also be called "#".
-      const bare = line.isComment ? split(line.text.replace(COMMENT, ''), delimiter) : rows[k];
-      const cells = settings.header && bare.length !== settings.header.length ? [] : bare;
-      if (cells.length === 0 || (settings.header && (line.isComment || !hasNumber[k]))) return;
-      const named = new Set(
-        cells.flatMap((cell) =>
-          isNumeral(cell)
-            ? []
-            : spellings(cell)
-                [ANY_CASE].filter((key) => wanted.has(key))
-                .slice(0, 1),
-        ),
-      );
-      const score = settings.header
-        ? cells.filter(isNumeral).length / cells.length - k
-        : 2 * Math.min(named.size, 3) +
+      // A header may be written as a comment.
+      const bare = line.isComment ? line.text.replace(COMMENT, '') : line.text;
+      const readings = [line.isComment ? split(bare, delimiter) : rows[k]];
+      // In aligned columns, a single space may be part of a name.
+      if (delimiter === ' ' && !hasNumber[k])
+        readings.push(split(bare.trim().replace(/\s{2,}/g, '\t'), '\t'));
+      for (const cells of readings.filter(({ length }) => length > 0)) {
+        const named = new Set(
+          cells.flatMap((cell) => spellings(cell)[ANY_CASE].find((key) => wanted.has(key)) ?? []),
+        );
+        const score =
+          2 * Math.min(named.size, 3) +
           3 * agreement(k + 1, cells.length) +
           (cells.length > 1 ? 1 : 0) +
           (hasNumber[k] ? 0 : 1) -
           (line.isComment ? 0.5 : 0);
-      if (score > best.score) best = { score, delimiter, line, cells };
+        // Where a header is repeated the rows begin below the first, or those between would be lost.
+        const key = `${line.isComment} ${cells.join('\n').toLowerCase()}`;
+        if (!firstLines.has(key)) firstLines.set(key, line);
+        if (score > best.score) best = { score, delimiter, line: firstLines.get(key)!, cells };
+      }
     });
   }
 
   const { delimiter, line, cells } = best;
-  if (settings.header) {
+  if (header) {
     if (cells.length === 0)
-      badData(`No row of numbers has ${settings.header.length} cells, one for each name in header.`);
-    return { delimiter, headers: settings.header, start: line.start };
+      badData(`No row of numbers has ${header.length} cells, one for each name in header.`);
+    return { delimiter, headers: header, start: line.start };
   }
   if (cells.every((cell) => cell === '' || isNumeral(cell))) {
     badData(
-      `The table has no header: it begins ${quote(lines[0].text)}. Name its columns with header (--header x,y).`,
+      `The table has no header with one name for each column: it begins ${quote(lines[0].text)}. Name its columns with header (--header x,y).`,
     );
   }
   return { delimiter, headers: cells.map((cell) => cell.replace(/\s+/g, ' ')), start: line.end };

@@ -2,9 +2,10 @@
 import Papa from 'papaparse';
 import { count, quote } from '../../wording.js';
 import type { Settings } from '../options.js';
-import { badData, type Cells, MAX_ROWS, type Source, tooManyRows } from '../source.js';
-import { textOf } from './decode.js';
-import { COMMENT, type Layout, layoutOf, tabbed, tidy, widthOf } from './layout.js';
+import { badData, type Cells, leftOut, MAX_ROWS, type Source, tooManyRows } from '../source.js';
+import { lineBreaks, withoutComments } from './comments.js';
+import { occurrences, textOf } from './decode.js';
+import { type Layout, layoutOf, tabbed, tidy, widthOf } from './layout.js';
 import { isMissing, isNumeral, type Mark, numberIn } from './numerals.js';
 
 const MARKS = ['.', ','] as const;
@@ -30,12 +31,6 @@ export function tableSource(
   };
 }
 
-function lineBreaks(text: string, end: number): number {
-  let breaks = 0;
-  for (let at = text.indexOf('\n'); at >= 0 && at < end; at = text.indexOf('\n', at + 1)) breaks++;
-  return breaks;
-}
-
 /** Cells are read with both decimal marks at once, since only the whole table can tell which is meant. */
 class Reader {
   private readonly body: string;
@@ -50,6 +45,8 @@ class Reader {
   /** Lines of words alone since the last row: units below the header, notes below the table, or else a fault. */
   private words: Cell | undefined;
   private readonly skipped: number[] = [];
+  private readonly struck: number[];
+  private shortRows = 0;
   private lastLabel = { cell: '', label: '' };
   private rows = 0;
 
@@ -59,11 +56,12 @@ class Reader {
     private readonly indices: number[],
     private readonly labelIndex: number | undefined,
   ) {
-    // A quote in a comment must not open a cell, so comments are emptied first.
-    const rest = text.slice(layout.start).replace(/^[ \t]*(?:#(?![\dA-Z/]+[!?,;\t\n]|N\/A)|\/\/|% ).*/gm, '');
-    this.body = layout.delimiter === ' ' ? tabbed(rest) : rest;
+    const { body, struck } = withoutComments(text.slice(layout.start), layout, indices);
+    this.body = layout.delimiter === ' ' ? tabbed(body) : body;
+    this.struck = struck;
     this.firstLine = 1 + lineBreaks(text, layout.start);
     const most = 1 + lineBreaks(this.body, Infinity);
+    if (most > MAX_ROWS && occurrences(this.body, /\S.*/g, MAX_ROWS + 1) > MAX_ROWS) tooManyRows();
     const columns = (): Float64Array[] => indices.map(() => new Float64Array(most));
     this.values = { '.': columns(), ',': columns() };
     this.offsets = new Uint32Array(most);
@@ -87,18 +85,21 @@ class Reader {
       },
     });
     if (this.rows === 0 && this.words) this.refuseCell(this.words, 'is not a number');
+    if (this.rows > 0 && this.shortRows === this.rows) {
+      badData(
+        `The header has ${count(this.layout.headers.length)} names, and every row has fewer cells. If a name has a space in it, name the columns with header (--header x,y).`,
+      );
+    }
     const numbers = this.values[this.markOf(decimal)].map((column) => column.subarray(0, this.rows));
-    const { length } = this.skipped;
-    const first = length > 0 && this.lineAt(this.skipped[0]);
-    const warning =
-      length === 1
-        ? `A line that is not data was left out, at ${first}.`
-        : `${count(length)} lines that are not data were left out, the first at ${first}.`;
+    const { skipped, struck } = this;
     return {
       numbers,
       labels: this.labelIndex === undefined ? undefined : this.labels,
       place: (row) => this.lineAt(this.offsets[row]),
-      warnings: length > 0 ? [warning] : [],
+      warnings: [
+        ...leftOut(skipped.length, 'line', 'with no data', () => this.lineAt(skipped[0])),
+        ...leftOut(struck.length, 'row', 'marked as a comment', () => `line ${this.firstLine + struck[0]}`),
+      ],
     };
   }
 
@@ -107,28 +108,26 @@ class Reader {
     const { headers, delimiter } = this.layout;
     const width = widthOf(cells);
     if (width === 0 || (!isNumeral(tidy(cells[indices[0]] ?? '')) && this.skips(cells, offset))) return;
-    if (this.isSummary(cells[0], offset)) {
-      return void this.skipped.push(offset);
-    }
+    if (this.isSummary(cells[0], offset)) return void this.skipped.push(offset);
     if (this.words && row > 0) this.refuseCell(this.words, 'is not a number');
     this.words = undefined;
     if (width > headers.length) {
       const advice =
         delimiter === ','
           ? 'Numbers with commas need quotes, or semicolons between them.'
-          : 'If the cells are split wrongly, give the delimiter (--delimiter).';
+          : 'If the cells are split wrongly, give the delimiter (--delimiter); if a column has no name, name them all (--header).';
       badData(
         `The table has ${count(width)} cells at ${this.lineAt(offset)}, and its header has ${count(headers.length)}. ${advice}`,
       );
     }
-    if (row === MAX_ROWS) tooManyRows();
     // With spaces between cells, a short row does not show which of them is missing.
     const isShort = delimiter === ' ' && width < headers.length;
+    if (isShort) this.shortRows++;
     for (let k = 0; k < indices.length; k++) {
       const text = isShort ? '' : tidy(cells[indices[k]] ?? '');
-      const [withPoint, withComma] = [numberIn(text, '.'), numberIn(text, ',')];
-      values['.'][k][row] = withPoint;
-      values[','][k][row] = withComma;
+      const withPoint = (values['.'][k][row] = numberIn(text, '.'));
+      if (this.failures[','] && !Number.isNaN(withPoint)) continue;
+      const withComma = (values[','][k][row] = numberIn(text, ','));
       if (withPoint === withComma || isMissing(text)) continue;
       const cell = { text, offset, column: indices[k] };
       if (Number.isNaN(withPoint) && Number.isNaN(withComma)) this.refuseCell(cell, 'is not a number');
@@ -157,13 +156,12 @@ class Reader {
     return words.every((word) => SUMMARY.test(word)) && new Set(words).size === words.length;
   }
 
-  /** Whether a row holds no data: a comment, the header again, or words alone. */
+  /** Whether a row holds no data: the header again, or words alone. */
   private skips(raw: string[], offset: number): boolean {
     const cells = raw.map(tidy);
     if (this.indices.every((index) => cells[index] === this.layout.headers[index])) return true;
     const column = this.indices.find((index) => !isMissing(cells[index] ?? ''));
     const isNote = widthOf(cells) === 1 && !isMissing(cells[0]) && !/^[+-]?\.?\d/.test(cells[0]);
-    if (isNote && COMMENT.test(cells[0])) return true;
     if (
       !isNote &&
       (column === undefined || this.indices.some((index) => /^\W{0,3}\d/.test(cells[index] ?? '')))
