@@ -1,18 +1,21 @@
 /** The problems that a sweep can name. */
 import { compileObjective, type Objective, SwarmoptError } from 'swarmopt';
-import * as functions from 'swarmopt/functions';
+import {
+  ackley,
+  bbob,
+  griewank,
+  levy,
+  rastrigin,
+  rosenbrock,
+  schwefel,
+  sphere,
+  type TestProblem,
+} from 'swarmopt/functions';
 import type { Settings } from './settings.js';
 
 export const TYPED = 'typed';
-export const CLASSICS = [
-  'rastrigin',
-  'rosenbrock',
-  'ackley',
-  'griewank',
-  'schwefel',
-  'levy',
-  'sphere',
-] as const;
+const MAKERS = new Map(Object.entries({ rastrigin, rosenbrock, ackley, griewank, schwefel, levy, sphere }));
+export const CLASSICS = [...MAKERS.keys()];
 
 export interface Problem {
   objective: Objective<number[], unknown>;
@@ -33,15 +36,15 @@ export async function loadProblem(name: string, dimensions: number, { typed }: S
     const { text: objective, optimum } = typed;
     return { objective, bounds, data: undefined, optimum, evaluate: (point) => evaluate(point).value };
   }
-  const classic = CLASSICS.find((known) => known === name);
-  if (classic) return fromSuite(functions[classic](dimensions, SHIFT));
+  const classic = MAKERS.get(name);
+  if (classic) return fromSuite(classic(dimensions, SHIFT));
   const [, number] = /^bbob-(\d+)$/.exec(name) ?? [];
-  if (number) return fromSuite(functions.bbob(Number(number), 1, dimensions));
+  if (number) return fromSuite(bbob(Number(number), 1, dimensions));
   const message = `There is no problem ${JSON.stringify(name)}. Choose from ${CLASSICS.join(', ')} and bbob-1 to bbob-24, or type one.`;
   throw new SwarmoptError('invalid-option', message);
 }
 
-function fromSuite<Data>({ objective, bounds, data, optimum }: functions.TestProblem<Data>): Problem {
+function fromSuite<Data>({ objective, bounds, data, optimum }: TestProblem<Data>): Problem {
   return {
     objective: objective as Problem['objective'],
     bounds,

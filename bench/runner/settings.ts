@@ -1,5 +1,7 @@
 /** What a sweep measures, and the two sweeps that are ready-made. */
+import { SwarmoptError } from 'swarmopt';
 import * as is from './shapes.js';
+import { messageOf } from './wording.js';
 
 export const PARTS = ['verification', 'speed', 'quality'] as const;
 export const BACKENDS = ['webgpu', 'gpujs', 'wasm', 'cpu'] as const;
@@ -54,6 +56,16 @@ export const settingsShape = is.record({
 });
 
 export type Settings = ReturnType<typeof settingsShape>;
+
+/** A fault is reported under the name that the user knows: `labels` has one for each place. */
+export function checkSettings(given: unknown, labels: Record<string, string>): Settings {
+  try {
+    return settingsShape(given, '');
+  } catch (error) {
+    const message = messageOf(error).replace(/^([\w.]+)(\[\d+])?/, (whole, place) => labels[place] ?? whole);
+    throw new SwarmoptError('invalid-option', message);
+  }
+}
 
 /** 64, 256… 4,194,304. */
 const POWERS_OF_FOUR = Array.from({ length: 9 }, (_, i) => 64 * 4 ** i);
@@ -116,6 +128,8 @@ export const FULL: Settings = {
 /** "64, 1k, 4M" as numbers, where k is 1,024. What is not a number stays text, for the check to quote. */
 export function readNumbers(list: string): (number | string)[] {
   return readNames(list).map((word) => {
+    // The end of "65,000" or "1,024", which would otherwise be read as a number of its own.
+    if (/^0\d/.test(word)) return word;
     const [, digits, unit] = /^(.*?)([km]?)$/.exec(word)!;
     const value = digits === '' ? NaN : Number(digits) * (unit === 'k' ? 2 ** 10 : unit ? 2 ** 20 : 1);
     return Number.isNaN(value) ? word : value;

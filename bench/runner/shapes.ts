@@ -9,11 +9,11 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-export function refuse(place: string, expected: string, value: unknown): never {
+function refuse(place: string, expected: string, value: unknown): never {
   let given = typeof value === 'string' ? JSON.stringify(value.slice(0, LONGEST_QUOTE)) : undefined;
-  if (Array.isArray(value)) given = `a list of ${value.length}`;
+  if (Array.isArray(value)) given = value.length === 0 ? 'an empty list' : `a list of ${value.length}`;
   given ??= isObject(value) ? 'an object' : String(value);
-  const fault = value === undefined ? 'is missing' : `must be ${expected}, not ${given}`;
+  const fault = value === undefined || value === null ? 'is missing' : `must be ${expected}, not ${given}`;
   throw new SwarmoptError('invalid-data', `${place} ${fault}.`);
 }
 

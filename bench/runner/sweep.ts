@@ -7,7 +7,7 @@ import { obstacle, planTasks, type Task } from './plan.js';
 import { loadProblem, type Problem } from './problems.js';
 import { measureQuality } from './quality.js';
 import { FORMAT, type Report, VERSION } from './report.js';
-import { type Backend, type Settings, settingsShape } from './settings.js';
+import type { Backend, Settings } from './settings.js';
 import { measureSpeed } from './speed.js';
 import { rounded, type Trial } from './trial.js';
 import { verify } from './verify.js';
@@ -26,10 +26,9 @@ export interface Host extends Pick<Report['machine'], 'runtime' | 'processor' | 
 /** Larger than a GPU's caches. A software adapter would take too long over as much. */
 const COPY_MIB = { hardware: 128, software: 8 };
 
-/** Refuses bad settings before it measures anything. A cancelled sweep resolves to the cases that it finished. */
-export async function runSweep(given: unknown, host: Host): Promise<Report> {
+/** Refuses an unknown method or problem before it measures anything. A cancelled sweep resolves to the cases that it finished. */
+export async function runSweep(settings: Settings, host: Host): Promise<Report> {
   const began = performance.now();
-  const settings = settingsShape(given, '');
   const backends = await listBackends();
   const tasks = planTasks(settings, backends);
   const problems = new Map<string, Problem>();

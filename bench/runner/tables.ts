@@ -2,8 +2,8 @@
 import { successText } from './findings.js';
 import type { QualityRow } from './quality-summary.js';
 import type { Report } from './report.js';
-import type { SpeedRow } from './speed-summary.js';
-import { groupBy, spreadOf } from './statistics.js';
+import { type SpeedRow, speedRows } from './speed-summary.js';
+import { groupBy, leastBy, spreadOf } from './statistics.js';
 import {
   amount,
   backendName,
@@ -11,6 +11,7 @@ import {
   count,
   duration,
   figure,
+  machineName,
   NONE,
   percent,
   subjectName,
@@ -26,25 +27,31 @@ export interface Table {
 /** Cells that a page should make stand out. */
 export const MARKS = { passed: 'agrees', failed: 'FAILED', hidden: 'void: tab hidden' };
 
-export function machineFacts(report: Report): [string, string][] {
-  const { machine, settings, library, date } = report;
+interface Offer extends Pick<Report['machine'], 'threads' | 'timestamps'> {
+  backends: { name: string; adapter: string | null; software: boolean; reason?: string | null }[];
+}
+
+export function backendFacts({ backends, threads, timestamps }: Offer): [string, string][] {
   const notes: Record<string, string> = {
-    webgpu: machine.timestamps ? ', with timestamp queries' : '',
-    wasm: `, on up to ${machine.threads} ${machine.threads === 1 ? 'thread' : 'threads'}`,
+    webgpu: timestamps ? ', with timestamp queries' : '',
+    wasm: `, on up to ${threads} ${threads === 1 ? 'thread' : 'threads'}`,
   };
-  const backends = machine.backends.map(({ name, adapter, software, reason }): [string, string] => [
+  return backends.map(({ name, adapter, software, reason }) => [
     name,
     reason ??
       `${adapter ?? 'JavaScript in double precision, on one thread'}${software ? ' (software)' : ''}${notes[name] ?? ''}`,
   ]);
+}
+
+export function machineFacts({ machine, settings, library, date, seconds }: Report): [string, string][] {
   const facts: [string, string | null][] = [
     ['runtime', machine.runtime],
     ['processor', machine.processor],
-    ...backends,
+    ...backendFacts(machine),
     ['typed', settings.typed && `${settings.typed.text} on [${settings.typed.min}, ${settings.typed.max}]`],
     [
       'sweep',
-      `swarmopt ${library}, ${date}, seed ${settings.seed}${report.seconds > 0 ? `, ${duration(report.seconds)}` : ''}`,
+      `swarmopt ${library}, ${date}, seed ${settings.seed}${seconds > 0 ? `, ${duration(seconds)}` : ''}`,
     ],
   ];
   return facts.filter((fact): fact is [string, string] => fact[1] !== null);
@@ -162,5 +169,28 @@ export function skippedTable(report: Report): Table {
         first.reason,
       ];
     }),
+  };
+}
+
+/** Each back end of each machine at its fastest population. */
+export function comparisonTable(reports: readonly Report[]): Table {
+  const rows = reports.flatMap((report, i) => {
+    const sound = speedRows(report).filter(({ isSound }) => isSound);
+    return [...groupBy(sound, (row) => `${row.backend} ${subjectName(row)}`).values()].map((own) => {
+      const best = leastBy(own, ({ rate }) => -rate.median)!;
+      const machine = `#${i + 1} ${machineName(report)}`;
+      return [
+        subjectName(best),
+        machine,
+        backendName(report, best.backend),
+        count(best.population),
+        amount(best.rate.median),
+      ];
+    });
+  });
+  return {
+    columns: ['Case', 'Machine', 'Back end', 'Members', 'Evaluations/s'],
+    words: [0, 1, 2],
+    rows: [...groupBy(rows, ([subject]) => subject).values()].flat(),
   };
 }

@@ -35,6 +35,12 @@ export const bandwidth = (bytes: number): string => scaled(bytes, [' MB/s', ' GB
 export const percent = (share: number): string =>
   `${figure(100 * share, share < 0.1 ? 1 : share < 1 ? 2 : 3)}%`;
 
+/** 4096 → "4k", as populations are typed. One that is no such multiple is given in full. */
+export function populationLabel(value: number): string {
+  if (value % 2 ** 20 === 0) return `${value / 2 ** 20}M`;
+  return value % 2 ** 10 === 0 ? `${value / 2 ** 10}k` : count(value);
+}
+
 export function problemName({ problem, dimensions }: Omit<Subject, 'method'>): string {
   return `${problem}, ${dimensions}-D`;
 }

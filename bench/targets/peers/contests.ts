@@ -1,6 +1,6 @@
 /** The two things compared with a peer: the cost of an iteration, and the time to reach a target. */
 import { minimize } from 'swarmopt';
-import { disposeAll, median, race, stepping, SWARM } from '../measure.js';
+import { type Contender, disposeAll, median, race, stepping, SWARM } from '../measure.js';
 import type { Job, Outcome } from './programs.js';
 
 export type Method = 'pso' | 'de' | 'ga';
@@ -25,7 +25,8 @@ export function peerCost(run: (job: Job) => Outcome[], population: number): numb
 /** The same for `wasm`, on one thread and on two. */
 export async function ownCost(method: Method, population: number): Promise<{ one: number; two: number }> {
   const iterations = Math.min(100, Math.ceil((8 * SAMPLE_MEMBERS) / population));
-  const on = (threads: number) => stepping({ backend: 'wasm', method, population, threads }, iterations);
+  const on = (threads: number): Promise<Contender> =>
+    stepping({ backend: 'wasm', method, population, threads }, iterations);
   return race({ one: await on(1), two: await on(2) }, TIMED_ITERATIONS).finally(disposeAll);
 }
 

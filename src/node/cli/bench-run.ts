@@ -8,7 +8,7 @@ import type { Report } from '../../../bench/runner/report.js';
 import { type Host, runSweep } from '../../../bench/runner/sweep.js';
 import { messageOf, SwarmoptError } from '../../errors.js';
 import { findAdapter } from '../dawn.js';
-import { type BenchFlags, settingsOf } from './bench-settings.js';
+import { type BenchFlags, flagName, settingsOf } from './bench-settings.js';
 import { describeReports, printable } from './bench-text.js';
 import { EXIT } from './exit.js';
 import { supervised } from './progress.js';
@@ -19,8 +19,7 @@ function refuse(message: string): never {
 
 export async function bench({ load, out, csv, json, ...flags }: BenchFlags): Promise<void> {
   const [sweepFlag] = Object.keys(flags);
-  if (load && sweepFlag)
-    refuse(`--load measures nothing, so it takes no --${sweepFlag.replace(/[A-Z]/g, '-$&').toLowerCase()}.`);
+  if (load && sweepFlag) refuse(`--load measures nothing, so it takes no ${flagName(sweepFlag)}.`);
   if (load && load.length > 1 && (json || out !== undefined))
     refuse('--json and --out hold one sweep: load one file.');
   for (const path of [out, csv]) if (path !== undefined) checkWritable(path);

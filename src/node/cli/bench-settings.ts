@@ -1,6 +1,13 @@
 /** From the flags of `swarmopt bench` to the settings of a sweep. */
 import { TYPED } from '../../../bench/runner/problems.js';
-import { FULL, QUICK, readNames, readNumbers } from '../../../bench/runner/settings.js';
+import {
+  checkSettings,
+  FULL,
+  QUICK,
+  readNames,
+  readNumbers,
+  type Settings,
+} from '../../../bench/runner/settings.js';
 import { SwarmoptError } from '../../errors.js';
 import { badFlag, boundsFlag } from './flags.js';
 
@@ -56,8 +63,28 @@ function typedProblem({ objective, bounds, dimensions, optimum }: BenchFlags): o
   return { text: objective, dimensions: sizes[0], min, max, optimum: optimum ?? null };
 }
 
-/** The sweep checks them. A list applies to speed and to quality alike. */
-export function settingsOf(flags: BenchFlags): unknown {
+export function flagName(key: string): string {
+  return `--${key.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+}
+
+/** The flag for each place in the settings. */
+const LABELS = {
+  ...Object.fromEntries(
+    (['speed', 'quality'] as const).flatMap((part) =>
+      Object.keys(QUICK[part]).map((key) => [`${part}.${key}`, flagName(key)]),
+    ),
+  ),
+  parts: '--parts',
+  seed: '--seed',
+  memoryMiB: '--memory',
+  'typed.dimensions': '--dimensions',
+  'typed.min': 'The start of --bounds',
+  'typed.max': 'The end of --bounds',
+  'typed.optimum': '--optimum',
+};
+
+/** A list applies to speed and to quality alike. */
+export function settingsOf(flags: BenchFlags): Settings {
   const {
     seed,
     samples,
@@ -99,7 +126,7 @@ export function settingsOf(flags: BenchFlags): unknown {
     ...(!isUntimed && { methods: timed }),
   };
   const backend = backends?.length === 1 ? backends[0] : undefined;
-  return changed(usual, {
+  const given = changed(usual, {
     parts: parts ?? (isUntimed ? ['quality'] : undefined),
     seed,
     memoryMiB: flags.memory,
@@ -107,4 +134,5 @@ export function settingsOf(flags: BenchFlags): unknown {
     speed: changed(usual.speed, speed),
     quality: changed(usual.quality, { ...shared, backend, seeds, target, maxEvaluations, runSeconds }),
   });
+  return checkSettings(given, LABELS);
 }

@@ -9,16 +9,9 @@ import {
 import { qualityRows } from '../../../bench/runner/quality-summary.js';
 import type { Report } from '../../../bench/runner/report.js';
 import { speedRows } from '../../../bench/runner/speed-summary.js';
-import { groupBy, leastBy } from '../../../bench/runner/statistics.js';
+import { groupBy } from '../../../bench/runner/statistics.js';
 import * as tables from '../../../bench/runner/tables.js';
-import {
-  amount,
-  backendName,
-  count,
-  machineName,
-  problemName,
-  subjectName,
-} from '../../../bench/runner/wording.js';
+import { machineName, problemName, subjectName } from '../../../bench/runner/wording.js';
 
 /** Text from a file must not be able to steer the terminal. */
 export function printable(text: string): string {
@@ -64,31 +57,10 @@ function describe(report: Report): string[] {
   ];
 }
 
-/** Each back end of each machine at its fastest population. */
-function comparison(reports: readonly Report[]): tables.Table {
-  const rows = reports.flatMap((report, i) => {
-    const sound = speedRows(report).filter(({ isSound }) => isSound);
-    return [...groupBy(sound, (row) => `${row.backend} ${subjectName(row)}`).values()].map((own) => {
-      const best = leastBy(own, ({ rate }) => -rate.median)!;
-      const machine = `${i + 1}: ${machineName(report)}`;
-      return [
-        subjectName(best),
-        machine,
-        backendName(report, best.backend),
-        count(best.population),
-        amount(best.rate.median),
-      ];
-    });
-  });
-  return {
-    columns: ['Case', 'Machine', 'Back end', 'Members', 'Evaluations/s'],
-    words: [0, 1, 2],
-    rows: [...groupBy(rows, ([subject]) => subject).values()].flat(),
-  };
-}
-
 export function describeReports(reports: readonly Report[]): string {
   const compared =
-    reports.length > 1 ? section('Machines compared, at their fastest', comparison(reports)).slice(1) : [];
+    reports.length > 1
+      ? section('Machines compared, at their fastest', tables.comparisonTable(reports)).slice(1)
+      : [];
   return [...reports.flatMap(describe), ...compared].map(printable).join('\n').trimEnd();
 }

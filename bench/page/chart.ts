@@ -1,0 +1,137 @@
+/** Draws a plot with uPlot. */
+import uPlot from 'uplot';
+import 'uplot/dist/uPlot.min.css';
+import { themeValue } from './dom.js';
+import type { Line, Plot } from './plot.js';
+import { positionOn, type Scale, scaleOf } from './scales.js';
+
+/** Each line is three of uPlot's series: itself, and the edges of its band. */
+const PARTS = ['y', 'high', 'low'] as const;
+/** The least room for a tick, in pixels. */
+const TICK_ROOM = { x: 62, y: 34 };
+
+export interface Chart {
+  canvas: HTMLCanvasElement;
+  resize(width: number, height: number): void;
+  showLine(index: number, show: boolean): void;
+  destroy(): void;
+}
+
+export interface Frame {
+  width: number;
+  height: number;
+  /** Enlarges the text and the strokes. */
+  zoom: number;
+  /** Told the x under the pointer, or nothing when it leaves. */
+  onPoint?(x: number | undefined): void;
+}
+
+export function drawChart(plot: Plot, target: HTMLElement, { width, height, zoom, onPoint }: Frame): Chart {
+  const xs = [...new Set(plot.lines.flatMap(({ points }) => points.map(({ x }) => x)))].sort((a, b) => a - b);
+  const columns = plot.lines.flatMap(({ points }) => {
+    const byX = new Map(points.map((point) => [point.x, point]));
+    return PARTS.map((part) => xs.map((x) => positionOn(plot.y, byX.get(x)?.[part])));
+  });
+  const across = xs.map((x) => positionOn(plot.x, x)!);
+  const levels = (plot.rules ?? []).filter(({ axis }) => axis === 'y');
+  const heights = [...columns.flat(), ...levels.map(({ value }) => positionOn(plot.y, value))];
+  const scales = {
+    x: scaleOf(plot.x, across),
+    y: scaleOf(
+      plot.y,
+      heights.filter((position) => position !== null),
+    ),
+  };
+  const chart = new uPlot(
+    {
+      width,
+      height,
+      padding: [10 * zoom, 22 * zoom, 0, 0],
+      legend: { show: false },
+      cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
+      scales: { x: { time: false, range: scales.x.range }, y: { range: scales.y.range } },
+      axes: (['x', 'y'] as const).map((name) => axisOf(name, plot[name].label, scales[name], zoom)),
+      series: [{}, ...plot.lines.flatMap((line) => seriesOf(line, plot.x.scale === 'populations', zoom))],
+      bands: plot.lines.map(({ color }, i) => ({
+        series: [PARTS.length * i + 2, PARTS.length * i + 3],
+        fill: color.replace(')', ' / 0.14)'),
+      })),
+      hooks: {
+        draw: [(drawn) => drawRules(drawn, plot, zoom)],
+        setCursor: [({ cursor }) => onPoint?.(xs[cursor.idx ?? -1])],
+      },
+    },
+    [across, ...columns],
+    target,
+  );
+  return {
+    canvas: chart.ctx.canvas,
+    resize: (newWidth, newHeight) => chart.setSize({ width: newWidth, height: newHeight }),
+    showLine: (index, show) =>
+      PARTS.forEach((_, i) => chart.setSeries(PARTS.length * index + 1 + i, { show })),
+    destroy: () => chart.destroy(),
+  };
+}
+
+function axisOf(name: 'x' | 'y', label: string, scale: Scale, zoom: number): uPlot.Axis {
+  const font = `${Math.round(12 * zoom)}px ${themeValue('sans')}`;
+  return {
+    label,
+    font,
+    labelFont: font,
+    labelSize: 20 * zoom,
+    size: (name === 'x' ? 26 : 62) * zoom,
+    gap: 6 * zoom,
+    stroke: themeValue('muted'),
+    grid: { stroke: themeValue('line'), width: zoom },
+    ticks: { show: false },
+    splits: ({ width, height }) =>
+      scale.ticks(Math.floor(((name === 'x' ? width : height) / zoom - 60) / TICK_ROOM[name])),
+    values: (_, ticks) => ticks.map(scale.label),
+  };
+}
+
+function seriesOf({ color, dash = [] }: Line, hasDots: boolean, zoom: number): uPlot.Series[] {
+  const edge = { spanGaps: true, width: 0, stroke: 'transparent', points: { show: false } };
+  const line = {
+    spanGaps: true,
+    stroke: color,
+    width: 2 * zoom,
+    dash: dash.map((length) => length * zoom * uPlot.pxRatio),
+    points: { show: hasDots, size: 7 * zoom, width: 1, fill: color },
+  };
+  return [line, { ...edge }, { ...edge }];
+}
+
+function drawRules(chart: uPlot, plot: Plot, zoom: number): void {
+  const { ctx, bbox } = chart;
+  const unit = zoom * uPlot.pxRatio;
+  const [right, bottom] = [bbox.left + bbox.width, bbox.top + bbox.height];
+  ctx.save();
+  ctx.font = `${11 * unit}px ${themeValue('sans')}`;
+  ctx.fillStyle = themeValue('text');
+  ctx.textBaseline = 'middle';
+  for (const [i, { axis, value, label }] of (plot.rules ?? []).entries()) {
+    const at = chart.valToPos(positionOn(plot[axis], value) ?? NaN, axis, true);
+    ctx.beginPath();
+    ctx.moveTo(axis === 'x' ? at : bbox.left, axis === 'x' ? bbox.top : at);
+    ctx.lineTo(axis === 'x' ? at : right, axis === 'x' ? bottom : at);
+    ctx.setLineDash([4 * unit, 4 * unit]);
+    ctx.strokeStyle = themeValue('muted');
+    ctx.lineWidth = unit;
+    ctx.stroke();
+
+    // An upright rule's label goes on its roomier side, each at a height of its own.
+    const isLeftward = axis === 'x' && at > bbox.left + bbox.width / 2;
+    const x = (axis === 'x' ? at : bbox.left) + (isLeftward ? -6 : 6) * unit;
+    const y =
+      axis === 'x' ? bottom - (16 * i - 4) * unit : at + (at - bbox.top < 20 * unit ? 10 : -10) * unit;
+    ctx.textAlign = isLeftward ? 'right' : 'left';
+    ctx.setLineDash([]);
+    ctx.strokeStyle = themeValue('panel');
+    ctx.lineWidth = 4 * unit;
+    ctx.strokeText(label, x, y);
+    ctx.fillText(label, x, y);
+  }
+  ctx.restore();
+}

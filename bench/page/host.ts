@@ -1,0 +1,34 @@
+/** What the runner needs from a browser. */
+import type { Host } from '../runner/sweep.js';
+
+function watchVisibility(): () => boolean {
+  let wasHidden = document.hidden;
+  // Any change means that it was hidden, either before or after.
+  const notice = (): boolean => (wasHidden = true);
+  document.addEventListener('visibilitychange', notice);
+  return () => {
+    document.removeEventListener('visibilitychange', notice);
+    return wasHidden || document.hidden;
+  };
+}
+
+export const BROWSER: Omit<Host, 'signal'> = {
+  runtime: navigator.userAgent,
+  processor: null,
+  threads: (crossOriginIsolated && navigator.hardwareConcurrency) || 1,
+  requestAdapter: async () =>
+    (await navigator.gpu?.requestAdapter({ powerPreference: 'high-performance' })) ?? null,
+  watchVisibility,
+};
+
+/** A tab that is hidden meanwhile gets no frames. */
+const PAINT_PATIENCE_MS = 250;
+
+/** Waits for the page to be painted, so that drawing it does not compete with the next timing. */
+export function painted(): Promise<void> {
+  return new Promise((resolve) => {
+    if (document.hidden) return resolve();
+    setTimeout(resolve, PAINT_PATIENCE_MS);
+    requestAnimationFrame(() => requestAnimationFrame(() => resolve()));
+  });
+}
