@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { defineConfig } from 'vite';
 import manifest from './package.json' with { type: 'json' };
+import { leanParser, withoutShaderComments } from './scripts/trim-bundle.js';
 
 /** The parser is bundled, so that a page with no bundler can load the package as it is. */
 const external = Object.keys({
@@ -25,6 +26,7 @@ function gpuJsLicences(): string {
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
 export default defineConfig({
+  plugins: [leanParser, withoutShaderComments],
   // `swarmopt bench` shares the bench page's runner, which imports the library by its name.
   resolve: {
     alias: [

@@ -32,6 +32,12 @@ if (!findChromium() && process.platform === 'linux' && process.arch === 'x64') {
   })) {
     execFileSync('tar', ['-x', '--no-same-owner', '-C', join(folder, into)], { input: unpack(archive) });
   }
+  // The archive's own configuration names only folders of the cloud service that it was made for.
+  const fonts = `<dir>/usr/share/fonts</dir><dir>${join(UNPACKED_CHROMIUM, 'fonts')}</dir><cachedir prefix="xdg">fontconfig</cachedir>`;
+  writeFileSync(
+    join(folder, 'fonts', 'fonts.conf'),
+    `<fontconfig>${fonts}<include ignore_missing="yes">/etc/fonts/conf.d</include></fontconfig>`,
+  );
   writeFileSync(join(folder, 'chromium'), unpack('chromium'), { mode: 0o755 });
   rmSync(UNPACKED_CHROMIUM, { recursive: true, force: true });
   renameSync(folder, UNPACKED_CHROMIUM);

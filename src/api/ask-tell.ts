@@ -1,5 +1,6 @@
 /** A run whose evaluations the caller makes. */
 import { Driver } from '../driver/driver.js';
+import * as repertoire from '../driver/repertoire.js';
 import type { Progress } from '../driver/result.js';
 import { SwarmoptError } from '../errors.js';
 import { isList, refuse } from '../problem/checks.js';
@@ -36,7 +37,7 @@ export function createAskTell<
 
   function* run(): Task<void> {
     const batchObjective = (asked: Point[]): Promise<never> => ((points = asked), QUESTION);
-    driver = yield* Driver.create({ problem, options: checked, runs: 1, batchObjective });
+    driver = yield* Driver.create({ problem, options: checked, runs: 1, batchObjective, repertoire });
     yield* driver.advance(Infinity);
     driver.dispose();
   }

@@ -4,7 +4,7 @@ import type { Backend } from './backend.js';
 
 export type CompiledBackendName = Exclude<BackendName, 'cpu'>;
 
-export const COMPILED_BACKENDS: Partial<Record<CompiledBackendName, () => Promise<Backend>>> = {
+export const COMPILED_BACKENDS: Record<CompiledBackendName, () => Promise<Backend>> = {
   webgpu: async () => (await import('./webgpu/index.js')).webgpu,
   gpujs: async () => (await import('./gpujs/index.js')).gpujs,
   wasm: async () => (await import('./wasm/index.js')).wasm,

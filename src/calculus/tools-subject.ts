@@ -1,12 +1,9 @@
 /** An objective and a point as the calculus tools see them: checked, and with the best derivatives to be had. */
-import { compile, type Source } from '../compiler/compile.js';
-import type { Program } from '../compiler/ir.js';
-import { runFast } from '../compiler/wasm/scalar.js';
+import type { Source } from '../compiler/compile.js';
 import { messageOf, SwarmoptError } from '../errors.js';
 import type { Steps } from '../methods/method.js';
 import * as is from '../problem/checks.js';
 import { readDomain } from '../problem/domain.js';
-import { loopFault } from '../problem/functions.js';
 import { count, quote, suggestion } from '../wording.js';
 import {
   differenceHessian,
@@ -17,6 +14,7 @@ import {
 } from './differences.js';
 import type { ExactMode } from './exact.js';
 import { rowOf } from './linear-algebra.js';
+import { type Compiled, compiledFor } from './tools-compiled.js';
 
 const EXACT_MODES = ['reverse', 'dual', 'complex-step'] as const;
 const SCHEMES = ['central', 'forward', 'backward'] as const;
@@ -40,7 +38,14 @@ export interface Slopes {
 /** The numbers of an array or an object, in the order of `names`. */
 export function readVector(value: unknown, name: string, names: readonly string[] | undefined): Float64Array {
   if (typeof value === 'number') return Float64Array.of(is.number()(value, name));
-  if (is.isList(value)) return Float64Array.from(is.listOf(is.number())(value, name));
+  if (is.isList(value)) {
+    const vector = new Float64Array(value.length);
+    for (let d = 0; d < vector.length; d++) {
+      const entry = value[d];
+      vector[d] = Number.isFinite(entry) ? (entry as number) : is.number()(entry, `${name}[${d}]`);
+    }
+    return vector;
+  }
   if (!names || !is.isRecord(value))
     is.refuse(name, names ? 'an object of numbers' : 'an array of numbers', value);
   const stray = Object.keys(value).find((key) => !names.includes(key));
@@ -75,11 +80,11 @@ function readRegion(bounds: unknown, point: Float64Array, names: readonly string
 export class Subject {
   readonly names: readonly string[] | undefined;
   readonly point: Float64Array;
-  readonly region: Region;
   evaluations = 0;
   private readonly source: Source;
   private readonly data: unknown;
-  private compiled?: Promise<{ program: Program; evaluate(point: Float64Array): number }>;
+  private compiled?: Promise<Compiled>;
+  private knownRegion?: Region;
 
   constructor(objective: unknown, x: unknown, { bounds, data }: { bounds: unknown; data: unknown }) {
     const source = is.isRecord(objective) && 'wgsl' in objective ? objective.cpu : objective;
@@ -94,14 +99,21 @@ export class Subject {
     this.names = is.isRecord(x) ? Object.keys(x) : undefined;
     this.point = readVector(x, 'x', this.names);
     if (this.point.length === 0) is.refuse('x', 'one or more numbers', x);
-    this.region = readRegion(bounds, this.point, this.names);
+    if (bounds !== undefined) this.knownRegion = readRegion(bounds, this.point, this.names);
+  }
+
+  /** Made on demand, since it costs more than an exact gradient. */
+  get region(): Region {
+    return (this.knownRegion ??= readRegion(undefined, this.point, this.names));
   }
 
   /** A fresh array or object, in the form that `x` had. */
   shaped(vector: Float64Array): Point {
-    return this.names
-      ? Object.fromEntries(this.names.map((name, d) => [name, vector[d]]))
-      : Array.from(vector);
+    if (this.names) return Object.fromEntries(this.names.map((name, d) => [name, vector[d]]));
+    // Array.from takes many times as long.
+    const array = new Array<number>(vector.length);
+    for (let d = 0; d < vector.length; d++) array[d] = vector[d];
+    return array;
   }
 
   async value(at: Float64Array): Promise<number> {
@@ -187,12 +199,9 @@ export class Subject {
   }
 
   private async exact(mode: ExactMode, at: Float64Array, value: number): Promise<Slopes> {
-    const [{ program, evaluate }, { exactDerivatives }] = await Promise.all([
-      this.compile(),
-      import('./exact.js'),
-    ]);
+    const { evaluate, derivatives } = await this.compile();
     const compiledValue = evaluate(at);
-    const { gradient, hessian } = exactDerivatives(program, mode);
+    const { gradient, hessian } = derivatives(mode);
     // The compiler may turn a power into products, which is like moving the point by a few of its last bits.
     const sensitivity = (): number => {
       const slopes = new Float64Array(at.length);
@@ -225,19 +234,8 @@ export class Subject {
     };
   }
 
-  private compile(): NonNullable<Subject['compiled']> {
-    return (this.compiled ??= (async () => {
-      const program = await compile([this.source], {
-        inputs: this.point.length,
-        names: this.names,
-        data: [this.data],
-      });
-      const [run, output] = [runFast(program), new Float64Array(1)];
-      const evaluate = (point: Float64Array): number => {
-        if (!run(point, output)) throw loopFault();
-        return output[0];
-      };
-      return { program, evaluate };
-    })());
+  private compile(): Promise<Compiled> {
+    const { source, point, names, data } = this;
+    return (this.compiled ??= compiledFor({ source, inputs: point.length, names, data }));
   }
 }

@@ -2,6 +2,7 @@
  * `method: 'auto'`: restarts a portfolio of searches. Each run decides for itself what to try, and runs that
  * want the same search share a stage.
  */
+import { METHODS } from '../methods/index.js';
 import { Campaign, type Request } from './auto-campaign.js';
 import { Portfolio } from './auto-portfolio.js';
 import { readChoice } from './choice.js';
@@ -38,7 +39,7 @@ function* searches(context: PlanContext, portfolio: Portfolio): Plan {
     for (const group of groups.values()) {
       const [{ method, role }] = group.values();
       yield {
-        choice: readChoice(method),
+        choice: readChoice(method, METHODS),
         role,
         runs: [...group.keys()],
         starts: (run) => group.get(run)!.starts,

@@ -1,6 +1,5 @@
 /** Reads the `method` option against the table of methods. */
 import { SwarmoptError } from '../errors.js';
-import { METHODS } from '../methods/index.js';
 import type { Method } from '../methods/method.js';
 import { isRecord, oneOf, optional, record, refuse, wholeNumber } from '../problem/checks.js';
 import { isFixed, variableName } from '../problem/domain.js';
@@ -20,19 +19,19 @@ export function hasPopulation(method: Method): boolean {
 }
 
 /** `population` serves where the option names none of its own. */
-export function readChoice(option: unknown, population?: number): Choice {
+export function readChoice(option: unknown, methods: readonly Method[], population?: number): Choice {
   if (typeof option !== 'string' && !isRecord(option))
     refuse('method', 'a name, { name, ...settings } or an array of those', option);
   const { name, ...given } = typeof option === 'string' ? { name: option } : option;
-  const checkedName = oneOf(...METHODS.map((method) => method.name))(name, 'method');
-  const method = METHODS.find((entry) => entry.name === checkedName)!;
+  const checkedName = oneOf(...methods.map((method) => method.name))(name, 'method');
+  const method = methods.find((entry) => entry.name === checkedName)!;
   const checks = {
     ...method.settings,
     ...(hasPopulation(method) && { population: optional(wholeNumber(1)) }),
   };
 
   const stray = Object.keys(given).find((key) => !Object.hasOwn(checks, key));
-  const owners = METHODS.filter(({ settings }) => stray !== undefined && Object.hasOwn(settings, stray));
+  const owners = methods.filter(({ settings }) => stray !== undefined && Object.hasOwn(settings, stray));
   if (owners.length > 0) {
     const names = owners.map((owner) => owner.name).join(', ');
     throw new SwarmoptError(
@@ -52,7 +51,7 @@ export function freeKinds({ variables }: Problem): Set<Kind> {
   return new Set(variables.filter((variable) => !isFixed(variable)).map(({ kind }) => kind));
 }
 
-export function checkKinds({ method }: Choice, problem: Problem): void {
+export function checkKinds({ method }: Choice, problem: Problem, methods: readonly Method[]): void {
   const d = problem.variables.findIndex(
     (variable) => !isFixed(variable) && !method.kinds.includes(variable.kind),
   );
@@ -63,9 +62,9 @@ export function checkKinds({ method }: Choice, problem: Problem): void {
       ? 'a permutation'
       : `the ${kind === 'integer' ? 'integer or stepped' : kind} variable ${variableName(problem, d)}`;
   const needed = [...freeKinds(problem)];
-  const able = METHODS.filter(({ kinds }) => needed.every((one) => kinds.includes(one))).map(
-    ({ name }) => name,
-  );
+  const able = methods
+    .filter(({ kinds }) => needed.every((one) => kinds.includes(one)))
+    .map(({ name }) => name);
   throw new SwarmoptError(
     'unsupported',
     `${method.name} can't search ${subject}. These methods can: ${able.join(', ')}.`,

@@ -104,7 +104,10 @@ function summarise(samples: Sample[]): { spread: number; error: number } {
   if (samples.length === 0) return { spread: 0, error: 0 };
   const better = samples.toSorted((a, b) => a.value - b.value).slice(0, (samples.length >> 1) + 1);
   const errors = better.map(({ error }) => error).sort((a, b) => a - b);
-  return { spread: better.at(-1)!.value - better[0].value, error: errors[(errors.length - 1) >> 1] };
+  const spread = better.at(-1)!.value - better[0].value;
+  // Equal values, summed in different orders, differ in their last digits.
+  const isRounding = spread <= 8 * Number.EPSILON * Math.abs(better[0].value);
+  return { spread: isRounding ? 0 : spread, error: errors[(errors.length - 1) >> 1] };
 }
 
 function valueImprecision(spread: number, error: number): string | undefined {

@@ -1,25 +1,20 @@
 /** The one driver: takes runs through their plan, stage by stage, under the budgets. */
-import { COMPILED_BACKENDS } from '../backends/index.js';
 import { SwarmoptError } from '../errors.js';
-import { isRecord, refuse } from '../problem/checks.js';
 import type { Point } from '../problem/domain.js';
 import { prepareFunctions } from '../problem/functions.js';
 import { type BackendName, type CheckedOptions, drawSeed } from '../problem/options.js';
 import type { Problem } from '../problem/problem.js';
 import { outranks } from '../problem/score.js';
 import { type Task, wait } from '../task.js';
-import { quote } from '../wording.js';
-import { autoPlan } from './auto.js';
-import { checkKinds, type Choice, hasPopulation, readChoice } from './choice.js';
 import type { CompiledProblem } from './compiled.js';
 import type { BatchObjective } from './gate.js';
 import { compareLeader, handOver } from './handover.js';
 import type { Job } from './job.js';
-import { journalled, openJournalFor } from './journalled.js';
-import { chain, type Plan } from './plan.js';
+import type { Plan } from './plan.js';
+import { readPlanner, type Repertoire } from './planning.js';
 import type { Progress } from './result.js';
 import { Run } from './run.js';
-import { checkStage, interrupt, isOver, openStage, type Stage } from './stage.js';
+import { interrupt, isOver, openStage, type Stage } from './stage.js';
 import { Watch } from './watch.js';
 
 /** The most entries in one run's history, and in all the histories of many runs. */
@@ -30,6 +25,8 @@ export interface Request {
   options: CheckedOptions;
   runs: number;
   batchObjective?: BatchObjective;
+  /** From a caller that can't wait for methods to load. */
+  repertoire?: Repertoire;
 }
 
 export class Driver {
@@ -47,14 +44,14 @@ export class Driver {
   ) {}
 
   /** Checks what is left to check. Nothing is evaluated until `advance`. */
-  static *create({ problem, options, runs: count, batchObjective }: Request): Task<Driver> {
-    const choices = readChoices(problem, options);
-    const offered = choices ? undefined : yield* methodsOn(options.backend);
+  static *create({ problem, options, runs: count, batchObjective, repertoire }: Request): Task<Driver> {
+    const planner = yield* readPlanner(problem, options, repertoire);
     const plain = yield* prepareFunctions(problem);
     const drawn = options.seed ?? drawSeed();
-    const journal =
-      options.journal === undefined ? undefined : openJournalFor(options.journal, problem, drawn);
-    const functions = journal ? journalled(plain, problem, journal) : plain;
+    const { journal, functions } =
+      options.journal === undefined
+        ? { journal: undefined, functions: plain }
+        : (yield* wait(import('./journalled.js'))).withJournal(options.journal, problem, plain, drawn);
     const runs: Run[] = [];
     let compiled: Promise<CompiledProblem> | undefined;
     const job: Job = {
@@ -78,11 +75,7 @@ export class Driver {
       Math.min(HISTORY.each, 2 * Math.floor(HISTORY.all / count / 2)),
     );
     for (let index = 0; index < count; index++) runs.push(new Run(job, index, seed + index, historyLimit));
-    if (!choices) return new Driver(job, autoPlan(job, offered), 'auto');
-    if (options.population !== undefined && !choices.some(({ method }) => hasPopulation(method))) {
-      job.warn(`The population option has no effect on ${choices[0].method.name}.`);
-    }
-    return new Driver(job, chain(job, choices), choices.map(({ method }) => method.name).join(', '));
+    return new Driver(job, planner.plan(job), planner.name);
   }
 
   /**
@@ -223,39 +216,4 @@ export class Driver {
     this.job.watch.dispose();
     this.job.journal?.close();
   }
-}
-
-/** Gives nothing where every method can run. */
-function* methodsOn(backend: CheckedOptions['backend']): Task<readonly string[] | undefined> {
-  if (backend === 'auto' || backend === 'cpu') return undefined;
-  return (yield* wait(COMPILED_BACKENDS[backend]!())).methods;
-}
-
-/** Gives nothing for 'auto'. */
-function readChoices(
-  problem: Problem,
-  { method, population, backend }: CheckedOptions,
-): Choice[] | undefined {
-  if (method === 'auto') return undefined;
-  if (isRecord(method) && method.name === 'auto') {
-    const stray = Object.keys(method).find((key) => key !== 'name');
-    if (stray === undefined) return undefined;
-    throw new SwarmoptError('invalid-option', `auto has no setting ${quote(stray)}. It takes none.`);
-  }
-  const listed: unknown[] = Array.isArray(method) ? method : [method];
-  if (listed.length === 0) refuse('method', 'at least one method', method);
-  const choices = listed.map((option) => readChoice(option, population));
-  for (const choice of choices) {
-    checkKinds(choice, problem);
-    checkStage({ problem }, choice);
-  }
-  if (
-    backend !== 'auto' &&
-    backend !== 'cpu' &&
-    choices.every((choice) => choice.method.family === 'sequential')
-  ) {
-    const message = `${choices[0].method.name} runs on the CPU only, not on ${backend}. Leave out backend, or choose a population method.`;
-    throw new SwarmoptError('unsupported', message);
-  }
-  return choices;
 }

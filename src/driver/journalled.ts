@@ -6,7 +6,17 @@ import type { Problem } from '../problem/problem.js';
 import { isPromise } from '../task.js';
 
 /** `seed` is recorded if the journal is new. */
-export function openJournalFor(path: string, problem: Problem, seed: number): Journal {
+export function withJournal(
+  path: string,
+  problem: Problem,
+  functions: Functions,
+  seed: number,
+): { journal: Journal; functions: Functions } {
+  const journal = openJournalFor(path, problem, seed);
+  return { journal, functions: journalled(functions, problem, journal) };
+}
+
+function openJournalFor(path: string, problem: Problem, seed: number): Journal {
   const { objective, sign, names, variables, constraints, data } = problem;
   // Part of the journal's format: a change here would make old journals seem to be of other problems.
   const description = {
@@ -35,7 +45,7 @@ function describe(value: unknown, parents: unknown[] = []): string {
   return `[${parts.map((part) => describe(part, [...parents, value])).join()}]`;
 }
 
-export function journalled(functions: Functions, { variables, names }: Problem, journal: Journal): Functions {
+function journalled(functions: Functions, { variables, names }: Problem, journal: Journal): Functions {
   /** A choice that JSON might not tell from another is written as its index. */
   function recordable(point: Point): Point {
     const plain = (value: unknown, d: number): unknown =>

@@ -33,7 +33,7 @@ export function* placeCompiled(job: Job, stage: PopulationStage): Task<Placement
 
 async function open(job: Job, stage: PopulationStage, name: CompiledBackendName): Promise<Placement> {
   const { device, threads } = job.options;
-  const backend = await COMPILED_BACKENDS[name]!();
+  const backend = await COMPILED_BACKENDS[name]();
   if (!backend.methods.includes(stage.method.name)) {
     const message = `The ${name} back end has no ${stage.method.name}; it runs ${backend.methods.join(', ')}. Choose another method or back end.`;
     throw new SwarmoptError('unsupported', message);
@@ -67,8 +67,8 @@ async function* candidates(job: Job, stage: PopulationStage): AsyncGenerator<Com
   let order: CompiledBackendName[] = device || fillsGpu ? ['webgpu', 'wasm', 'gpujs'] : ['wasm'];
   if (job.problem.wgsl !== undefined) order = ['webgpu'];
   for (const name of order) {
-    const backend = await COMPILED_BACKENDS[name]?.();
-    if (!backend?.methods.includes(stage.method.name)) continue;
+    const backend = await COMPILED_BACKENDS[name]();
+    if (!backend.methods.includes(stage.method.name)) continue;
     const adapter = await backend.probe(device).catch(() => undefined);
     if (adapter && (!adapter.software || (device && name === 'webgpu'))) yield name;
   }

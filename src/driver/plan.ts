@@ -1,4 +1,5 @@
 /** Which stages a run goes through, and how the budgets are shared among them. */
+import { bfgs } from '../methods/bfgs.js';
 import { isFixed } from '../problem/domain.js';
 import type { CheckedOptions } from '../problem/options.js';
 import type { Problem } from '../problem/problem.js';
@@ -40,7 +41,6 @@ export interface PlanContext {
   watch: Watch;
 }
 
-const POLISH_METHOD = 'bfgs';
 /** The most of the budgets that is held back for the polish. */
 const POLISH_SHARE = { evaluations: 0.1, seconds: 0.05 };
 const ELITE_SIZE = 16;
@@ -133,7 +133,7 @@ export function* polish(
     run.evaluations < maxEvaluations &&
     (run.gate.best?.value ?? Infinity) < Infinity;
   yield {
-    choice: readChoice(POLISH_METHOD),
+    choice: readChoice(bfgs.name, [bfgs]),
     role,
     runs: candidates.filter(isWorthIt),
     starts: (run) => [

@@ -8,7 +8,7 @@ import { designPoints, randomPoint } from '../methods/population/start.js';
 import { isFixed } from '../problem/domain.js';
 import { subspace } from '../problem/space.js';
 import { stageKey } from '../random.js';
-import type { Task } from '../task.js';
+import { type Task, wait } from '../task.js';
 import { count } from '../wording.js';
 import { prepareDerivatives } from './derivatives.js';
 import type { Job } from './job.js';
@@ -16,7 +16,6 @@ import { placeCompiled, type Placement } from './placement.js';
 import { restoredValue, type StagePlan } from './plan.js';
 import type { Run } from './run.js';
 import { movingGenes, sequentialWalk } from './sequential.js';
-import { steered } from './steered.js';
 
 export interface Stage extends Placement {
   plan: StagePlan;
@@ -147,7 +146,10 @@ function* openPopulation(job: Job, plan: StagePlan, method: PopulationMethod): T
     checkSize(plan, population, space.dimensions, MAX_CPU_GENES);
     const walks = plan.runs.map((run, i) => populationWalk(stage, courses[i], run.gate));
     placement = { backend: 'cpu', adapter: null, engine: cpuEngine(walks, () => job.watch.due) };
-  } else if (method.model) placement = { ...placement, engine: steered(job, stage, placement.engine) };
+  } else if (method.model) {
+    const { steered } = yield* wait(import('./steered.js'));
+    placement = { ...placement, engine: steered(job, stage, placement.engine) };
+  }
   return { ...placement, plan, courses, reports: [], setup };
 }
 

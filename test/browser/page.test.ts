@@ -7,7 +7,10 @@ import { buildPage, openBrowser, openPage, serve } from '../support/browser.js';
 let folder;
 let browser;
 beforeAll(async () => {
-  [folder, browser] = await Promise.all([buildPage('test/fixtures/readme-page'), openBrowser()]);
+  [folder, browser] = await Promise.all([
+    buildPage('test/fixtures/readme-page', { packaged: true }),
+    openBrowser(),
+  ]);
 });
 
 test('a minified page runs its objective on WebGPU, and loads at most 120 kB', async () => {

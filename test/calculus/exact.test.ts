@@ -26,11 +26,11 @@ function expectClose(found, expected, tolerance) {
   expect(error / scale, `${found} for ${expected}`).toBeLessThanOrEqual(tolerance);
 }
 
-/** Central differences of a function to arrays, variable by variable. */
-function differences(evaluate, point, step = 1e-6) {
+/** Differences of a function to arrays, variable by variable; of the fourth order, since some functions are steep. */
+function differences(evaluate, point, step = 1e-7) {
   return point.flatMap((_, d) => {
-    const [low, high] = [-step, step].map((move) => evaluate(point.with(d, point[d] + move)));
-    return high.map((value, k) => (value - low[k]) / (2 * step));
+    const [a, b, c, e] = [-2, -1, 1, 2].map((steps) => evaluate(point.with(d, point[d] + steps * step)));
+    return a.map((_, k) => (8 * (c[k] - b[k]) - (e[k] - a[k])) / (12 * step));
   });
 }
 
@@ -92,7 +92,7 @@ test('all modes and differences agree on generated functions', async () => {
       );
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 20 });
+  await fc.assert(property, { seed: 1, numRuns: 20, endOnFailure: true });
 });
 
 describe.each(MODES)('%s', (mode) => {

@@ -165,3 +165,15 @@ test.each([
     message: expect.stringContaining(message),
   });
 });
+
+test('a later call sees another length, other names and changed data', async () => {
+  const squares = (x) => x.reduce((sum, v) => sum + v * v, 0);
+  expect(await gradient(squares, [1, 2])).toEqual([2, 4]);
+  expect(await gradient(squares, [1, 2, 3])).toEqual([2, 4, 6]);
+  expect(await gradient('a - 2*b', { a: 0, b: 0 })).toEqual({ a: 1, b: -2 });
+  expect(await gradient('a - 2*b', { b: 0, a: 0 })).toEqual({ a: 1, b: -2 });
+  const [scaled, data] = [(x, { k }) => k * x[0], { k: 2 }];
+  expect(await gradient(scaled, [0], { data })).toEqual([2]);
+  data.k = 5;
+  expect(await gradient(scaled, [0], { data })).toEqual([5]);
+});

@@ -89,6 +89,7 @@ describe('compiled values equal JavaScript’s', () => {
 
   test.each([
     '(x) => 1 / (0 * -x.length) + x[0]',
+    '([σ, 𝑥, _é1, $]) => σ * 𝑥 - _é1 * $',
     '(x) => { let s = 0; for (let i = 0; i < 2; i++) s += Math.atan2(-i, -1); return s; }',
     '(x) => { let p = 1; for (let i = 1; i < 30; i++) p *= i; return p; }',
     '(x) => { let h = 1; for (const v of x) h = (Math.imul(h, 1664525) + Math.floor(v * 9)) >>> 0; return h; }',

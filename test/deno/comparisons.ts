@@ -36,6 +36,9 @@ checks.push([
 ]);
 
 const failures = [];
-for (const [name, check] of checks)
+for (const [name, check] of checks) {
+  console.error(`${(performance.now() / 1000).toFixed(1)} s: ${name}`);
   await check().catch((error) => failures.push(`${name}: ${error.message}`));
+}
 console.log(JSON.stringify({ adapter: adapter.info.description, checks: checks.length, failures }));
+Deno.exit();

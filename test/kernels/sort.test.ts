@@ -11,12 +11,14 @@ import { perform } from '../../src/task.js';
 // A stand-in kernel that only ranks its first points.
 const { pso } = KERNELS;
 afterAll(() => void (KERNELS.pso = pso));
-KERNELS.pso = ({ population }) => {
-  const { source, constants, buffer, passes } = sorting(population);
-  const hooks = `fn sort_score(index: u32) -> Score { return reports[member_slot(index)].score; }
+KERNELS.pso =
+  async () =>
+  ({ population }) => {
+    const { source, constants, buffer, passes } = sorting(population);
+    const hooks = `fn sort_score(index: u32) -> Score { return reports[member_slot(index)].score; }
     fn propose(member: u32, pack: u32) -> Pack { return leader(pack); }`;
-  return { source: source + hooks, constants, buffers: [buffer], after: passes };
-};
+    return { source: source + hooks, constants, buffers: [buffer], after: passes };
+  };
 
 test.each([
   [1, 2],

@@ -27,8 +27,9 @@ describe.each(Object.keys(KERNELS))('%s', (method) => {
 
 test('the comparison fails on a broken shader', async () => {
   const sound = KERNELS.pso;
-  KERNELS.pso = (setup) => {
-    const plan = sound(setup);
+  const kernel = await sound();
+  KERNELS.pso = async () => (setup) => {
+    const plan = kernel(setup);
     return { ...plan, source: plan.source.replace('SOCIAL * high_half', '1.001 * SOCIAL * high_half') };
   };
   const [{ objective, options }] = CASES.pso;

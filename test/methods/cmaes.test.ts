@@ -29,11 +29,11 @@ test("the weights and rates are the tutorial's", () => {
     population: 10,
   });
   // ln(5.5) − ln(i) for i = 1…5, over their sum of 3.7362.
-  expect([...weights.slice(0, 5)]).toEqual(
+  expect(Array.from(weights.subarray(0, 5))).toEqual(
     [0.4563, 0.2708, 0.1622, 0.0852, 0.0255].map((w) => expect.closeTo(w, 4)),
   );
   expect([mass, rankOneRate, stepRate]).toEqual([3.167, 0.0153, 0.284].map((v) => expect.closeTo(v, 3)));
-  expect([...weights.slice(5)].every((w, i) => w < Math.min(0, weights[4 + i]))).toBe(true);
+  expect(weights.subarray(5).every((w, i) => w < Math.min(0, weights[4 + i]))).toBe(true);
 });
 
 test('the selection is both ends of a full ranking', () => {
@@ -80,18 +80,24 @@ test.each([
 });
 
 test('the covariance comes to be the inverse Hessian', async () => {
-  // The Hessian is 2·[[101, −99], [−99, 101]], so the genes' correlation should be 99/101.
+  // The Hessian is 2·[[101, −99], [−99, 101]], so the variances along the diagonals should be as 100 to 1.
   const valley = '(x1 + x2)^2 + 100*(x1 - x2)^2';
   const optimizer = await createOptimizer(valley, {
     bounds: [-5, 5],
     method: 'cmaes',
-    population: 200,
+    population: 20,
     seed: 1,
   });
-  await optimizer.step(12);
-  const [first, , between, second] = (await optimizer.inspect()).covariance;
+  await optimizer.step(15);
+  let logRatio = 0;
+  for (let i = 0; i < 12; i++) {
+    await optimizer.step(2);
+    const [first, , between, second] = (await optimizer.inspect()).covariance;
+    const correlation = between / Math.sqrt(first * second);
+    logRatio += Math.log10((1 + correlation) / (1 - correlation)) / 12;
+  }
   optimizer.dispose();
-  expect(between / Math.sqrt(first * second)).toBeCloseTo(99 / 101, 1.7);
+  expect(logRatio).toBeCloseTo(2, 0.5);
 });
 
 test('the active update is quicker on a discus', async () => {
@@ -124,11 +130,19 @@ test('step is the first deviation, about x0', async () => {
   expect(Math.sqrt(positions.reduce((sum, v) => sum + (v - 40) ** 2, 0) / 2000)).toBeCloseTo(1, 1);
 });
 
-test('fewer parents select harder', async () => {
-  const options = { dimensions: 5, population: 200, maxIterations: 15 };
-  expect((await search(bowl, { parents: 10 }, options)).value).toBeLessThan(
-    0.1 * (await search(bowl, {}, options)).value,
-  );
+test('one parent takes the mean to the best of the samples', async () => {
+  const method = { name: 'cmaes', parents: 1, step: 0.001 };
+  const optimizer = await createOptimizer('x1', {
+    bounds: [-500, 500],
+    x0: [0],
+    method,
+    population: 200,
+    seed: 1,
+  });
+  await optimizer.step(1);
+  const [{ mean }, { positions }] = [await optimizer.inspect(), await optimizer.readPopulation()];
+  optimizer.dispose();
+  expect(mean[0]).toBeCloseTo(Math.min(...positions), 12);
 });
 
 test('restarts grow the population, within one budget, and escape local minima', async () => {

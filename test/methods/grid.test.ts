@@ -101,8 +101,9 @@ test.each([17_179, 3_300_000_000])('points beyond 2³² are right in iteration %
 
   // No test can wait that long, so the kernel is told that its first step is that iteration.
   const sound = KERNELS.grid;
-  KERNELS.grid = (setup) => {
-    const plan = sound(setup);
+  const genuine = await sound();
+  KERNELS.grid = async () => (setup) => {
+    const plan = genuine(setup);
     return { ...plan, source: plan.source.replace('now.iteration', `(now.iteration + ${iteration - 1}u)`) };
   };
   const options = { bounds: longBounds, x0: [0, 0, 0, 0], population, method: { name: 'grid', points } };

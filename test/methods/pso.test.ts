@@ -73,7 +73,7 @@ test('start designs fill the box as their definitions say', async () => {
       [4, 5, 6],
     ],
   });
-  expect([...positions.slice(0, 6)]).toEqual([1, 2, 3, 4, 5, 6]);
+  expect(Array.from(positions.slice(0, 6))).toEqual([1, 2, 3, 4, 5, 6]);
 });
 
 test.each(['cpu', 'webgpu'])('known answers on %s', async (backend) => {

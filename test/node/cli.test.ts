@@ -6,17 +6,13 @@ import { CLI, scratchFile, swarmopt } from '../support/cli.js';
 
 test('a formula with named bounds and a constraint, on WebGPU, as JSON', async () => {
   const { status, stdout, stderr } = await swarmopt(
-    ...[
-      'maximize',
-      '-(x - 1)^2 - (y - 1)^2',
-      '--bounds',
-      'x=-2:2',
-      '--bounds',
-      'y=-1:3',
-      '--constraints',
-      'x + y <= 1',
-    ],
-    ...['--method', 'pso:topology=ring', '--backend', 'webgpu', '--seed', '1', '--json'],
+    'maximize',
+    '-(x - 1)^2 - (y - 1)^2',
+    '--constraints',
+    'x + y <= 1',
+    ...'--bounds x=-2:2 --bounds y=-1:3 --method pso:topology=ring --backend webgpu --seed 1 --json'.split(
+      ' ',
+    ),
   );
   expect([status, stderr]).toEqual([0, '']);
   expect(JSON.parse(stdout)).toMatchObject({ backend: 'webgpu', seed: 1, value: expect.closeTo(-0.5, 6) });

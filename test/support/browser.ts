@@ -15,12 +15,12 @@ export const ISOLATED = {
   'Cross-Origin-Embedder-Policy': 'require-corp',
 };
 
-/** A minified production build of the page in `root`, with 'swarmopt' as the source in src/. Returns its folder. */
-export async function buildPage(root: string): Promise<string> {
+/** A minified production build of the page in `root`, with 'swarmopt' as the source, or the package in dist/. Returns its folder. */
+export async function buildPage(root: string, { packaged = false } = {}): Promise<string> {
   const outDir = mkdtempSync(join(tmpdir(), 'swarmopt-page-'));
   closers.push(() => rmSync(outDir, { recursive: true }));
   const alias = [
-    { find: /^swarmopt$/, replacement: resolve('src/index.ts') },
+    { find: /^swarmopt$/, replacement: resolve(packaged ? 'dist/index.js' : 'src/index.ts') },
     { find: /^swarmopt\/(\w+)$/, replacement: resolve('src/$1/index.ts') },
   ];
   await build({

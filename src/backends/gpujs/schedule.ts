@@ -28,8 +28,7 @@ export class Schedule {
   private readonly memberCost: number;
   private readonly uniforms: Uniforms;
   private readonly passes: Passes;
-  private starting: Draw[] = [];
-  private iterating: Draw[] = [];
+  private readonly draws: Record<'starting' | 'iterating', Draw[]> = { starting: [], iterating: [] };
   private record: Draw | undefined;
 
   constructor(
@@ -68,8 +67,8 @@ export class Schedule {
       this.inBands(await passes.prepare(evaluation(this.stage.program))),
       ...(await prepareAll([...learning(kernel), ...concluding(this.layout)])),
     ];
-    this.starting = [...(await prepareAll(kernel.starting)), ...closing];
-    this.iterating = [...(await prepareAll(kernel.moving)), ...closing];
+    this.draws.starting = [...(await prepareAll(kernel.starting)), ...closing];
+    this.draws.iterating = [...(await prepareAll(kernel.moving)), ...closing];
     this.record = await passes.prepare({ ...concludingPass('record', 'reports', 0), writes: ['trace'] });
   }
 
@@ -83,7 +82,7 @@ export class Schedule {
       wholes.TIGHTENING = Number(iteration < rules.slackIterations);
       floats.SLACK = Math.min(slackAt(rules, iteration), WIDEST);
       floats.PROGRESS = Math.min(iteration / setup.horizon, 1);
-      for (const draw of iteration === 0 ? this.starting : this.iterating) draw();
+      for (const draw of this.draws[iteration === 0 ? 'starting' : 'iterating']) draw();
       this.record!(i * rows, rows);
     }
   }

@@ -8,7 +8,7 @@ export const webgpu: Backend = {
   methods: Object.keys(KERNELS),
   probe: async (device) => describeDevice(device ?? (await sharedDevice())),
   async open(stage) {
-    const kernel = KERNELS[stage.method.name] as Kernel<unknown>;
+    const kernel = (await KERNELS[stage.method.name]()) as Kernel<unknown>;
     return openEngine(stage.device ?? (await sharedDevice()), stage, kernel(stage.setup));
   },
 };

@@ -18,8 +18,7 @@ interface Dispatch {
 }
 
 export class Schedule {
-  private starting: Dispatch[] = [];
-  private iterating: Dispatch[] = [];
+  private dispatches: Record<'starting' | 'iterating', Dispatch[]> = { starting: [], iterating: [] };
   /** Each dispatch's uniform, in its slot. */
   private uniforms = new Uint32Array(0);
   private buffer: GPUBuffer | undefined;
@@ -76,8 +75,7 @@ export class Schedule {
       plan(moving, { STARTING: 0 }),
       planAll(closing),
     ]);
-    this.starting = [...start, ...close];
-    this.iterating = [...before, ...move, ...close];
+    this.dispatches = { starting: [...start, ...close], iterating: [...before, ...move, ...close] };
 
     this.uniforms = new Uint32Array(slots.length * SLOT_WORDS);
     slots.forEach((words, slot) => this.uniforms.set(words, slot * SLOT_WORDS));
@@ -94,13 +92,14 @@ export class Schedule {
   /** Encodes `iterations` iterations from `first`. The caller submits the encoder. */
   encode(first: number, iterations: number): GPUCommandEncoder {
     const { device, uniforms } = this;
+    const dispatches = this.dispatches[first === 0 ? 'starting' : 'iterating'];
     for (let word = 0; word < uniforms.length; word += SLOT_WORDS)
       uniforms.set([first, iterations], word + 1);
     device.queue.writeBuffer(this.buffer!, 0, uniforms);
     let encoder = device.createCommandEncoder();
     let pass = encoder.beginComputePass();
     for (let i = 0; i < (this.layout.resident ? 1 : iterations); i++) {
-      for (const { pipeline, groups, slot, isHeavy } of first === 0 ? this.starting : this.iterating) {
+      for (const { pipeline, groups, slot, isHeavy } of dispatches) {
         pass.setPipeline(pipeline);
         pass.setBindGroup(0, this.bindGroup!, [4 * slot * SLOT_WORDS]);
         pass.dispatchWorkgroups(...groups);

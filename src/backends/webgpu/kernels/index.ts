@@ -1,24 +1,14 @@
-/** The table of kernels, by method. */
+/** The table of kernels, by method. Each loads when first used. */
 import type { Kernel } from '../kernel.js';
-import { cmaes } from './cmaes.js';
-import { de } from './de.js';
-import { grid } from './grid.js';
-import { random } from './random.js';
-import { sa } from './sa.js';
-import { aco } from './aco.js';
-import { apso } from './apso.js';
-import { ga } from './ga.js';
-import { pso } from './pso.js';
 
-// prettier-ignore
-export const KERNELS: Record<string, Kernel> = {
-  pso,
-  ga,
-  apso,
-  aco,
-  de,
-  cmaes,
-  sa,
-  random,
-  grid,
+export const KERNELS: Record<string, () => Promise<Kernel>> = {
+  pso: async () => (await import('./pso.js')).pso,
+  ga: async () => (await import('./ga.js')).ga,
+  apso: async () => (await import('./apso.js')).apso,
+  aco: async () => (await import('./aco.js')).aco,
+  de: async () => (await import('./de.js')).de,
+  cmaes: async () => (await import('./cmaes.js')).cmaes,
+  sa: async () => (await import('./sa.js')).sa,
+  random: async () => (await import('./random.js')).random,
+  grid: async () => (await import('./grid.js')).grid,
 };
