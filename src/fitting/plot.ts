@@ -117,6 +117,18 @@ function line(curve: Series['curve'], across: Axis, up: Axis, colour: string): s
   return `<path d="${moves.join('')}" fill="none" stroke="${colour}" stroke-width="2"/>`;
 }
 
+/** Whole entries only, since a number cut short would mislead. */
+function inTwoLines(entries: string[]): string[] {
+  const lines = [entries[0]];
+  for (const entry of entries.slice(1)) {
+    const longer = `${lines.at(-1)}, ${entry}`;
+    if (longer.length <= MOST.characters - 3) lines[lines.length - 1] = longer;
+    else if (lines.length < 2) lines.push(entry);
+    else return lines.with(1, `${lines[1]}, …`);
+  }
+  return lines;
+}
+
 function captions(fits: Fit[], shown: Fit[]): string[] {
   const [{ group, parameters, standardErrors, rss, r2, rows }] = fits;
   if (group === undefined) {
@@ -125,8 +137,8 @@ function captions(fits: Fit[], shown: Fit[]): string[] {
     );
     const sampled = rows > MOST.points ? `, of which about ${count(MOST.points)} are drawn` : '';
     return [
-      text(LEFT, 58, values.join(',  ')),
-      text(LEFT, 78, `residual sum ${figure(rss, 6)},  R² ${figure(r2, 6)},  ${count(rows)} rows${sampled}`),
+      ...inTwoLines(values).map((content, k, { length }) => text(LEFT, 84 - 17 * (length - k), content)),
+      text(LEFT, 84, `residual sum ${figure(rss, 6)},  R² ${figure(r2, 6)},  ${count(rows)} rows${sampled}`),
     ];
   }
   const key = shown.map((fit, k) =>
@@ -163,7 +175,7 @@ export function plotFits(model: string, fits: Fit[]): string {
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" width="${WIDTH}" height="${HEIGHT}" font-family="sans-serif" font-size="12" fill="#222">`,
     `<title>${escaped(model)}</title>`,
     `<rect width="${WIDTH}" height="${HEIGHT}" fill="#fff"/>`,
-    text(LEFT, 34, model, `font-size="${model.length > 64 ? 11 : 16}" font-weight="bold"`),
+    text(LEFT, 28, model, `font-size="${model.length > 64 ? 11 : 16}" font-weight="bold"`),
     ...captions(fits, shown),
     ...frame(PANELS.fit, across, up, left),
     ...frame(PANELS.residuals, across, off, 'residual'),

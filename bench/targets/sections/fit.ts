@@ -18,10 +18,10 @@ const decaySlopes =
 
 /**
  * The peer at its best: exact slopes and a start in the middle of the true values. It has no test of convergence,
- * and by default makes 100 iterations; it is also timed with the fewest at which as many of its fits are right.
+ * and by default makes 100 iterations; it is also timed with fewer, if as many of its fits are right.
  */
 const PEER = { initialValues: [5, 1, 0], jacobianFunction: decaySlopes };
-const PEER_ITERATIONS = [3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 100];
+const PEER_ITERATIONS = [5, 10, 20, 50, 100];
 
 interface Curve {
   x: number[];
@@ -100,13 +100,17 @@ async function compareMany(total: number): Promise<void> {
 
 /** Fits the table on standard input, after a small one that loads the code. */
 const CHILD = `
-  import { readFileSync } from 'node:fs';
+  import { existsSync, readFileSync } from 'node:fs';
   import { fit } from 'swarmopt';
   await fit('${MODEL}', 't,y\\n0,9\\n1,5\\n2,3\\n3,2.1');
   const [before, began] = [process.memoryUsage.rss(), performance.now()];
   await fit('${MODEL}', readFileSync(0));
   const seconds = (performance.now() - began) / 1000;
-  console.log(JSON.stringify({ seconds, bytes: 1024 * process.resourceUsage().maxRSS - before }));`;
+  // On Linux, maxRSS starts from that of the parent.
+  const peak = existsSync('/proc/self/status')
+    ? parseInt(readFileSync('/proc/self/status', 'utf8').split('VmHWM:')[1])
+    : process.resourceUsage().maxRSS;
+  console.log(JSON.stringify({ seconds, bytes: 1024 * peak - before }));`;
 
 /** Each in a process of its own, since a peak of memory can't be reset. */
 function costOf(rows: number): { seconds: number; bytes: number } {
