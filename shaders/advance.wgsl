@@ -4,9 +4,6 @@
 // The start has a pipeline of its own, so that no later iteration carries its code.
 override STARTING: bool;
 
-// A motion that no method reports: the compiled objective ran out of fuel.
-const FAULT = WORST;
-
 var<private> this_member: u32;
 var<private> this_key: u32;
 
@@ -33,6 +30,15 @@ fn infinity() -> f32 {
   return dispatch.infinity;
 }
 
+// Past its cap, llvmpipe ends every loop after one round, in silence. This one should make two.
+fn is_past_cap() -> bool {
+  var rounds = 0u;
+  while rounds <= min(dispatch.iterations, 1u) {
+    rounds++;
+  }
+  return rounds < 2u;
+}
+
 fn advance_member(member: u32) {
   var report = Report(Score(WORST, WORST), 0.0, member);
   if member < now.moving {
@@ -47,7 +53,10 @@ fn advance_member(member: u32) {
     if is_rankable(outputs.values[0]) && is_rankable(violation) {
       report.score = Score(outputs.values[0], violation);
     }
-    report.motion = select(min(accept(member, report.score), NEVER), FAULT, outputs.fault);
+    report.motion = min(accept(member, report.score), NEVER);
+    if outputs.fault || (CAPS_LOOPS && is_past_cap()) {
+      atomicStore(&runs[now.run].faulted, 1u);
+    }
   }
   reports[member_slot(member)] = report;
 }

@@ -94,7 +94,7 @@ fn close_iteration(best: Report, improved: bool) {
   if improved {
     now.leader = best.score;
   }
-  let verdict = select(judge(finish(best, improved), improved), FAULTED, best.motion == FAULT);
+  let verdict = select(judge(finish(best, improved), improved), FAULTED, atomicLoad(&runs[now.run].faulted) != 0u);
   runs[now.run].leader = now.leader;
   runs[now.run].halted = u32(verdict != GOES_ON || now.iteration == runs[now.run].last_iteration);
   runs[now.run].iteration = now.iteration + 1u;

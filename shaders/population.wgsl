@@ -5,7 +5,7 @@
 struct Dispatch {
   // The index of this dispatch's first thread, where one pass is split to stay under the watchdog.
   first_thread: u32,
-  // The iteration with which this submission begins, and how many it holds.
+  // The iteration with which this submission begins, and how many one dispatch of `reside` makes.
   first_iteration: u32,
   iterations: u32,
   infinity: f32,
@@ -23,6 +23,8 @@ struct Run {
   given: u32,
   halted: u32,
   stalled: u32,
+  // Set when the compiled objective has run out of fuel.
+  faulted: atomic<u32>,
   leader: Score,
 }
 

@@ -1,4 +1,6 @@
 /** Runs in Deno, whose WebGPU is wgpu and naga, as in Firefox. Prints what failed, as JSON. */
+import { assert } from 'chai';
+import { minimize } from 'swarmopt';
 import { KERNELS } from '../../src/backends/webgpu/kernels/index.js';
 import { GUARANTEES } from '../contract/guarantees.js';
 import { subjectOf } from '../contract/subjects.js';
@@ -35,9 +37,24 @@ checks.push([
   },
 ]);
 
+checks.push([
+  'a loop past the cap of llvmpipe is refused, or runs whole',
+  async () => {
+    const long = (x) => {
+      let rounds = 0;
+      while (rounds < 70_000 + x[0]) rounds++;
+      return rounds;
+    };
+    const options = { bounds: [0, 4], method: 'pso', maxIterations: 1, polish: false, backend };
+    const outcome = await minimize(long, options).catch((error) => error);
+    assert(outcome.code === 'limit-exceeded' || outcome.warnings.length === 0, JSON.stringify(outcome));
+  },
+]);
+
 const failures = [];
 for (const [name, check] of checks) {
-  console.error(`${(performance.now() / 1000).toFixed(1)} s: ${name}`);
+  // Shows how far it got, should it hang.
+  console.error(name);
   await check().catch((error) => failures.push(`${name}: ${error.message}`));
 }
 console.log(JSON.stringify({ adapter: adapter.info.description, checks: checks.length, failures }));

@@ -26,6 +26,8 @@ test('every kernel agrees with its reference on a second implementation of WebGP
       encoding: 'utf8',
       env: { ...process.env, DENO_NO_UPDATE_CHECK: '1' },
       stdio: 'pipe',
+      timeout: 800_000,
+      killSignal: 'SIGKILL',
     },
   );
   const { adapter, checks, failures } = JSON.parse(output);

@@ -30,7 +30,7 @@ export async function openEngine(
   stage: CompiledStage,
   kernel: KernelPlan,
 ): Promise<Engine> {
-  const layout = layOut(stage, kernel, device.limits);
+  const layout = layOut(stage, kernel, device);
   const { runs, population, dimensions, packWidth, longestBatch } = layout;
   const space = singleSpace(stage.setup.space);
   const wgsl = assembleShader(stage, kernel, layout, space);

@@ -3,6 +3,7 @@ import { SwarmoptError } from '../../errors.js';
 import { count } from '../../wording.js';
 import type { CompiledStage } from '../backend.js';
 import { SPACE_ROWS } from '../single-space.js';
+import { describeDevice } from './device.js';
 import type { KernelPlan, StateBuffer } from './kernel.js';
 
 /** Threads in a workgroup of an ordinary pass. */
@@ -10,7 +11,7 @@ export const GROUP = 64;
 /** Threads in a workgroup that works together: the most that compatibility mode allows. */
 const LARGEST_TEAM = 128;
 export const REPORT_WORDS = 4;
-export const RUN_WORDS = 9;
+export const RUN_WORDS = 10;
 
 export interface Layout {
   runs: number;
@@ -21,6 +22,8 @@ export interface Layout {
   team: number;
   /** Whether a run fits in one workgroup, and many iterations in one dispatch. */
   resident: boolean;
+  /** llvmpipe lets a thread make only 65,535 rounds of all its loops, so there a dispatch is one iteration. */
+  capsLoops: boolean;
   /** Partial reductions for each run; 0 where one team reduces the whole population. */
   partials: number;
   /** The most iterations in one submission, and the report at which their trace begins. */
@@ -32,7 +35,8 @@ export interface Layout {
   sizes: Map<string, number>;
 }
 
-export function layOut(stage: CompiledStage, kernel: KernelPlan, limits: GPUSupportedLimits): Layout {
+export function layOut(stage: CompiledStage, kernel: KernelPlan, device: GPUDevice): Layout {
+  const { limits } = device;
   const { population, space } = stage.setup;
   const { dimensions } = space;
   const { sharedData, runData } = stage.program;
@@ -64,6 +68,7 @@ export function layOut(stage: CompiledStage, kernel: KernelPlan, limits: GPUSupp
     packWidth: unpacked ? 1 : [4, 2, 1].find((width) => dimensions % width === 0)!,
     team: Math.min(LARGEST_TEAM, Math.ceil(population / 4) * 4),
     resident: population <= LARGEST_TEAM && !kernel.before?.length && !kernel.after?.length,
+    capsLoops: /llvmpipe|lavapipe/i.test(describeDevice(device).name),
     partials,
     longestBatch,
     traceStart,

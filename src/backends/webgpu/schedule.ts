@@ -93,12 +93,12 @@ export class Schedule {
   encode(first: number, iterations: number): GPUCommandEncoder {
     const { device, uniforms } = this;
     const dispatches = this.dispatches[first === 0 ? 'starting' : 'iterating'];
-    for (let word = 0; word < uniforms.length; word += SLOT_WORDS)
-      uniforms.set([first, iterations], word + 1);
+    const inEach = this.layout.resident && !this.layout.capsLoops ? iterations : 1;
+    for (let word = 0; word < uniforms.length; word += SLOT_WORDS) uniforms.set([first, inEach], word + 1);
     device.queue.writeBuffer(this.buffer!, 0, uniforms);
     let encoder = device.createCommandEncoder();
     let pass = encoder.beginComputePass();
-    for (let i = 0; i < (this.layout.resident ? 1 : iterations); i++) {
+    for (let i = 0; i < iterations; i += inEach) {
       for (const { pipeline, groups, slot, isHeavy } of dispatches) {
         pass.setPipeline(pipeline);
         pass.setBindGroup(0, this.bindGroup!, [4 * slot * SLOT_WORDS]);

@@ -85,6 +85,7 @@ function stageConstants(
     WIDEST,
     CONSTRAINED: program.outputs.length > 1,
     PERMUTATION: setup.space.kinds[0] === 'permutation',
+    CAPS_LOOPS: layout.capsLoops,
     SETTLES: kernel.settles ?? false,
     HAS_TARGET: rules.target > -Infinity,
     TARGET: rules.target,
