@@ -107,29 +107,35 @@ function drawRules(chart: uPlot, plot: Plot, zoom: number): void {
   const { ctx, bbox } = chart;
   const unit = zoom * uPlot.pxRatio;
   const [right, bottom] = [bbox.left + bbox.width, bbox.top + bbox.height];
+  const rules = (plot.rules ?? []).map(({ axis, value, label, color = themeValue('text') }) => ({
+    at: chart.valToPos(positionOn(plot[axis], value) ?? NaN, axis, true),
+    isUpright: axis === 'x',
+    label,
+    color,
+  }));
   ctx.save();
-  ctx.font = `${11 * unit}px ${themeValue('sans')}`;
-  ctx.fillStyle = themeValue('text');
-  ctx.textBaseline = 'middle';
-  for (const [i, { axis, value, label }] of (plot.rules ?? []).entries()) {
-    const at = chart.valToPos(positionOn(plot[axis], value) ?? NaN, axis, true);
+  ctx.setLineDash([4 * unit, 4 * unit]);
+  for (const { at, isUpright, color } of rules) {
     ctx.beginPath();
-    ctx.moveTo(axis === 'x' ? at : bbox.left, axis === 'x' ? bbox.top : at);
-    ctx.lineTo(axis === 'x' ? at : right, axis === 'x' ? bottom : at);
-    ctx.setLineDash([4 * unit, 4 * unit]);
-    ctx.strokeStyle = themeValue('muted');
-    ctx.lineWidth = unit;
-    ctx.stroke();
+    ctx.moveTo(isUpright ? at : bbox.left, isUpright ? bbox.top : at);
+    ctx.lineTo(isUpright ? at : right, isUpright ? bottom : at);
+    Object.assign(ctx, { strokeStyle: color, lineWidth: unit }).stroke();
+  }
 
-    // An upright rule's label goes on its roomier side, each at a height of its own.
-    const isLeftward = axis === 'x' && at > bbox.left + bbox.width / 2;
-    const x = (axis === 'x' ? at : bbox.left) + (isLeftward ? -6 : 6) * unit;
-    const y =
-      axis === 'x' ? bottom - (16 * i - 4) * unit : at + (at - bbox.top < 20 * unit ? 10 : -10) * unit;
-    ctx.textAlign = isLeftward ? 'right' : 'left';
-    ctx.setLineDash([]);
-    ctx.strokeStyle = themeValue('panel');
-    ctx.lineWidth = 4 * unit;
+  ctx.setLineDash([]);
+  ctx.font = `${11 * unit}px ${themeValue('sans')}`;
+  Object.assign(ctx, { strokeStyle: themeValue('panel'), lineWidth: 6 * unit, lineJoin: 'round' });
+  Object.assign(ctx, { textAlign: 'left', textBaseline: 'middle' });
+  let row = 0;
+  for (const { at, isUpright, label, color } of rules) {
+    // Rising lines leave the lower right empty, so an upright rule's label goes there.
+    const x = isUpright
+      ? Math.min(at + 6 * unit, right - ctx.measureText(label).width)
+      : bbox.left + 6 * unit;
+    const y = isUpright
+      ? bottom - (12 + 16 * row++) * unit
+      : at + (at - bbox.top < 20 * unit ? 11 : -11) * unit;
+    ctx.fillStyle = color;
     ctx.strokeText(label, x, y);
     ctx.fillText(label, x, y);
   }

@@ -34,7 +34,8 @@ export class Gallery {
     for (const { draw } of figures) draw();
   }
 
-  private figureOf(plot: Plot, { subject, captions }: Provenance): { figure: HTMLElement; draw(): void } {
+  private figureOf(plot: Plot, provenance: Provenance): { figure: HTMLElement; draw(): void } {
+    const { subject, captions } = { ...provenance, ...plot };
     const area = element('div', { className: 'area', role: 'img', ariaLabel: `${plot.title}: ${subject}` });
     const note = element('p', { className: 'note' }, plot.note);
     const readings = plot.lines.map(() => element('b'));

@@ -27,10 +27,13 @@ export interface Rule {
   axis: 'x' | 'y';
   value: number;
   label: string;
+  color?: string;
 }
 
 export interface Plot {
   title: string;
+  /** Where it is not that of the plots beside it. */
+  subject?: string;
   note: string;
   x: Axis;
   y: Axis;

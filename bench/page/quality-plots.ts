@@ -84,7 +84,7 @@ export function qualityPlots(all: readonly QualityRow[]): Plot[] {
   });
   const success: Plot = {
     title: 'Success rate',
-    note: 'The band is one standard error each way. Higher is better.',
+    note: 'With one standard error each way.',
     x: POPULATION,
     y: share('Runs that succeed'),
     lines: overPopulation('evaluations', ({ success: { rate, standardError } }) => ({

@@ -2,7 +2,7 @@
 import { cautions, populationFindings, speedFindings, verificationFinding } from '../runner/findings.js';
 import { qualityRows } from '../runner/quality-summary.js';
 import type { Report } from '../runner/report.js';
-import { speedRows } from '../runner/speed-summary.js';
+import { sharedSubjects, speedRows } from '../runner/speed-summary.js';
 import { groupBy } from '../runner/statistics.js';
 import * as tables from '../runner/tables.js';
 import { machineName, problemName, subjectName } from '../runner/wording.js';
@@ -10,7 +10,7 @@ import { fillFacts, fillFindings, fillTable } from './blocks.js';
 import { element, find } from './dom.js';
 import { Gallery } from './gallery.js';
 import { qualityPlots } from './quality-plots.js';
-import { comparisonPlots, speedPlots } from './speed-plots.js';
+import { comparisonPlots, methodPlots, speedPlots } from './speed-plots.js';
 
 /** A section that shows one subject at a time, chosen from its menu. */
 class Browser {
@@ -51,11 +51,13 @@ function captionsOf(report: Report): string[] {
 }
 
 function showSpeed(report: Report): void {
-  const subjects = groupBy(speedRows(report), subjectName);
+  const all = speedRows(report);
+  const subjects = groupBy(all, subjectName);
   speed.offer([...subjects.keys()], (subject, gallery) => {
     const rows = subjects.get(subject)!;
     fillFindings(speed.part('.findings'), [...speedFindings(report, rows), ...verificationFinding(report)]);
-    gallery.show(speedPlots(report, rows), { subject, captions: captionsOf(report) });
+    const methods = methodPlots(all.filter((row) => problemName(row) === problemName(rows[0])));
+    gallery.show([...speedPlots(report, rows), ...methods], { subject, captions: captionsOf(report) });
     fillTable(speed.part('.table'), tables.speedTable(report, rows));
   });
 }
@@ -73,16 +75,12 @@ function showQuality(report: Report): void {
   });
 }
 
-/** Of the subjects that more than one sweep has timed. */
 function showComparison(reports: readonly Report[]): void {
-  const timed = reports.flatMap((report) => [...new Set(report.speed.map(subjectName))]);
-  const shared = [...groupBy(timed, String)].flatMap(([subject, { length }]) => (length > 1 ? subject : []));
-  comparison.offer(shared, (subject, gallery) => {
+  comparison.offer(sharedSubjects(reports), (subject, gallery) => {
     const names = reports.map((_, i) => `#${i + 1}`);
     const captions = reports.map((report, i) => `${names[i]}: ${captionOf(report)}`);
     gallery.show(comparisonPlots(reports, names, subject), { subject, captions });
-    const table = tables.comparisonTable(reports);
-    fillTable(comparison.part('.table'), { ...table, rows: table.rows.filter(([name]) => name === subject) });
+    fillTable(comparison.part('.table'), tables.comparisonTable(reports, subject));
   });
 }
 

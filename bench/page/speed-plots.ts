@@ -2,7 +2,7 @@
 import type { Report } from '../runner/report.js';
 import { BACKENDS } from '../runner/settings.js';
 import { copyRate, crossoverOf, isGpu, type SpeedRow, speedRows } from '../runner/speed-summary.js';
-import { groupBy } from '../runner/statistics.js';
+import { groupBy, leastBy } from '../runner/statistics.js';
 import {
   amount,
   backendName,
@@ -10,6 +10,7 @@ import {
   duration,
   figure,
   populationLabel,
+  problemName,
   subjectName,
 } from '../runner/wording.js';
 import { type Axis, DASHES, hue, type Line, type Plot, type Point, type Rule } from './plot.js';
@@ -42,7 +43,12 @@ function crossoverRules(report: Report, rows: readonly SpeedRow[]): Rule[] {
   return [...gpus].flatMap(([name, own]): Rule | [] => {
     const { estimate, isClear } = crossoverOf(own) ?? {};
     return estimate && isClear
-      ? { axis: 'x', value: estimate, label: `${name} leads from ≈ ${figure(estimate, 2)}` }
+      ? {
+          axis: 'x',
+          color: hue(HUES[own[0].backend]),
+          value: estimate,
+          label: `${name} leads from ≈ ${figure(estimate, 2)}`,
+        }
       : [];
   });
 }
@@ -98,6 +104,26 @@ export function speedPlots(report: Report, rows: readonly SpeedRow[]): Plot[] {
       rules: copy && [{ axis: 'y', value: copy.median, label: `a copy kernel: ${bandwidth(copy.median)}` }],
     },
   ];
+}
+
+/** `rows` are those of one problem. There is no plot for a single method. */
+export function methodPlots(rows: readonly SpeedRow[]): Plot[] {
+  const methods = groupBy(
+    rows.filter(({ isSound }) => isSound),
+    ({ method }) => method,
+  );
+  const lines = [...methods].map(([label, own], i) => ({
+    label,
+    color: hue(i),
+    points: [...groupBy(own, ({ population }) => String(population)).values()].map((rivals) => {
+      const { population, rate } = leastBy(rivals, (row) => -row.rate.median)!;
+      return { ...rate, x: population, y: rate.median };
+    }),
+  }));
+  const note = 'Each on its fastest back end at that population. Higher is better.';
+  return lines.length > 1
+    ? [{ title: 'Method against method', subject: problemName(rows[0]), note, x: POPULATION, y: RATE, lines }]
+    : [];
 }
 
 /** `names` tell the reports apart. */

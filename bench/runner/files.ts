@@ -1,7 +1,8 @@
 /** Saving results, and reading them back from a file that may be anything. */
 import { SwarmoptError } from 'swarmopt';
 import { FORMAT, type Report, reportShape, VERSION } from './report.js';
-import { isObject } from './shapes.js';
+import { PARTS } from './settings.js';
+import { isObject, oneOf } from './shapes.js';
 import { messageOf } from './wording.js';
 
 const MOST_MIB = 64;
@@ -45,6 +46,20 @@ function parse(name: string, text: string): unknown {
   }
 }
 
+/** Cases are matched by their names, so one that was altered would silently lose its rivals or its check. */
+function checkNames(report: Report): Report {
+  const backend = oneOf(...report.machine.backends.map(({ name }) => name));
+  for (const part of PARTS) {
+    const { methods, problems } = report.settings[part === 'quality' ? 'quality' : 'speed'];
+    for (const [i, entry] of report[part].entries()) {
+      backend(entry.backend, `${part}[${i}].backend`);
+      oneOf(...methods)(entry.method, `${part}[${i}].method`);
+      oneOf(...problems)(entry.problem, `${part}[${i}].problem`);
+    }
+  }
+  return report;
+}
+
 export function readReport(name: string, bytes: Uint8Array): Report {
   checkFileSize(name, bytes.length);
   const content = parse(name, decode(name, bytes));
@@ -56,7 +71,7 @@ export function readReport(name: string, bytes: Uint8Array): Report {
       `has version ${content.version} of the format, and this swarmopt reads ${VERSION}. Update it.`,
     );
   try {
-    return reportShape(content, '');
+    return checkNames(reportShape(content, ''));
   } catch (error) {
     return reject(name, `is damaged: ${messageOf(error)}`);
   }

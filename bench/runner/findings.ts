@@ -85,7 +85,7 @@ function crossoverFinding(name: string, rows: readonly SpeedRow[]): Finding[] {
     ({ population }) => -population,
   )!;
   const { median, low, high, over } = largest.speedUp!;
-  let answer = ahead ? `From ${members(ahead)} or fewer` : `Not up to ${members(behind!)}`;
+  let answer = ahead ? `From ${members(ahead)} or fewer` : `Never, up to ${members(behind!)}`;
   let bracket = '';
   if (estimate) {
     answer = `At about ${figure(estimate, 2)} members`;
@@ -108,7 +108,7 @@ function trafficFinding(report: Report, rows: readonly SpeedRow[]): Finding[] {
   return [
     {
       topic: `Memory traffic on ${backendName(report, 'webgpu')}`,
-      answer: `${percent(share!)} of a copy's`,
+      answer: `${percent(share!)} of a copy’s`,
       detail: `At least ${bandwidth(bytes)} with ${members(largest.population)}; a kernel that only copies moves ${bandwidth(copy.median)}.`,
     },
   ];

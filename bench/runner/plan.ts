@@ -5,7 +5,7 @@ import type { Case, Report, Subject } from './report.js';
 import { type Part, PARTS, type Settings } from './settings.js';
 import { OVERHEAD_ITERATIONS } from './speed.js';
 import { spreadOf } from './statistics.js';
-import { VERIFIED_POPULATION } from './verify.js';
+import { verifiedPopulation } from './verify.js';
 import { count, duration, subjectName } from './wording.js';
 
 /** A method keeps up to about this many arrays of genes. */
@@ -47,7 +47,7 @@ export function planTasks(settings: Settings, backends: readonly BackendInfo[]):
     verification: () =>
       subjectsOf(speed, settings, methods).flatMap((subject) =>
         chosen.flatMap((backend) =>
-          backend === 'cpu' ? [] : { backend, ...subject, population: VERIFIED_POPULATION },
+          backend === 'cpu' ? [] : { backend, ...subject, population: verifiedPopulation(subject.method) },
         ),
       ),
     // The back ends take turns at each population, so that a drift in the machine's speed hits all alike.

@@ -64,7 +64,13 @@ export function speedRows(report: Report): SpeedRow[] {
   return rows;
 }
 
-export interface Crossover {
+/** Those that more than one sweep has timed. */
+export function sharedSubjects(reports: readonly Report[]): string[] {
+  const timed = reports.flatMap(({ speed }) => [...new Set(speed.map(subjectName))]);
+  return [...groupBy(timed, String)].flatMap(([subject, { length }]) => (length > 1 ? subject : []));
+}
+
+interface Crossover {
   /** The least population from which the GPU leads at every one measured; none if it trails at the last. */
   ahead: number | undefined;
   /** The one before that, or the last; none if it leads from the first. */

@@ -122,7 +122,8 @@ class Sweep {
       return void report.quality.push({ ...entry, ...(await this.watched(() => measureQuality(trial))) });
 
     const named = { ...entry, backend: backend as Backend, population: population! };
-    if (part === 'verification') return void report.verification.push({ ...named, ...(await verify(trial)) });
+    if (part === 'verification')
+      return void report.verification.push({ ...named, ...(await verify(trial, method)) });
     if (gpu && !this.hasTriedCopy) await this.copy(gpu, named);
     const timings = await this.watched(() => measureSpeed(trial, named.population * dimensions));
     report.speed.push({ ...named, ...timings });

@@ -173,24 +173,21 @@ export function skippedTable(report: Report): Table {
 }
 
 /** Each back end of each machine at its fastest population. */
-export function comparisonTable(reports: readonly Report[]): Table {
-  const rows = reports.flatMap((report, i) => {
-    const sound = speedRows(report).filter(({ isSound }) => isSound);
-    return [...groupBy(sound, (row) => `${row.backend} ${subjectName(row)}`).values()].map((own) => {
-      const best = leastBy(own, ({ rate }) => -rate.median)!;
-      const machine = `#${i + 1} ${machineName(report)}`;
-      return [
-        subjectName(best),
-        machine,
-        backendName(report, best.backend),
-        count(best.population),
-        amount(best.rate.median),
-      ];
-    });
-  });
+export function comparisonTable(reports: readonly Report[], subject: string): Table {
   return {
-    columns: ['Case', 'Machine', 'Back end', 'Members', 'Evaluations/s'],
-    words: [0, 1, 2],
-    rows: [...groupBy(rows, ([subject]) => subject).values()].flat(),
+    columns: ['Machine', 'Back end', 'Fastest with', 'Evaluations/s'],
+    words: [0, 1],
+    rows: reports.flatMap((report, i) => {
+      const sound = speedRows(report).filter((row) => row.isSound && subjectName(row) === subject);
+      return [...groupBy(sound, ({ backend }) => backend).values()].map((own) => {
+        const { backend, population, rate } = leastBy(own, (row) => -row.rate.median)!;
+        return [
+          `#${i + 1} ${machineName(report)}`,
+          backendName(report, backend),
+          count(population),
+          amount(rate.median),
+        ];
+      });
+    }),
   };
 }

@@ -6,8 +6,8 @@ import { spreadOf } from './statistics.js';
 import { rounded, type Trial, UNSTOPPED } from './trial.js';
 import { count, figure } from './wording.js';
 
-/** Takes the paths of a large population, and fills neither its last workgroup nor its last vector. */
-export const VERIFIED_POPULATION = 1101;
+/** These draw every member from the ranking of all, so one near tie settled the other way moves them all. */
+const RANKED = ['cmaes', 'aco'];
 const STEPS = 3;
 /** WGSL promises `sin` and `cos` to 2⁻¹¹ only. Of a variable's range, and of a typical value. */
 const TOLERANCE = 1e-3;
@@ -17,6 +17,37 @@ const STRAY_SHARE = 0.01;
 type Population = Awaited<ReturnType<Optimizer['readPopulation']>>;
 type Outcome = Omit<Check, keyof Case>;
 type Comparison = Omit<Outcome, 'steps' | 'passed'>;
+
+/**
+ * Large enough to take the paths of a large population, or where ranks matter small enough for near ties to
+ * be rare. Neither fills its last workgroup or its last vector.
+ */
+export function verifiedPopulation(method: string): number {
+  return RANKED.includes(method) ? 37 : 1101;
+}
+
+function rankingOf({ values }: Population): string {
+  return [...values.keys()].sort((a, b) => values[a] - values[b]).join();
+}
+
+/** A few roundings to single precision, as a share of a variable's largest size. */
+const NUDGE = 2 ** -19;
+const NUDGES = 32;
+
+/** How far the exact value moves when the point is nudged: at a step or in a fast ripple, a long way. */
+function sensitivity(
+  { bounds, evaluate }: Pick<Problem, 'bounds' | 'evaluate'>,
+  point: Float64Array,
+): number {
+  const exact = evaluate(point);
+  const moves = Array.from({ length: NUDGES }, (_, k) => {
+    const nudged = point.map(
+      (x, d) => x + NUDGE * Math.max(...bounds[d].map(Math.abs)) * Math.sin((k + 1) * (d + 1)),
+    );
+    return Math.abs(evaluate(nudged) - exact);
+  });
+  return Math.max(0, ...moves.filter(Number.isFinite));
+}
 
 /** Errors stop at 1, which is also what NaN counts as. */
 const capped = (error: number): number => (error <= 1 ? error : 1);
@@ -50,14 +81,19 @@ export function comparePopulations(
     const [value, exact] = [kernel.values[member], evaluate(point)];
     const agrees = value === exact || (!Number.isFinite(value) && !Number.isFinite(exact));
     const error = agrees ? 0 : capped(Math.abs(value - exact) / Math.max(Math.abs(exact), typical));
-    if (error > TOLERANCE) wrongValue ||= `member ${member} has the value ${value}, not ${exact}`;
+    if (
+      error > TOLERANCE &&
+      !wrongValue &&
+      !(Math.abs(value - exact) <= 2 * sensitivity({ bounds, evaluate }, point))
+    )
+      wrongValue = `member ${member} has the value ${value}, not ${exact}`;
     valueError = Math.max(valueError, error);
   }
   const misplaced = strays > strayShare * size && `${count(strays)} members differ; ${firstStray}`;
   return { strays, positionError, valueError, fault: misplaced || wrongValue || null };
 }
 
-export async function verify(trial: Trial): Promise<Outcome> {
+export async function verify(trial: Trial, method: string): Promise<Outcome> {
   const options = { ...UNSTOPPED, maxIterations: 100 };
   const runs: Optimizer[] = [];
   const outcome: Outcome = {
@@ -82,6 +118,8 @@ export async function verify(trial: Trial): Promise<Outcome> {
       outcome.steps = step;
       outcome.passed = !found.fault;
       outcome.fault = found.fault && `${step === 0 ? 'At the start' : `After step ${step}`}, ${found.fault}.`;
+      // From here on the two runs may rightly differ.
+      if (RANKED.includes(method) && rankingOf(kernel) !== rankingOf(reference)) break;
     }
     return outcome;
   } finally {

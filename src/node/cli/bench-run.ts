@@ -1,7 +1,7 @@
 /** Runs or loads a sweep, and saves it. */
 import { accessSync, constants, existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { arch, availableParallelism, cpus, type } from 'node:os';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { toCsv } from '../../../bench/runner/csv.js';
 import { checkFileSize, readReport, toJson } from '../../../bench/runner/files.js';
 import type { Report } from '../../../bench/runner/report.js';
@@ -23,6 +23,8 @@ export async function bench({ load, out, csv, json, ...flags }: BenchFlags): Pro
   if (load && load.length > 1 && (json || out !== undefined))
     refuse('--json and --out hold one sweep: load one file.');
   for (const path of [out, csv]) if (path !== undefined) checkWritable(path);
+  if (csv !== undefined && [out, ...(load ?? [])].some((path) => path && resolve(path) === resolve(csv)))
+    refuse(`--csv would overwrite the results in ${JSON.stringify(csv)}. Give it another file.`);
 
   const reports = load ? load.map(loadFile) : [await measure(flags)];
   console.log(json ? toJson(reports[0]).trimEnd() : describeReports(reports));

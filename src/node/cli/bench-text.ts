@@ -8,7 +8,7 @@ import {
 } from '../../../bench/runner/findings.js';
 import { qualityRows } from '../../../bench/runner/quality-summary.js';
 import type { Report } from '../../../bench/runner/report.js';
-import { speedRows } from '../../../bench/runner/speed-summary.js';
+import { sharedSubjects, speedRows } from '../../../bench/runner/speed-summary.js';
 import { groupBy } from '../../../bench/runner/statistics.js';
 import * as tables from '../../../bench/runner/tables.js';
 import { machineName, problemName, subjectName } from '../../../bench/runner/wording.js';
@@ -53,14 +53,15 @@ function describe(report: Report): string[] {
     ...section('Skipped', tables.skippedTable(report)),
     ...findings.flatMap(({ topic, answer, detail }) => ['', topic, `  ${answer}. ${detail}`]),
     ...cautions(report).flatMap((caution) => ['', caution]),
-    '',
   ];
 }
 
 export function describeReports(reports: readonly Report[]): string {
-  const compared =
-    reports.length > 1
-      ? section('Machines compared, at their fastest', tables.comparisonTable(reports)).slice(1)
-      : [];
-  return [...reports.flatMap(describe), ...compared].map(printable).join('\n').trimEnd();
+  const compared = sharedSubjects(reports).flatMap((subject) =>
+    section(`Machines compared: ${subject}`, tables.comparisonTable(reports, subject)),
+  );
+  return [...reports.flatMap((report) => ['', ...describe(report)]), ...compared]
+    .map(printable)
+    .join('\n')
+    .trim();
 }
