@@ -92,7 +92,7 @@ export function* chain(context: PlanContext, choices: readonly Choice[]): Plan {
     );
 }
 
-export function bestPoints({ gate, elite }: Run): Float64Array[] {
+function bestPoints({ gate, elite }: Run): Float64Array[] {
   return gate.best ? [gate.best.genes.slice(), ...elite] : elite;
 }
 

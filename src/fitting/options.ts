@@ -115,7 +115,7 @@ export function readSettings(options: unknown): Settings {
   return check(options ?? {}, '');
 }
 
-export function readRange(option: unknown, name: string): { min: number; max: number } {
+function readRange(option: unknown, name: string): { min: number; max: number } {
   const variable = readVariable(option, name);
   return variable.kind === 'real' ? variable : is.refuse(name, 'a range of real numbers', option);
 }

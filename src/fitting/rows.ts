@@ -13,7 +13,7 @@ export function columnOf({ columns, start, count }: Rows, index: number): Float6
 }
 
 export const OBSERVED = -2;
-export const ROOT_WEIGHT = -1;
+const ROOT_WEIGHT = -1;
 
 /**
  * About `most` rows: one at random from each equal stretch, since a regular stride would alias a wave, and

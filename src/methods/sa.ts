@@ -251,3 +251,10 @@ function create(setup: PopulationSetup<SaSettings>): Population {
     },
   };
 }
+
+/** How kernels tell the kinds of gene apart. */
+export const KIND_CODES = { real: 0, integer: 1, choice: 2, permutation: -1 };
+
+export function kindCodes({ kinds }: Space): number[] {
+  return kinds.map((kind) => KIND_CODES[kind]);
+}

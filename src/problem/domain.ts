@@ -6,7 +6,7 @@ import { clamp, type Space } from './space.js';
 import * as one from './variable.js';
 import type { Variable } from './variable.js';
 
-export const MAX_DIMENSIONS = 1_000_000;
+const MAX_DIMENSIONS = 1_000_000;
 
 /** The least half-width of the box in which an unbounded variable is first tried. */
 const UNBOUNDED_REACH = 10;

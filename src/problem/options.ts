@@ -3,7 +3,7 @@ import * as is from './checks.js';
 import type { ConstraintOption, Penalty } from './constraints.js';
 import type { VariableOption } from './variable.js';
 
-export const BACKEND_NAMES = ['webgpu', 'gpujs', 'wasm', 'cpu'] as const;
+const BACKEND_NAMES = ['webgpu', 'gpujs', 'wasm', 'cpu'] as const;
 export type BackendName = (typeof BACKEND_NAMES)[number];
 
 export type Bounds = VariableOption | readonly VariableOption[] | Readonly<Record<string, VariableOption>>;

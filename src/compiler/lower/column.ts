@@ -16,7 +16,7 @@ const MOST_VALUES = 2 ** 27;
 const DIFFERENT_SHAPES =
   'it has different shapes in different runs. Give every run arrays of the same lengths and objects with the same keys.';
 
-export function groupOf(value: unknown): Group {
+function groupOf(value: unknown): Group {
   if (typeof value === 'number' || typeof value === 'boolean') return typeof value as Group;
   if (typeof value !== 'object' || value === null) return 'other';
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value) ? 'list' : 'struct';

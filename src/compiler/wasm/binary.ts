@@ -5,7 +5,7 @@ import { count } from '../../wording.js';
 /** Bytes, nested freely so that pieces of code join without copying. */
 export type Code = number | readonly Code[];
 
-export const VALUE_TYPES = { i32: 0x7f, f32: 0x7d, f64: 0x7c, v128: 0x7b, none: 0x40 } as const;
+const VALUE_TYPES = { i32: 0x7f, f32: 0x7d, f64: 0x7c, v128: 0x7b, none: 0x40 } as const;
 export type ValueType = Exclude<keyof typeof VALUE_TYPES, 'none'>;
 
 export const PAGE_BYTES = 65_536;

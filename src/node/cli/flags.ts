@@ -20,7 +20,7 @@ export function collect(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 
-export function jsonFlag(flag: string, text: string): unknown {
+function jsonFlag(flag: string, text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

@@ -2,6 +2,7 @@ import source from '../../../../shaders/gpujs/sa.glsl?raw';
 import {
   annealingOf,
   GROWTH,
+  kindCodes,
   SAMPLES,
   type SaSettings,
   SHORTEST_STEP,
@@ -10,12 +11,9 @@ import {
 import { BEST_YET, type Kernel, TAKEN } from '../kernel.js';
 import { SCATTER, SEARCHING } from '../sources.js';
 
-/** By the shader's codes. */
-const KINDS = ['real', 'integer', 'choice'];
-
 export const sa: Kernel<SaSettings> = ({ settings, space, horizon }) => {
   const annealing = annealingOf(space, settings);
-  const kinds = space.kinds.map((kind) => KINDS.indexOf(kind));
+  const kinds = kindCodes(space);
   const sources = [...SEARCHING, source];
   return {
     sources,

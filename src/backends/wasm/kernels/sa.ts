@@ -3,6 +3,8 @@ import type { Expression } from '../../../compiler/ir.js';
 import {
   annealingOf,
   GROWTH,
+  KIND_CODES,
+  kindCodes,
   SAMPLES,
   type SaSettings,
   SHORTEST_STEP,
@@ -18,13 +20,11 @@ import type { Kernel } from '../kernel.js';
 import type { View } from '../storage.js';
 import { highHalf, normal, uniform } from '../stream.js';
 
-const KINDS = ['real', 'integer', 'choice'];
-
 export const sa: Kernel<SaSettings> = (frame, { settings, space, horizon }) => {
   const { positions, dimensions, stream } = frame;
   const annealing = annealingOf(space, settings);
   const isPermutation = space.kinds[0] === 'permutation';
-  const kinds = frame.column(space.kinds.map((kind) => KINDS.indexOf(kind)));
+  const kinds = frame.column(kindCodes(space));
   const [currents, currentScores] = [
     frame.genes('currents'),
     frame.scoreField('currentValues', 'currentViolations'),
@@ -65,7 +65,7 @@ export const sa: Kernel<SaSettings> = (frame, { settings, space, horizon }) => {
     const stride = frame.define(mul(select(lt(move, 0), -1, 1), add(1, floor(abs(move)))));
     const ahead = frame.define(add(whole, stride));
     const landing = select(or(lt(ahead, first), lt(last, ahead)), sub(whole, stride), ahead);
-    return select(eq(kinds(d), KINDS.indexOf('choice')), toFloat(choice), frame.clamp(landing, first, last));
+    return select(eq(kinds(d), KIND_CODES.choice), toFloat(choice), frame.clamp(landing, first, last));
   }
 
   function shift(gene: Expression, d: Expression, bits: Expression, span: Expression): Expression {
@@ -89,7 +89,7 @@ export const sa: Kernel<SaSettings> = (frame, { settings, space, horizon }) => {
       const bits = stream.bits(chosen);
       let changed = shift(gene, chosen, bits, span);
       if (space.kinds.some((kind) => kind !== 'real'))
-        changed = select(eq(kinds(chosen), KINDS.indexOf('real')), changed, jump(gene, chosen, bits, span));
+        changed = select(eq(kinds(chosen), KIND_CODES.real), changed, jump(gene, chosen, bits, span));
       positions.set(chosen, changed);
     });
     return movesAll;

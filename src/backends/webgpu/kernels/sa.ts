@@ -2,6 +2,7 @@ import source from '../../../../shaders/sa.wgsl?raw';
 import {
   annealingOf,
   GROWTH,
+  kindCodes,
   SAMPLES,
   type SaSettings,
   SHORTEST_STEP,
@@ -9,12 +10,9 @@ import {
 } from '../../../methods/sa.js';
 import type { Kernel } from '../kernel.js';
 
-/** By the shader's codes. */
-const KINDS = ['real', 'integer', 'choice'];
-
 export const sa: Kernel<SaSettings> = ({ settings, space, population }) => {
   const annealing = annealingOf(space, settings);
-  const table = space.kinds.map((kind) => KINDS.indexOf(kind));
+  const table = kindCodes(space);
   const scores = ['currentValues', 'currentViolations', 'bestValues', 'bestViolations'];
   return {
     source,
