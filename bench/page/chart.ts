@@ -17,7 +17,7 @@ export interface Chart {
   destroy(): void;
 }
 
-export interface Frame {
+interface Frame {
   width: number;
   height: number;
   /** Enlarges the text and the strokes. */

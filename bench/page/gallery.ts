@@ -6,7 +6,7 @@ import type { Line, Plot } from './plot.js';
 import { positionOn } from './scales.js';
 
 /** What a saved picture says beside its plot. */
-export interface Provenance {
+interface Provenance {
   subject: string;
   captions: string[];
 }

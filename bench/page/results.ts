@@ -47,7 +47,8 @@ function captionOf(report: Report): string {
 }
 
 function captionsOf(report: Report): string[] {
-  return [captionOf(report), report.machine.runtime, ...cautions(report)];
+  const facts = tables.machineFacts(report).filter(([name]) => name === 'typed' || name === 'runtime');
+  return [captionOf(report), ...facts.map((fact) => fact.join(': ')), ...cautions(report)];
 }
 
 function showSpeed(report: Report): void {

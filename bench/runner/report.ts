@@ -109,7 +109,7 @@ export type SpeedCase = ReturnType<typeof speedCase>;
 export type Check = ReturnType<typeof check>;
 export type QualityCase = ReturnType<typeof qualityCase>;
 export type Run = ReturnType<typeof run>;
-export type Skip = ReturnType<typeof skip>;
+type Skip = ReturnType<typeof skip>;
 export type Subject = Pick<SpeedCase, 'method' | 'problem' | 'dimensions'>;
 /** One cell of a sweep, before it is measured. */
 export type Case = Omit<Skip, 'part' | 'reason'>;

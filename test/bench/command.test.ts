@@ -15,7 +15,10 @@ test('sweeps a typed problem, saves it, and compares what it saved', async () =>
       '--backends wasm,cpu --methods pso,auto --populations 32,64,1024M --seed 5 --seeds 2 --run-seconds 60',
     ),
     ...words('--samples 3 --sample-seconds 0.001 --case-seconds 60'),
-    ...['--out', out, '--csv', csv],
+    '--out',
+    out,
+    '--csv',
+    csv,
   );
   expect(status).toBe(0);
   expect(stdout).toContain('1 of 1 agree');

@@ -52,8 +52,12 @@ describe('speed', () => {
     ...more,
   });
   const race = [
-    ...[timing('webgpu', 100, 50), timing('wasm', 100, 100), timing('cpu', 100, 200)],
-    ...[timing('webgpu', 10_000, 4000), timing('wasm', 10_000, 1000), timing('cpu', 10_000, 200)],
+    timing('webgpu', 100, 50),
+    timing('wasm', 100, 100),
+    timing('cpu', 100, 200),
+    timing('webgpu', 10_000, 4000),
+    timing('wasm', 10_000, 1000),
+    timing('cpu', 10_000, 200),
   ];
   const gpuRows = (changes) =>
     speedRows({ ...saved, speed: race, ...changes }).filter(({ backend }) => backend === 'webgpu');

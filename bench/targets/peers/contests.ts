@@ -4,7 +4,7 @@ import { type Contender, disposeAll, median, race, stepping, SWARM } from '../me
 import type { Job, Outcome } from './programs.js';
 
 export type Method = 'pso' | 'de' | 'ga';
-export type Runner = (job: Job) => Attempt[] | Promise<Attempt[]>;
+type Runner = (job: Job) => Attempt[] | Promise<Attempt[]>;
 type Attempt = Omit<Outcome, 'marks'>;
 
 const [, BOUND] = SWARM.bounds;

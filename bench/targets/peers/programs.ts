@@ -30,9 +30,9 @@ export interface Outcome {
   marks: number[];
 }
 
-export type Program = (method: string, job: Job) => Outcome[];
+type Program = (method: string, job: Job) => Outcome[];
 /** `missing` says how to get it. */
-export type Found = { version: string; program: Program } | { missing: string };
+type Found = { version: string; program: Program } | { missing: string };
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 /** Also the programs' working folder, since PySwarms writes a log there. */
