@@ -1,6 +1,5 @@
 import { COMPILED_BACKENDS } from '../backends/index.js';
 import { messageOf } from '../errors.js';
-import { METHODS } from '../methods/index.js';
 import type { BackendName } from '../problem/options.js';
 
 export interface BackendInfo {
@@ -17,6 +16,7 @@ export interface BackendInfo {
 
 /** What this machine offers. */
 export async function listBackends(): Promise<BackendInfo[]> {
+  const { METHODS } = await import('../driver/repertoire.js');
   const infos: BackendInfo[] = [];
   for (const [name, load] of Object.entries(COMPILED_BACKENDS)) {
     const backend = await load();
