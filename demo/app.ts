@@ -122,7 +122,7 @@ export class App {
     const { backend } = setup.entrants[0];
     setText(
       byId('fallback'),
-      this.machine.device ? '' : `No WebGPU here: this runs on ${backend} and draws with WebGL2.`,
+      this.machine.device ? '' : `No WebGPU here: running on ${backend}, drawing with WebGL2.`,
     );
     clearTimeout(this.addressTimer);
     this.addressTimer = window.setTimeout(

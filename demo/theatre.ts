@@ -98,6 +98,7 @@ export class Theatre {
     this.isPlaying = false;
     const within = Math.min(Math.max(iteration, 0), this.setup?.iterations ?? 0);
     for (const { player } of this.lanes) player.seek(within);
+    this.report();
   }
 
   private frame(now: number): void {

@@ -37,7 +37,8 @@ try {
   await page.waitForTimeout(3000);
 
   const picture = await page.screenshot({ type: 'jpeg', quality: 88 });
-  if (picture.length > MOST_BYTES) throw new Error(`The picture has ${picture.length} bytes, over ${MOST_BYTES}.`);
+  if (picture.length > MOST_BYTES)
+    throw new Error(`The picture has ${picture.length} bytes, over ${MOST_BYTES}.`);
   writeFileSync(PICTURE, picture);
   console.log(`Wrote ${PICTURE}, ${Math.round(picture.length / 1000)} kB.`);
 } finally {

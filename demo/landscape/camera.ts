@@ -111,7 +111,7 @@ export class Camera {
     const up: Row = [sin * steep, cos * steep, level, -middle * level];
     const away: Row = [sin * level, cos * level, -steep, middle * steep];
     const w = away.map((entry, i) => entry / DISTANCE + Number(i === 3)) as Row;
-    const scale = this.zoom * Math.min(width / 2.35, height / 1.72);
+    const scale = this.zoom * Math.min(width / 2.55, height / 1.72);
     return [
       right.map((entry, i) => scale * entry + x * w[i]) as Row,
       up.map((entry, i) => y * w[i] - scale * entry) as Row,

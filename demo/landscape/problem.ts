@@ -17,6 +17,9 @@ const MOST_COST = 50_000;
 /** An equality is drawn as a band of this half-width: the search's own would be thinner than a pixel. */
 const DRAWN_TOLERANCE = 0.03;
 
+/** As a share of each variable's range. */
+const SIMPLEX_EDGE = 0.12;
+
 const VARIABLES = /^(?:x1\s*\.\.\s*x(\d+)|([\p{L}_][\p{L}\d_]*))\s+in\s*\[([^,\]]+),([^,\]]+)\]$/u;
 
 export async function poseLandscape({ texts, start }: Setup): Promise<Landscape> {
@@ -33,11 +36,20 @@ export async function poseLandscape({ texts, start }: Setup): Promise<Landscape>
     const drawn = { ...options, equalityTolerance: DRAWN_TOLERANCE };
     compiled = await compileField('constraints', objective, drawn, texts.constraints);
   }
-  if (start.length > 0) {
-    const x0 = bounds.map(([min, max], d) => Math.min(Math.max(start[d] ?? (min + max) / 2, min), max));
-    Object.assign(options, { x0 });
-  }
-  return { objective, options, wgsl: compiled.wgsl, compiled, names, bounds };
+  const landscape = { objective, options, wgsl: compiled.wgsl, compiled, names, bounds };
+  if (start.length === 0) return landscape;
+  const x0 = bounds.map(([min, max], d) => Math.min(Math.max(start[d] ?? (min + max) / 2, min), max));
+  const hints = { 'nelder-mead': { simplex: simplexAt(x0, bounds) } };
+  return { ...landscape, options: { ...options, x0 }, hints };
+}
+
+/** Large enough to see, which the default is not. Its edges lead away from the nearer bounds. */
+function simplexAt(corner: number[], bounds: Interval[]): number[][] {
+  const others = bounds.map(([min, max], d) => {
+    const inward = corner[d] > (min + max) / 2 ? -1 : 1;
+    return corner.with(d, corner[d] + inward * SIMPLEX_EDGE * (max - min));
+  });
+  return [corner, ...others];
 }
 
 async function compileField(

@@ -140,7 +140,9 @@ export class LandscapeView implements View<Landscape> {
 
   private rescale(terrain: Terrain): void {
     terrain.fit(terrain.isCurve ? [-1, -1, 1, 1] : this.camera.region());
-    const labels = [terrain.least, terrain.valueOfLevel(0.5), terrain.valueOfLevel(1)].map((value) => element('span', '', brief(value, 3)));
+    const labels = [terrain.least, terrain.valueOfLevel(0.5), terrain.valueOfLevel(1)].map((value) =>
+      element('span', '', brief(value, 3)),
+    );
     this.ticks.replaceChildren(...labels);
   }
 

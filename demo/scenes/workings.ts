@@ -15,7 +15,7 @@ export const workings: Scene<Landscape> = {
       note: 'A triangle flips its worst corner over the other two. It stretches while that pays, and shrinks when it does not.',
       texts: PROBLEMS.gentleValley,
       entrants: [{ method: 'nelder-mead' }],
-      start: [-0.4, 2.8],
+      start: [-1.8, 2.8],
     },
     {
       ...SLOWLY,

@@ -18,6 +18,9 @@ const FIGURES = {
 };
 const COORDINATES_SHOWN = 4;
 
+/** Numbered, so that a script that drives the page can tell one from the next. */
+let runs = 0;
+
 export class Lane {
   readonly element: HTMLElement;
   readonly player: Player;
@@ -59,6 +62,8 @@ export class Lane {
   load(job: Job, iteration: number): void {
     this.job = job;
     this.player.load(job, iteration);
+    this.element.dataset.run = String(++runs);
+    this.report();
   }
 
   /** Brings the figures up to date. */
@@ -66,7 +71,7 @@ export class Lane {
     const { shown, sought, rate } = this.player;
     const { progress, curve, workings = {} } = shown ?? {};
     const population = this.job?.options.population;
-    this.element.ariaBusy = String(sought !== undefined);
+    this.element.ariaBusy = String(!this.job || sought !== undefined);
     this.element.dataset.value = String(progress?.value ?? '');
     setText(this.engine, this.job ? [this.name, progress?.adapter].filter(Boolean).join(' · ') : '');
     setText(this.value, brief(progress?.value ?? NaN, 7));
