@@ -1,11 +1,10 @@
 /** The demo and the benchmark page: one build, into dist/pages, that works under any path of a static host. */
-import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig, type Plugin } from 'vite';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
-const pages = ['demo/index.html', 'bench/index.html'].map(path).filter((page) => existsSync(page));
+const pages = ['demo/index.html', 'bench/index.html'].map(path);
 
 /** Wasm threads need these. */
 const headers = {
@@ -43,6 +42,6 @@ export default defineConfig({
     outDir: 'dist/pages',
     emptyOutDir: true,
     chunkSizeWarningLimit: 1000,
-    rolldownOptions: { input: pages, checks: { bundlerTimings: false } },
+    rolldownOptions: { input: pages, checks: { bundlerTimings: false, ineffectiveDynamicImport: false } },
   },
 });

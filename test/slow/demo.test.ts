@@ -113,7 +113,6 @@ it.each(['webgpu', 'wasm'])(
     }
     const before = await heldAfter(0, 3);
     const after = await heldAfter(3, 13);
-    console.log(backend, before, after);
     expect([after.gpu, after.workers]).toEqual([before.gpu, before.workers]);
     expect(after.nodes).toBeLessThan(before.nodes + 50);
     expect(after.jsEventListeners).toBeLessThan(before.jsEventListeners + 20);
