@@ -89,9 +89,11 @@ fn reside(
       advance_member(lane);
       report = reports[member_slot(lane)];
     }
-    storageBarrier();
-    if SETTLES && lane < now.moving {
-      settle(lane);
+    if SETTLES {
+      storageBarrier();
+      if lane < now.moving {
+        settle(lane);
+      }
     }
     conclude_team(lane, report);
     storageBarrier();

@@ -65,9 +65,9 @@ fn conclude_team(lane: u32, report: Report) {
   tree[lane] = report;
   storageBarrier();
   workgroupBarrier();
-  // Four at a time halves the barriers, which cost more than the merges.
-  for (var count = TEAM; count > 1u; count = (count + 3u) / 4u) {
-    let stride = (count + 3u) / 4u;
+  // Up to 32 at a time, since barriers cost more than merges.
+  for (var count = TEAM; count > 1u; count = (count + 31u) / 32u) {
+    let stride = (count + 31u) / 32u;
     if lane < stride {
       var merged = tree[lane];
       for (var i = lane + stride; i < count; i += stride) {

@@ -42,8 +42,9 @@ fn low_half(bits: PackBits) -> Pack {
   return Pack(PackInts(bits & PackBits(0xffffu))) * 0x1p-16 + 0x1p-17;
 }
 
+// Exactly `low_half(bits >> 16)`, without the shift, which software adapters make one lane at a time.
 fn high_half(bits: PackBits) -> Pack {
-  return Pack(PackInts(bits >> PackBits(16u))) * 0x1p-16 + 0x1p-17;
+  return Pack(bitcast<PackInts>((bits & PackBits(0xffff0000u)) ^ PackBits(0x80000000u))) * 0x1p-32 + (0.5 + 0x1p-17);
 }
 
 // cos(2πu) = −cos(2πu − π), which keeps the angle where `cos` is specified.

@@ -10,7 +10,7 @@ export async function run(): Promise<void> {
   const server = await preview({
     configFile: false,
     logLevel: 'error',
-    build: { outDir: fileURLToPath(new URL('.', import.meta.resolve('swarmopt'))) },
+    build: { outDir: fileURLToPath(new URL('../../../dist', import.meta.url)) },
     preview: { host: '127.0.0.1', port: 0 },
   });
   try {

@@ -39,14 +39,22 @@ export async function run(): Promise<void> {
       wholeRuns(rosenbrock, (f) => minimize(f, { x0, method: 'nelder-mead' })),
       wholeRuns(rosenbrock, (f) => nelderMead(f, [...x0])),
     );
+    // ml-direct takes minutes over 50 iterations in 20 dimensions.
+    const iterations = dimensions === 2 ? 50 : 12;
     const [lower, upper] = [x0.map(() => -4), x0.map(() => 6)];
     await against(
       `direct, ${dimensions}-D Rastrigin`,
       'ml-direct',
       wholeRuns(rastrigin, (f) =>
-        minimize(f, { bounds: [-4, 6], dimensions, method: 'direct', maxIterations: 50, polish: false }),
+        minimize(f, {
+          bounds: [-4, 6],
+          dimensions,
+          method: 'direct',
+          maxIterations: iterations,
+          polish: false,
+        }),
       ),
-      wholeRuns(rastrigin, (f) => direct(f, lower, upper, { iterations: 50 })),
+      wholeRuns(rastrigin, (f) => direct(f, lower, upper, { iterations })),
     );
   }
 

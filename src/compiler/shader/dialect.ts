@@ -18,6 +18,8 @@ export interface Dialect {
   declare(name: string, type: Type, options: { value?: string; fixed?: boolean; length?: number }): string;
   /** What comes before a routine's opening brace. */
   signature(name: string, parameters: string[], takes: Type, gives: Type): string;
+  /** Lines to stand for the loop that `findSweep` finds, where the host has a better way to run it. */
+  sweep?(counter: string, body: string[]): string[] | undefined;
   /** The entry point round its body, as lines. */
   entry(body: string[], outputs: string[], fault: string): string[];
 }

@@ -11,6 +11,7 @@ import type { Dialect } from './dialect.js';
 import type { Names } from './expressions.js';
 import { limitNesting } from './nesting.js';
 import { indent, printBody } from './statements.js';
+import { findSweep } from './sweep.js';
 import { carryValidity } from './validity.js';
 
 /** WGSL promises a function this much for its variables. */
@@ -72,13 +73,8 @@ function printRoutine(dialect: Dialect, routine: Routine, names: Names): string[
 }
 
 export function printShader(dialect: Dialect, source: Program): string {
-  const {
-    variables,
-    arrays,
-    body,
-    outputs,
-    fault = bool(false),
-  } = limitNesting(carryValidity(readInputsOnce(simplify(source))));
+  const program = limitNesting(carryValidity(readInputsOnce(simplify(source))));
+  const { variables, arrays, body, outputs, fault = bool(false) } = program;
   checkRoom(arrays);
   const printed = new Set<Routine>();
   const routines: string[] = [];
@@ -101,6 +97,7 @@ export function printShader(dialect: Dialect, source: Program): string {
     variables,
     statements: body,
     results: [fault, ...outputs],
+    sweep: findSweep(program),
   });
   const entry = dialect.entry([...declarations, ...lines], results.slice(1), results[0]);
   return [...routines, ...entry, ''].join('\n');

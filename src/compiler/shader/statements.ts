@@ -13,6 +13,7 @@ export interface Body {
   statements: Statement[];
   /** Read after the statements. */
   results: Expression[];
+  sweep?: Statement;
 }
 
 export const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
@@ -87,7 +88,9 @@ export function printBody(
         const start = declare(node.counter, print(node.from));
         const inRange = print(op('lt', { kind: 'variable', type: 'int', id: node.counter }, node.to));
         const test = node.test ? `(${inRange}) && (${print(node.test)})` : inRange;
-        return [`for (${start}; ${test}; ${counter}++) {`, ...indent(block(node.body)), '}'];
+        const inner = block(node.body);
+        const swept = node === body.sweep ? dialect.sweep?.(counter, inner) : undefined;
+        return swept ?? [`for (${start}; ${test}; ${counter}++) {`, ...indent(inner), '}'];
       }
       case 'while':
         return [`while (${print(node.test)}) {`, ...indent(block(node.body)), '}'];
