@@ -108,18 +108,8 @@ export class Driver {
   }
 
   progress(run: Run = this.leadingRun()): Progress<Point> {
-    const { seed, history, warnings, stages, ...outcome } = run.account(this.isDone);
     const { seconds } = this.job.watch;
-    return {
-      ...outcome,
-      seconds,
-      method: this.methodName,
-      ...this.placement,
-      seed,
-      history,
-      warnings,
-      stages,
-    };
+    return run.account(this.isDone, { seconds, method: this.methodName, ...this.placement });
   }
 
   dispose(): void {

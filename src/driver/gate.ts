@@ -84,7 +84,7 @@ export class Gate implements Evaluator {
   /** Scores a point that a compiled back end has already counted. */
   assess(genes: Float64Array): Evaluated {
     this.score(this.call(this.context.functions.objective, genes, 0), genes, 0);
-    return { ...this.latest, genes: genes.slice() };
+    return this.latestAt(genes.slice());
   }
 
   /** The same, and keeps it if it is the best. */
@@ -165,13 +165,16 @@ export class Gate implements Evaluator {
     latest.violation = !isValid ? Infinity : penalty ? 0 : shortfall;
   }
 
+  /** Field by field: V8 gives each spread object a shape of its own, which slows every later read. */
+  private latestAt(genes: Float64Array): Evaluated {
+    const { value, violation, objective, shortfall } = this.latest;
+    return { value, violation, objective, shortfall, genes };
+  }
+
   private keepIfBest(genes: Float64Array, offset: number): void {
     const { latest } = this;
     if (this.best && !beats(latest.value, latest.violation, this.best.value, this.best.violation)) return;
-    const best = (this.best ??= {
-      ...latest,
-      genes: new Float64Array(this.context.problem.space.dimensions),
-    });
+    const best = (this.best ??= this.latestAt(new Float64Array(this.context.problem.space.dimensions)));
     best.value = latest.value;
     best.violation = latest.violation;
     best.objective = latest.objective;

@@ -76,13 +76,21 @@ export class Run {
   }
 
   /** Closes the leg, once the gate has seen its best point. */
-  endLeg(report: Pick<StageReport, 'method' | 'backend' | 'stop'>): void {
+  endLeg({ method, backend, stop }: Pick<StageReport, 'method' | 'backend' | 'stop'>): void {
     const { course, isPolish } = this.leg!;
     const iterations = Math.max(course.iteration - 1, 0);
     const value = this.gate.best?.objective ?? NaN;
-    this.stages.push({ ...report, polish: isPolish, iterations, evaluations: course.evaluations, value });
+    this.stages.push({
+      method,
+      backend,
+      stop,
+      polish: isPolish,
+      iterations,
+      evaluations: course.evaluations,
+      value,
+    });
     if (++this.stagesEnded > MOST_STAGES) this.mergeStages(MOST_STAGES / 2);
-    this.finding = { ...course.leader, fall: this.firstValue - course.leader.value };
+    this.finding = { fall: this.firstValue - course.leader.value, ...course.leader };
     Object.assign(this.spent, { iterations: this.iterations, evaluations: this.evaluations });
     this.leg = undefined;
   }
@@ -97,8 +105,11 @@ export class Run {
     return best && !outranks(this.assessedLeader, best) ? best : this.assessedLeader;
   }
 
-  /** The run's own part of a result. */
-  account(isOver: boolean): Omit<Progress<Point>, 'seconds' | 'method' | 'backend' | 'adapter'> {
+  /** `shared` is the part of a result that all runs have in common. */
+  account(
+    isOver: boolean,
+    shared: Pick<Progress<Point>, 'seconds' | 'method' | 'backend' | 'adapter'>,
+  ): Progress<Point> {
     const { problem, functions } = this.context;
     const best = this.best();
     const [value, violation] = [best?.objective ?? NaN, best?.shortfall ?? Infinity];
@@ -119,6 +130,7 @@ export class Run {
       stop: !isOver ? null : hasFailed && this.stop !== 'aborted' ? 'failed' : this.stop!,
       iterations,
       evaluations,
+      ...shared,
       seed: this.seed,
       history: this.historyUpTo({ iteration: iterations, evaluations, value, violation }),
       warnings,

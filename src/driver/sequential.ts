@@ -50,7 +50,7 @@ export function sequentialWalk(problem: Problem, run: Run, course: Course, searc
       : (plan.choice.method as SequentialMethod).search({
           settings: plan.choice.settings,
           population: plan.choice.population,
-          space: isWhole ? problem.space : subspace(problem.space, moving),
+          space: subspace(problem.space, moving),
           starts: starts.map((genes) => Float64Array.from(moving, (d) => genes[d])),
           key,
           tolerance,

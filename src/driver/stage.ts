@@ -73,7 +73,7 @@ function keyOf(run: Run): number {
 function createCourse(job: Job, run: Run, rules: Rules, start: Omit<Course['start'], 'run' | 'key'>): Course {
   const { best } = run.gate;
   const record = best?.violation === 0 ? best.value : undefined;
-  const whole = { ...start, run: run.index, key: keyOf(run), record };
+  const whole = { run: run.index, key: keyOf(run), record, ...start };
   return new Course(whole, rules, job.problem.space.dimensions, (course) => run.noteIteration(course));
 }
 

@@ -38,27 +38,30 @@ function compileAtOnce(source: string, signature: Signature): Program | undefine
 /** Waits only where it needs the parser. */
 export function* prepareFunctions(problem: Problem): Task<Functions> {
   const pointOf = pointDecoder(problem);
-  const inputsOf = inputDecoder(problem);
-
-  function* prepare(source: Source | Float64Array): Task<GeneFunction> {
-    if (typeof source === 'function') {
-      const call = source as (x: Point, data: unknown) => unknown;
-      return (genes, offset, run) => call(pointOf(genes, offset), dataOf(problem, run));
-    }
-    if (source instanceof Float64Array) {
-      return (genes, offset) => inputsOf(genes, offset).reduce((sum, value, d) => sum + source[d] * value, 0);
-    }
-    const signature = signatureOf(problem);
-    const program: Program = compileAtOnce(source, signature) ?? (yield* wait(compile([source], signature)));
-    const [evaluate, outputs] = [runFast(program), new Float64Array(1)];
-    return (genes, offset, run) => {
-      if (!evaluate(inputsOf(genes, offset), outputs, run)) throw loopFault();
-      return outputs[0];
-    };
-  }
-
-  const objective = yield* prepare(problem.objective);
+  const objective = yield* prepare(problem.objective, problem, pointOf);
   const constraints: GeneFunction[] = [];
-  for (const { left } of problem.constraints) constraints.push(yield* prepare(left));
+  for (const { left } of problem.constraints) constraints.push(yield* prepare(left, problem, pointOf));
   return { objective, constraints, pointOf };
+}
+
+function* prepare(
+  source: Source | Float64Array,
+  problem: Problem,
+  pointOf: Decoder<Point>,
+): Task<GeneFunction> {
+  if (typeof source === 'function') {
+    const call = source as (x: Point, data: unknown) => unknown;
+    return (genes, offset, run) => call(pointOf(genes, offset), dataOf(problem, run));
+  }
+  const inputsOf = inputDecoder(problem);
+  if (source instanceof Float64Array) {
+    return (genes, offset) => inputsOf(genes, offset).reduce((sum, value, d) => sum + source[d] * value, 0);
+  }
+  const signature = signatureOf(problem);
+  const program: Program = compileAtOnce(source, signature) ?? (yield* wait(compile([source], signature)));
+  const [evaluate, outputs] = [runFast(program), new Float64Array(1)];
+  return (genes, offset, run) => {
+    if (!evaluate(inputsOf(genes, offset), outputs, run)) throw loopFault();
+    return outputs[0];
+  };
 }

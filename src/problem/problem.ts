@@ -40,7 +40,7 @@ export function readProblem(
   const constraints = readConstraints(options.constraints, domain);
   const penalty = readPenalty(options.penalty, constraints);
   const { equalityTolerance, gradient } = options;
-  return { ...domain, ...sources, sign, constraints, equalityTolerance, penalty, data, gradient };
+  return { sign, constraints, equalityTolerance, penalty, data, gradient, ...domain, ...sources };
 }
 
 function readObjective(objective: unknown): Pick<Problem, 'objective' | 'wgsl'> {

@@ -35,6 +35,7 @@ export function centreOf({ origin, width }: Space): Float64Array {
 
 /** The space of the genes at `indices` alone. */
 export function subspace(space: Space, indices: readonly number[]): Space {
+  if (indices.length === space.dimensions) return space;
   const pick = (values: Float64Array): Float64Array => Float64Array.from(indices, (d) => values[d]);
   return {
     dimensions: indices.length,
