@@ -1,7 +1,7 @@
 /** An objective and a point as the calculus tools see them: checked, and with the best derivatives to be had. */
 import type { Source } from '../compiler/compile.js';
 import { messageOf, SwarmoptError } from '../errors.js';
-import type { Steps } from '../methods/method.js';
+import type { Derivatives, Steps } from '../methods/method.js';
 import * as is from '../problem/checks.js';
 import { readDomain } from '../problem/domain.js';
 import { count, quote, suggestion } from '../wording.js';
@@ -75,6 +75,18 @@ function readRegion(bounds: unknown, point: Float64Array, names: readonly string
     Float64Array.from(variables, (variable) => variable[end]),
   );
   return regionAround({ lower, upper }, point);
+}
+
+/** It asks for no evaluations. */
+// oxlint-disable-next-line require-yield
+function* take(
+  derivative: Derivatives['gradient'],
+  point: Float64Array,
+  length: number,
+): Steps<Float64Array> {
+  const into = new Float64Array(length);
+  derivative(point, ONE, into);
+  return into;
 }
 
 export class Subject {
@@ -218,13 +230,6 @@ export class Subject {
         'not-compilable',
         `The compiled objective is not the function itself: ${where}.`,
       );
-    }
-    function* take(derivative: typeof gradient, point: Float64Array, length: number): Steps<Float64Array> {
-      const into = new Float64Array(length);
-      derivative(point, ONE, into);
-      // It asks for no evaluations.
-      yield* [];
-      return into;
     }
     return {
       method: mode,
