@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 import { leanParser } from './scripts/trim-bundle.js';
@@ -5,7 +6,12 @@ import { leanParser } from './scripts/trim-bundle.js';
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
 /** These need more than `npm test` installs, or more time than it has. Each runs by itself, as a mode. */
-const APART = ['queue', 'deno', 'packaging', 'slow'];
+const APART: Record<string, string[]> = {
+  queue: ['test/queue/*.test.ts'],
+  deno: ['test/deno/*.test.ts'],
+  packaging: ['test/packaging/*.test.ts'],
+  slow: ['test/slow/*.test.ts', 'test/browser/{bench,demo,gpujs}.test.ts'],
+};
 
 export default defineConfig(({ mode }) => ({
   // So that the compiler's tests run the parser that is shipped.
@@ -17,8 +23,9 @@ export default defineConfig(({ mode }) => ({
     ],
   },
   test: {
-    include: [APART.includes(mode) ? `test/${mode}/*.test.ts` : `test/**/*.test.ts`],
-    exclude: APART.filter((folder) => folder !== mode).map((folder) => `test/${folder}/**`),
+    include: APART[mode] ?? ['test/**/*.test.ts'],
+    exclude: mode in APART ? [] : Object.values(APART).flat(),
+    maxWorkers: availableParallelism(),
     // Dawn is not safe in worker threads.
     pool: 'forks',
     server: { deps: { inline: ['acorn'] } },

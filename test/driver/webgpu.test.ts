@@ -146,3 +146,27 @@ test.each([
   });
   expect(result).toMatchObject({ backend: 'cpu', warnings: [expect.stringMatching(/precision/)] });
 });
+
+test.each([
+  ['all of it', true, (x) => x.reduce((sum, v, i) => sum + (i + 1) * v, 0)],
+  ['some of it', true, (x) => x.reduce((sum, v, i) => (i % 3 === 1 ? sum + v * v : sum), 0)],
+  ['all but its end', false, (x) => x.slice(0, -1).reduce((sum, v) => sum + v, 0)],
+  ['it and a neighbour', false, (x) => x.reduce((sum, v, i) => sum + v * x[(i + 1) % x.length], 0)],
+  ['it, then its first gene', false, (x) => x.reduce((sum, v) => sum + v, 0) * x[0]],
+  ['it twice', false, (x) => x.reduce((sum, v) => sum + v, 0) * x.reduce((sum, v) => sum + v * v, 0)],
+  ['it up to a find', false, (x) => x.findIndex((v) => v > 3)],
+])('a loop that reads %s leaves every member moved and rightly valued', async (_, isSwept, objective) => {
+  for (const dimensions of [40, 67]) {
+    const options = { ...base, dimensions, population: 50 };
+    const gpu = await createOptimizer(objective, options);
+    const cpu = await createOptimizer(objective, { ...options, backend: 'cpu' });
+    const [{ positions, values }, reference] = [await gpu.readPopulation(), await cpu.readPopulation()];
+    expect(gpu.gpu.wgsl.includes('latest_gene')).toBe(isSwept);
+    gpu.dispose();
+    positions.forEach((gene, i) => expect(gene).toBeCloseTo(reference.positions[i], 4));
+    values.forEach((value, member) => {
+      const exact = objective([...positions.slice(member * dimensions, (member + 1) * dimensions)]);
+      expect(Math.abs(value - exact)).toBeLessThan(0.02 + 1e-4 * Math.abs(exact));
+    });
+  }
+});
