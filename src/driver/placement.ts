@@ -17,7 +17,7 @@ const LEAST_COMPILED_WORK = 500_000;
 /** Below this many members, most of a GPU would idle. */
 const LEAST_GPU_MEMBERS = 2048;
 /** Where the host learns from every member, a smaller population leaves a kernel too little to save. */
-const LEAST_STEERED_POPULATION = 256;
+const LEAST_STEERED_POPULATION = 512;
 /** A stage often converges long before its horizon. */
 const LIKELY_ITERATIONS = 200;
 

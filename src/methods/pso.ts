@@ -137,6 +137,7 @@ function create(setup: PopulationSetup<PsoSettings>): Population {
     const isShared = settings.factors === 'shared';
     const key = subkey(round.key, isShared ? EVERYONE : member);
     let longest = 0;
+    let hasLeft = false;
     for (let d = 0, i = member * dimensions; d < dimensions; d++, i++) {
       const bits = randomBits(key, isShared ? 0 : d);
       const position = positions[i];
@@ -148,10 +149,13 @@ function create(setup: PopulationSetup<PsoSettings>): Population {
       const moved = position + velocity;
       velocities[i] = velocity;
       positions[i] = moved;
-      if (moved < lower[d] || moved > upper[d]) confine(i, d);
+      if (moved < lower[d] || moved > upper[d]) hasLeft = true;
       const share = Math.abs(velocity) * scales[d];
       if (share > longest) longest = share;
     }
+    // Apart, since a call within the loop above would make it fetch every array again.
+    for (let d = 0, i = member * dimensions; hasLeft && d < dimensions; d++, i++)
+      if (positions[i] < lower[d] || positions[i] > upper[d]) confine(i, d);
     return longest;
   }
 

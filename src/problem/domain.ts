@@ -195,7 +195,10 @@ export function pointDecoder({ variables, names, space }: Domain): Decoder<Point
   const template = Array.from(lower, () => 0.5);
   return (genes, offset) => {
     const point = template.slice();
-    for (let d = 0; d < dimensions; d++) point[d] = clamp(genes[offset + d], lower[d], upper[d]);
+    for (let d = 0; d < point.length; d++) {
+      const gene = (point[d] = genes[offset + d]);
+      if (!(gene > lower[d] && gene < upper[d])) point[d] = clamp(gene, lower[d], upper[d]);
+    }
     return point;
   };
 }

@@ -170,3 +170,10 @@ test.each([
     });
   }
 });
+
+test('a run is the same alone and among so many that it leaves the kernel at each iteration', async () => {
+  const options = { ...base, dimensions: 32, population: 32, maxIterations: 3 };
+  const { results } = await minimizeMany(sphere, { ...options, runs: 1025 });
+  for (const run of [0, 1024])
+    expect(results[run].x).toEqual((await minimize(sphere, { ...options, seed: 1 + run })).x);
+});

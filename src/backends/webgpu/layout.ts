@@ -10,6 +10,11 @@ import type { KernelPlan, StateBuffer } from './kernel.js';
 export const GROUP = 64;
 /** Threads in a workgroup that works together: the most that compatibility mode allows. */
 const LARGEST_TEAM = 128;
+/**
+ * With more genes than this, a software adapter fits so few iterations in a submission that starting
+ * a workgroup for each run costs more than staying in the kernel saves.
+ */
+const SOFTWARE_BATCH_GENES = 2 ** 20;
 export const REPORT_WORDS = 4;
 export const RUN_WORDS = 10;
 
@@ -61,14 +66,18 @@ export function layOut(stage: CompiledStage, kernel: KernelPlan, device: GPUDevi
       wordsOf(buffer),
     ]),
   ];
+  const adapter = describeDevice(device);
+  const fitsTeam = population <= LARGEST_TEAM && !kernel.before?.length && !kernel.after?.length;
+  const isTooSlowToStay =
+    fitsTeam && adapter.software && runs * population * dimensions > SOFTWARE_BATCH_GENES;
   const layout: Layout = {
     runs,
     population,
     dimensions,
     packWidth: unpacked ? 1 : [4, 2, 1].find((width) => dimensions % width === 0)!,
-    team: Math.min(LARGEST_TEAM, Math.ceil(population / 4) * 4),
-    resident: population <= LARGEST_TEAM && !kernel.before?.length && !kernel.after?.length,
-    capsLoops: /llvmpipe|lavapipe/i.test(describeDevice(device).name),
+    team: isTooSlowToStay ? 4 : Math.min(LARGEST_TEAM, Math.ceil(population / 4) * 4),
+    resident: fitsTeam && !isTooSlowToStay,
+    capsLoops: /llvmpipe|lavapipe/i.test(adapter.name),
     partials,
     longestBatch,
     traceStart,
