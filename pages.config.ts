@@ -21,6 +21,8 @@ const chartsInEnglish: Plugin = {
   },
 };
 
+const checks = { bundlerTimings: false, ineffectiveDynamicImport: false };
+
 export default defineConfig({
   plugins: [chartsInEnglish],
   root: path('.'),
@@ -36,12 +38,12 @@ export default defineConfig({
   optimizeDeps: { entries: pages },
   server: { host: '127.0.0.1', headers },
   preview: { host: '127.0.0.1', headers },
-  worker: { format: 'es' },
+  worker: { format: 'es', rolldownOptions: { checks } },
   build: {
     target: 'es2022',
     outDir: 'dist/pages',
     emptyOutDir: true,
     chunkSizeWarningLimit: 1000,
-    rolldownOptions: { input: pages, checks: { bundlerTimings: false, ineffectiveDynamicImport: false } },
+    rolldownOptions: { input: pages, checks },
   },
 });

@@ -165,7 +165,7 @@ test.each([
     gpu.dispose();
     positions.forEach((gene, i) => expect(gene).toBeCloseTo(reference.positions[i], 4));
     values.forEach((value, member) => {
-      const exact = objective([...positions.slice(member * dimensions, (member + 1) * dimensions)]);
+      const exact = objective(positions.slice(member * dimensions, (member + 1) * dimensions));
       expect(Math.abs(value - exact)).toBeLessThan(0.02 + 1e-4 * Math.abs(exact));
     });
   }

@@ -30,7 +30,9 @@ export type Piece =
 /** The names that formulas have besides those of Math's functions. */
 export const FORMULA_GLOBALS = new Map([
   ...[...MATH_ARITIES.keys()].map((name) => [name, `Math.${name}`] as const),
-  ...Object.entries({ ln: 'Math.log', pi: 'Math.PI', PI: 'Math.PI', π: 'Math.PI', e: 'Math.E', E: 'Math.E' }),
+  ...Object.entries({ ln: 'Math.log', pi: 'Math.PI', PI: 'Math.PI', e: 'Math.E', E: 'Math.E' }),
+  // As a bare key it would be a syntax error in a bundle that is not served as UTF-8.
+  ['π', 'Math.PI'],
 ]);
 
 interface Inputs {
