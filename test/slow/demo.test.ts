@@ -81,12 +81,22 @@ it.each(['webgpu', 'wasm'])(
     const session = await page.context().newCDPSession(page);
     const choose = (label: string, option: string) => () =>
       page.getByLabel(label, { exact: true }).selectOption({ label: option });
+    // Not typed, since the browser's own undo history keeps the nodes that its last 1,000 edits removed.
+    const paste = (text: string) => async () => {
+      const editor = page.locator('[data-field=objective] .cm-content');
+      await editor.press('ControlOrMeta+a');
+      await editor.evaluate((element, pasted) => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData('text/plain', pasted);
+        element.dispatchEvent(new ClipboardEvent('paste', { clipboardData }));
+      }, text);
+    };
     // Ten changes that end where they began, but for values that never recur.
     const round = (k: number) => [
       () => page.getByLabel('inertia').fill(String(0.3 + k / 50)),
       choose('population', '32,768'),
       choose('topology', 'ring'),
-      () => visitor.type('objective', `(x - 1)^2 + sin(${k + 2}*y)`),
+      paste(`(x - 1)^2 + sin(${k + 2}*y)`),
       choose('view', 'surface'),
       choose('method', 'de'),
       () => page.getByLabel('seed').fill(String(100 + k)),
