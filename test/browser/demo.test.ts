@@ -2,12 +2,10 @@ import { readFileSync } from 'node:fs';
 import { fit, minimize } from 'swarmopt';
 import { afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { BOWL, eventually, hostDemo, linkTo, setupIn, Visitor } from '../demo/page.js';
-import { openBrowser, openPage } from '../support/browser.js';
+import { isNews, openBrowser, openPage } from '../support/browser.js';
 
 /** With reduced motion the page waits to be played, which spares the software adapter. */
 const PAUSED = { viewport: { width: 360, height: 640 }, reducedMotion: 'reduce' };
-/** Chromium says this to any page that asks for an adapter where there is none. */
-const NO_ADAPTER = 'Failed to create WebGPU Context Provider';
 
 let home;
 beforeAll(async () => void (home = await hostDemo()));
@@ -32,7 +30,7 @@ describe.each([
     return () => browser.close();
   });
 
-  afterEach(() => expect(complaints.splice(0).filter((line) => line !== NO_ADAPTER)).toEqual([]));
+  afterEach(() => expect(complaints.splice(0).filter(isNews)).toEqual([]));
 
   async function copied(button: string): Promise<string> {
     await page.locator(button).click();

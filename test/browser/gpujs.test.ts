@@ -9,7 +9,7 @@ import { KERNELS } from '../../src/backends/gpujs/kernels/index.js';
 import { interpret } from '../../src/compiler/interpret.js';
 import { contractSuite } from '../contract/suite.js';
 import { CASES } from '../kernels/cases/index.js';
-import { buildPage, openBrowser, openPage, serve } from '../support/browser.js';
+import { buildPage, isNews, openBrowser, openPage, serve } from '../support/browser.js';
 import { corpus, programArbitrary } from '../support/programs.js';
 import { AWKWARD, AWKWARD_POINTS } from '../support/shader-awkward.js';
 import { compareObjectives } from '../support/shader-comparison.js';
@@ -17,9 +17,6 @@ import { findInexactResults, findSpecialMismatches, measureAccuracy } from '../s
 
 const backend = 'gpujs';
 const BOX = { backend, bounds: [-3, 4], dimensions: 5, seed: 1, polish: false };
-
-/** Chromium itself remarks on being asked for the WebGPU that is off. */
-const isNews = (text) => !/adapter|WebGPU Context Provider/i.test(text);
 
 let browser;
 let page;

@@ -64,3 +64,7 @@ export async function openPage(browser, url: string, options = {}) {
   await page.goto(url);
   return { page, complaints, requests };
 }
+
+/** What Chromium itself says to any page that asks for an adapter where there is none. It varies by version. */
+const NO_ADAPTER = ['Failed to create WebGPU Context Provider', 'No available adapters.'];
+export const isNews = (complaint: string): boolean => !NO_ADAPTER.includes(complaint);
