@@ -101,7 +101,7 @@ fn close_iteration(best: Report, improved: bool) {
   reports[TRACE_START + (now.iteration - dispatch.first_iteration) * RUNS + now.run] = Report(now.leader, 0.0, verdict);
 }
 
-// `judge` in src/backends/course.ts is the twin.
+// `judge` in src/backends/search.ts is the twin.
 fn judge(motion: f32, improved: bool) -> u32 {
   let is_tightening = now.iteration < SLACK_ITERATIONS;
   let stalled = select(runs[now.run].stalled + 1u, 0u, improved || is_tightening);

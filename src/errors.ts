@@ -11,6 +11,7 @@ export type ErrorCode =
   | 'device-lost'
   | 'objective-failed'
   | 'journal'
+  | 'saved-run'
   | 'queue'
   | 'disposed';
 

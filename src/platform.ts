@@ -21,11 +21,19 @@ export interface Platform {
   findAdapter(): Promise<GPUAdapter>;
   /** Opens or begins the journal of the problem that `description` spells out. */
   openJournal(path: string, description: string, seed: number): Journal;
+  /** Gives nothing if there is no such file. */
+  readCheckpoint(path: string): Uint8Array | undefined;
+  /** Leaves either the old file or the new one, whenever the process dies. */
+  writeCheckpoint(path: string, state: Uint8Array): void;
   /** How many threads could work on one memory at once. */
   countThreads(): number;
   /** `listener` is the source of a function that takes each message. The thread never keeps a process alive. */
   startThread(listener: string, onError: () => void): Thread;
 }
+
+const needsNode = (file: string) => (): never => {
+  throw new SwarmoptError('unsupported', `${file} is a file, so it needs Node.`);
+};
 
 export const platform: Platform = {
   countThreads: () => (globalThis.crossOriginIsolated && navigator.hardwareConcurrency) || 1,
@@ -40,9 +48,9 @@ export const platform: Platform = {
       URL.revokeObjectURL(url);
     }
   },
-  openJournal() {
-    throw new SwarmoptError('unsupported', 'A journal is a file, so it needs Node.');
-  },
+  openJournal: needsNode('A journal'),
+  readCheckpoint: needsNode('A checkpoint'),
+  writeCheckpoint: needsNode('A checkpoint'),
   async findAdapter() {
     if (typeof navigator === 'undefined' || !navigator.gpu) {
       throw new Error(

@@ -3,7 +3,7 @@ import type { GpuView } from '../backends/backend.js';
 import { Driver } from '../driver/driver.js';
 import { membersOf } from '../driver/handover.js';
 import type { Progress } from '../driver/result.js';
-import { frameOf } from '../driver/sequential.js';
+import { userTermsOf } from '../driver/sequential.js';
 import type { Stage } from '../driver/stage.js';
 import { SwarmoptError } from '../errors.js';
 import { orInfinity, wholeNumber } from '../problem/checks.js';
@@ -46,13 +46,13 @@ export async function createOptimizer<
   let isDisposed = false;
 
   /** Calls take turns, so that one need not be awaited before the next is made. */
-  function inTurn<T>(work: (search: Stage) => Task<T>): Promise<T> {
+  function inTurn<T>(work: (current: Stage) => Task<T>): Promise<T> {
     waiting++;
     const turn = queue
       .then(() => {
-        if (isDisposed || !driver.search)
+        if (isDisposed || !driver.current)
           throw new SwarmoptError('disposed', 'This optimizer has been disposed, or has failed.');
-        return perform(work(driver.search));
+        return perform(work(driver.current));
       })
       .finally(() => --waiting === 0 && isDisposed && driver.dispose());
     queue = turn.catch(() => {});
@@ -65,18 +65,18 @@ export async function createOptimizer<
         yield* driver.advance(orInfinity(wholeNumber(0))(iterations, 'The number of iterations'));
         return driver.progress() as Progress<PointOf<B, S>>;
       }),
-    readPopulation: () => inTurn((search) => readPopulation(driver, search)),
-    inspect: () => inTurn((search) => inspect(driver, search)),
+    readPopulation: () => inTurn((current) => readPopulation(driver, current)),
+    inspect: () => inTurn((current) => inspect(driver, current)),
     get done() {
       return driver.isDone;
     },
     get gpu() {
-      return isDisposed ? undefined : driver.search?.engine.gpu;
+      return isDisposed ? undefined : driver.current?.engine.gpu;
     },
     dispose() {
       isDisposed = true;
       if (waiting === 0) driver.dispose();
-      else driver.job.watch.abort();
+      else driver.job.clock.abort();
     },
   };
 }
@@ -84,12 +84,12 @@ export async function createOptimizer<
 /** A method with no population shows its best point. */
 function* readPopulation(
   { job }: Driver,
-  search: Stage,
+  current: Stage,
 ): Task<{ positions: Float64Array; values: Float64Array }> {
-  const state = yield* search.engine.readState(0);
-  const { leader } = search.courses[0];
+  const state = yield* current.engine.readState(0);
+  const { leader } = current.searches[0];
   const members = state
-    ? membersOf(search, state)
+    ? membersOf(current, state)
     : { positions: leader.genes, values: Float64Array.of(leader.value) };
   const positions = new Float64Array(members.positions.length);
   const inputsOf = inputDecoder(job.problem);
@@ -101,14 +101,14 @@ function* readPopulation(
 
 function* inspect(
   { job }: Driver,
-  { engine, plan, reports, courses, setup }: Stage,
+  { engine, plan, reports, searches, setup }: Stage,
 ): Task<Record<string, unknown>> {
   const { method } = plan.choice;
   if (method.family === 'sequential')
-    return { method: method.name, ...reports[0].state?.(frameOf(job.problem)) };
+    return { method: method.name, ...reports[0].state?.(userTermsOf(job.problem)) };
   const state = (yield* engine.readState(0))!;
   const copies = Object.fromEntries(Object.entries(state).map(([name, array]) => [name, array.slice()]));
-  const [{ start, iteration }] = courses;
+  const [{ start, iteration }] = searches;
   return {
     method: method.name,
     ...copies,

@@ -2,21 +2,29 @@
 import type { Program } from '../compiler/ir.js';
 import type { PopulationMethod, PopulationSetup, PopulationState } from '../methods/method.js';
 import type { Task } from '../task.js';
-import type { Course, Rules } from './course.js';
+import type { Search, StopRules } from './search.js';
+
+export type Precision = 'single' | 'double';
 
 /** One method on one problem, for one or many runs. */
 export interface PopulationStage<Settings = unknown> {
   method: PopulationMethod<Settings>;
-  /** The same for all runs; the key and the starts are each course's own. */
+  /** The same for all runs; the key and the starts are each search's own. */
   setup: Omit<PopulationSetup<Settings>, 'key' | 'starts'>;
-  rules: Rules;
-  courses: readonly Course[];
+  rules: StopRules;
+  searches: readonly Search[];
+  /**
+   * For a stage that goes on where it was left, perhaps on another back end: what `readState` gave for each
+   * search. The searches then hold their iteration, evaluations, leader, stall count and stop.
+   */
+  states?: readonly PopulationState[];
 }
 
-/** A stage for a back end that runs compiled code in f32. */
+/** A stage for a back end that runs compiled code. */
 export interface CompiledStage<Settings = unknown> extends PopulationStage<Settings> {
-  /** From genes to the value and, if there is a second output, the violation. */
+  /** From genes to the value; then, if it has more outputs, the violation and `setup.vectorLength` numbers. */
   program: Program;
+  precision: Precision;
   /** A hand-written objective, whose value the program reads as one more input. */
   wgsl: string | undefined;
   device: GPUDevice | undefined;
@@ -34,9 +42,9 @@ export interface GpuView {
   wgsl: string;
 }
 
-/** How the host steers a method that has a `model`, between single iterations. */
-export interface Steering {
-  /** Sends the table from which the course at `index` draws its next members. */
+/** For a method with a `hostUpdate`: the exchange with its kernel, between single iterations. */
+export interface Sampler {
+  /** Sends the table from which the search at `index` draws its next members. */
   send(index: number, table: Float64Array): void;
   /** Copies out the scores of its latest members; one that did not move has the worst. */
   readScores(index: number, values: Float64Array, violations: Float64Array): void;
@@ -44,15 +52,25 @@ export interface Steering {
 
 export interface Engine {
   /**
-   * Takes every course that has not stopped through at least one and at most `iterations` iterations, the
+   * Takes every search that has not stopped through at least one and at most `iterations` iterations, the
    * first of all being the start. Returns how many; it returns early rather than keep the driver waiting.
    */
   advance(iterations: number): Task<number>;
-  /** The state of the course at `index`, with the names that the method's reference gives it. */
+  /** The state of the search at `index`, with the names that the method's reference gives it. */
   readState(index: number): Task<PopulationState | undefined>;
   readonly gpu?: GpuView;
-  readonly steering?: Steering;
+  readonly sampler?: Sampler;
   dispose(): void;
+}
+
+/** Thrown by `advance` when the program sets its `fault` at these genes of this run. */
+export class Fault extends Error {
+  constructor(
+    readonly genes: Float64Array,
+    readonly run: number,
+  ) {
+    super('The compiled objective has no value at a point.');
+  }
 }
 
 export interface Adapter {
@@ -64,6 +82,7 @@ export interface Adapter {
 export interface Backend {
   /** The methods that it has kernels for. */
   methods: readonly string[];
+  precisions: readonly Precision[];
   /** What it would run on. Throws 'backend-unavailable' if nothing. */
   probe(device?: GPUDevice): Promise<Adapter>;
   /** Throws 'unsupported' or 'limit-exceeded' for a stage that it can't run. */

@@ -2,7 +2,7 @@
  * Finite differences that stay within the bounds. A step starts in proportion to its variable, and grows
  * while rounding hides its effect. The "outputs" of a point are its value and then each residual.
  */
-import { createBatch, type Steps } from '../methods/method.js';
+import { createBatch, type Steps } from '../problem/batch.js';
 import { clamp, type Space } from '../problem/space.js';
 import { dot, rowOf } from './linear-algebra.js';
 

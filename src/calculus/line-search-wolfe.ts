@@ -1,5 +1,5 @@
 /** Line searches that use slopes (Nocedal and Wright, Numerical Optimization, chapter 3). */
-import type { Steps } from '../methods/method.js';
+import type { Steps } from '../problem/batch.js';
 import { clamp } from '../problem/space.js';
 import { type Line, type Sample, sampleAt } from './line-search.js';
 

@@ -1,5 +1,5 @@
 /** Searches for a minimum along a line that need only values. Infinity counts as too far. */
-import type { Steps } from '../methods/method.js';
+import type { Steps } from '../problem/batch.js';
 
 /** The objective as a function of the step along a direction. */
 export interface Line {

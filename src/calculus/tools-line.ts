@@ -1,6 +1,6 @@
 /** The public line search: one of the searches of the local methods, along the caller's direction. */
 import { SwarmoptError } from '../errors.js';
-import { createBatch, type Steps } from '../methods/method.js';
+import { createBatch, type Steps } from '../problem/batch.js';
 import * as is from '../problem/checks.js';
 import { clamp } from '../problem/space.js';
 import { quote } from '../wording.js';

@@ -1,7 +1,7 @@
 /** An objective and a point as the calculus tools see them: checked, and with the best derivatives to be had. */
 import type { Source } from '../compiler/compile.js';
 import { messageOf, SwarmoptError } from '../errors.js';
-import type { Derivatives, Steps } from '../methods/method.js';
+import type { Derivatives, Steps } from '../problem/batch.js';
 import * as is from '../problem/checks.js';
 import { readDomain } from '../problem/domain.js';
 import { count, quote, suggestion } from '../wording.js';

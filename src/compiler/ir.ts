@@ -83,6 +83,15 @@ export interface Program {
   outputs: Expression[];
   /** True after the body if a loop ran out of fuel or an array out of room; the outputs then mean nothing. */
   fault?: Expression;
+  /** Present if the sources read names from outside themselves. */
+  outer?: OuterState;
+}
+
+export interface OuterState {
+  /** Whether any outer value that the program was built from is different now. */
+  hasChanged(): boolean;
+  /** Whether the sources write to outer data, which the program does to copies of its own. */
+  hasScratch: boolean;
 }
 
 /** How the point and `data` appear to the sources that are compiled. */
@@ -96,4 +105,6 @@ export interface Signature {
   wholeRange?: readonly [number, number];
   /** The second argument of the sources: one for all runs, or one for each. */
   data: readonly unknown[];
+  /** The user's `scope`, which lends outer names. */
+  scope?: () => object;
 }

@@ -1,5 +1,5 @@
 /** One run's way through the portfolio: what to try next, and when to stop. No other run has a say in it. */
-import type { Stop } from '../backends/course.js';
+import type { Stop } from '../backends/search.js';
 import { randomPoint } from '../methods/population/start.js';
 import { outranks } from '../problem/score.js';
 import { EVERYONE, stageKey, subkey } from '../random.js';
@@ -75,16 +75,16 @@ export class Campaign {
 
   /** The evaluations that a limit in seconds leaves time for, if they are slow. */
   private *affordable(): Requests<number> {
-    const { options, watch, runs } = this.context;
+    const { options, clock, runs } = this.context;
     const { maxSeconds = Infinity, maxIterations, backend, population } = options;
     const isOnCpu = backend === 'cpu' || (backend === 'auto' && !options.device);
     if (maxSeconds === Infinity || !isOnCpu || (maxIterations ?? population) !== undefined || runs.length > 1)
       return Infinity;
     if (this.portfolio.size === 0 || !this.portfolio.isScarce(0)) return Infinity;
-    const began = watch.seconds;
+    const began = clock.seconds;
     yield this.request({ method: { name: 'random', population: PROBE.points }, maxIterations: 0 });
     this.hasUsedStart = false;
-    const each = (watch.seconds - began) / this.run.evaluations;
+    const each = (clock.seconds - began) / this.run.evaluations;
     return each < PROBE.seconds ? Infinity : maxSeconds / each;
   }
 
@@ -105,7 +105,7 @@ export class Campaign {
   /** One attempt, taken far enough to tell which optimum it has found. */
   private *search(attempt: Attempt): Requests<void> {
     const { run, portfolio, context } = this;
-    const { problem, options, watch } = context;
+    const { problem, options, clock } = context;
     const { name } = attempt.method;
     yield this.request(attempt);
     this.hasStalled =
@@ -122,7 +122,7 @@ export class Campaign {
     }
     const isFirst = !this.agreement.best;
     if (!this.agreement.note(finding, !attempt.isNear)) return;
-    this.gain = { evaluations: run.evaluations, iterations: run.iterations, seconds: watch.seconds };
+    this.gain = { evaluations: run.evaluations, iterations: run.iterations, seconds: clock.seconds };
     const refinement = name === 'cmaes' || isFirst ? undefined : portfolio.refinement();
     if (refinement && !this.verdict()) yield* this.search(refinement);
   }
@@ -164,12 +164,12 @@ export class Campaign {
 
   private verdict(): Stop | undefined {
     const { run, gain } = this;
-    const { options, watch } = this.context;
+    const { options, clock } = this.context;
     const { maxIterations = Infinity, stallIterations = Infinity, stallSeconds = Infinity } = options;
     if (this.portfolio.size === 0) return 'converged';
     if (run.iterations >= maxIterations) return 'max-iterations';
     const isIdle =
-      run.iterations - gain.iterations >= stallIterations || watch.seconds - gain.seconds >= stallSeconds;
+      run.iterations - gain.iterations >= stallIterations || clock.seconds - gain.seconds >= stallSeconds;
     return (
       this.exhaustion() ??
       (this.hasStalled || isIdle ? 'stalled' : this.isSettled() ? 'converged' : undefined)

@@ -20,7 +20,7 @@ export function* autoPlan(context: PlanContext, offered: readonly string[] | und
 }
 
 function* searches(context: PlanContext, portfolio: Portfolio): Plan {
-  const { options, runs, watch } = context;
+  const { options, runs, clock } = context;
   const deadline =
     (options.maxSeconds ?? Infinity) * (1 - (portfolio.polishes ? polishReserve(context).share : 0));
   const active = new Map(runs.map((run) => [run, new Campaign(context, portfolio, run).requests()]));
@@ -47,7 +47,7 @@ function* searches(context: PlanContext, portfolio: Portfolio): Plan {
         deadline,
         quiet: true,
       };
-      if (watch.seconds < deadline) continue;
+      if (clock.seconds < deadline) continue;
       for (const run of active.keys()) if (run.stop !== 'target') run.stop = 'max-seconds';
       return;
     }

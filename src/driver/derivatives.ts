@@ -1,6 +1,6 @@
 /** Exact derivatives for a search: the user's `gradient`, or the compiler's. */
 import { SwarmoptError } from '../errors.js';
-import type { Derivatives } from '../methods/method.js';
+import type { Derivatives } from '../problem/batch.js';
 import { isList, isRecord } from '../problem/checks.js';
 import { dataOf } from '../problem/problem.js';
 import { takingGenes } from '../problem/program.js';

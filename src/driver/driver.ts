@@ -15,7 +15,7 @@ import { readPlanner, type Repertoire } from './planning.js';
 import type { Progress } from './result.js';
 import { Run } from './run.js';
 import { interrupt, isOver, openStage, type Stage } from './stage.js';
-import { Watch } from './watch.js';
+import { Clock } from '../clock.js';
 
 /** The most entries in one run's history, and in all the histories of many runs. */
 const HISTORY = { each: 1000, all: 65_536, least: 8 };
@@ -32,7 +32,7 @@ export interface Request {
 export class Driver {
   isDone = false;
   /** The search under way, or the last one: kept open so that its population can still be read. */
-  search: Stage | undefined;
+  current: Stage | undefined;
   private stage: Stage | undefined;
   private placement: { backend: BackendName; adapter: string | null } = { backend: 'cpu', adapter: null };
   private lastGain = { fingerprint: NaN, seconds: 0 };
@@ -62,7 +62,7 @@ export class Driver {
       batchObjective,
       journal,
       concurrency: options.concurrency ?? 1,
-      watch: new Watch(options.signal, !batchObjective),
+      clock: new Clock(options.signal, !batchObjective),
       compile: () =>
         (compiled ??= import('./compiled.js').then((module) =>
           module.compileChecked(problem, functions, runs),
@@ -83,7 +83,7 @@ export class Driver {
    * as they are due, so that how the iterations are grouped into calls can't matter.
    */
   *advance(iterations: number): Task<void> {
-    this.job.watch.resume();
+    this.job.clock.resume();
     try {
       let left = iterations;
       while (!this.isDone) {
@@ -103,20 +103,20 @@ export class Driver {
       this.dispose();
       throw error;
     } finally {
-      this.job.watch.pause();
+      this.job.clock.pause();
     }
   }
 
   progress(run: Run = this.leadingRun()): Progress<Point> {
-    const { seconds } = this.job.watch;
+    const { seconds } = this.job.clock;
     return run.account(this.isDone, { seconds, method: this.methodName, ...this.placement });
   }
 
   dispose(): void {
     this.stage?.engine.dispose();
-    if (this.search !== this.stage) this.search?.engine.dispose();
-    this.stage = this.search = undefined;
-    this.job.watch.dispose();
+    if (this.current !== this.stage) this.current?.engine.dispose();
+    this.stage = this.current = undefined;
+    this.job.clock.dispose();
     this.job.journal?.close();
   }
 
@@ -124,7 +124,7 @@ export class Driver {
   leadingRun(): Run {
     const worst = { value: Infinity, violation: Infinity };
     const scoreOf = ({ leg, gate }: Run): typeof worst =>
-      leg && outranks(leg.course.leader, gate.best ?? worst) ? leg.course.leader : (gate.best ?? worst);
+      leg && outranks(leg.search.leader, gate.best ?? worst) ? leg.search.leader : (gate.best ?? worst);
     return this.job.runs.reduce((best, run) => (outranks(scoreOf(run), scoreOf(best)) ? run : best));
   }
 
@@ -140,70 +140,70 @@ export class Driver {
   private *openNext(): Task<void> {
     const { job } = this;
     const hasBegun = job.runs[0].stages.length > 0;
-    if (hasBegun && job.watch.aborted) {
+    if (hasBegun && job.clock.aborted) {
       for (const run of job.runs) if (run.stop !== 'target') run.stop = 'aborted';
       return this.finish();
     }
     const { value: plan } = this.plan.next();
     if (!plan) return this.finish();
     if (plan.runs.length === 0) return;
-    if (hasBegun && job.watch.seconds >= (job.options.maxSeconds ?? Infinity)) {
+    if (hasBegun && job.clock.seconds >= (job.options.maxSeconds ?? Infinity)) {
       for (const run of plan.role === 'search' ? plan.runs : []) run.stop = 'max-seconds';
       return this.finish();
     }
     if (plan.role === 'search') {
-      this.search?.engine.dispose();
-      this.search = undefined;
+      this.current?.engine.dispose();
+      this.current = undefined;
     }
-    job.watch.deadline = plan.deadline;
+    job.clock.deadline = plan.deadline;
     const stage = (this.stage = yield* openStage(job, plan));
     const isCompiled = stage.backend !== 'cpu';
-    if (plan.role === 'search') this.search = stage;
+    if (plan.role === 'search') this.current = stage;
     if (isCompiled && this.placement.backend === 'cpu')
       this.placement = { backend: stage.backend, adapter: stage.adapter };
     plan.runs.forEach(
-      (run, i) => (run.leg = { course: stage.courses[i], isCompiled, isPolish: plan.role !== 'search' }),
+      (run, i) => (run.leg = { search: stage.searches[i], isCompiled, isPolish: plan.role !== 'search' }),
     );
-    this.lastGain = { fingerprint: NaN, seconds: job.watch.seconds };
+    this.lastGain = { fingerprint: NaN, seconds: job.clock.seconds };
     yield* this.iterate(stage, 1);
     if (isCompiled) {
-      const [[run], [course]] = [plan.runs, stage.courses];
-      yield* compareLeader(job, stage, run, course, run.gate.assess(course.leader.genes));
+      const [[run], [search]] = [plan.runs, stage.searches];
+      yield* compareLeader(job, stage, run, search, run.gate.assess(search.leader.genes));
     }
   }
 
   private *iterate(stage: Stage, iterations: number): Task<number> {
-    const { watch, options } = this.job;
+    const { clock, options } = this.job;
     // A GPU reports once a submission; anything else can afford to after each iteration.
     const reportsEach = options.onProgress && (stage.backend === 'cpu' || stage.backend === 'wasm');
     const done = yield* stage.engine.advance(reportsEach ? 1 : iterations);
-    if (options.onProgress?.(this.progress()) === false) watch.abort();
-    yield* watch.breathe();
-    const stop = watch.interruption ?? (this.hasStalledInTime(stage) ? 'stalled' : undefined);
+    if (options.onProgress?.(this.progress()) === false) clock.abort();
+    yield* clock.yieldThread();
+    const stop = clock.interruption ?? (this.hasStalledInTime(stage) ? 'stalled' : undefined);
     if (stop) interrupt(stage, stop);
     return done;
   }
 
-  private hasStalledInTime({ courses }: Stage): boolean {
-    const { watch, options } = this.job;
+  private hasStalledInTime({ searches }: Stage): boolean {
+    const { clock, options } = this.job;
     if (options.stallSeconds === undefined) return false;
-    const fingerprint = courses.reduce(
+    const fingerprint = searches.reduce(
       (sum, { leader }) => sum + (leader.value < Infinity ? leader.value + leader.violation : 0),
       0,
     );
-    if (fingerprint !== this.lastGain.fingerprint) this.lastGain = { fingerprint, seconds: watch.seconds };
-    return watch.seconds - this.lastGain.seconds >= options.stallSeconds;
+    if (fingerprint !== this.lastGain.fingerprint) this.lastGain = { fingerprint, seconds: clock.seconds };
+    return clock.seconds - this.lastGain.seconds >= options.stallSeconds;
   }
 
   private *close(stage: Stage): Task<void> {
     yield* handOver(this.job, stage);
-    if (stage !== this.search) stage.engine.dispose();
+    if (stage !== this.current) stage.engine.dispose();
     this.stage = undefined;
   }
 
   private finish(): void {
     this.isDone = true;
-    this.job.watch.dispose();
+    this.job.clock.dispose();
     this.job.journal?.close();
   }
 }

@@ -1,7 +1,7 @@
 /** Every f64 evaluation passes here: it is checked, scored with NaN last, and compared with the best so far. */
 import type { Evaluator } from '../backends/cpu/engine.js';
 import { messageOf, SwarmoptError } from '../errors.js';
-import type { Batch } from '../methods/method.js';
+import type { Batch } from '../problem/batch.js';
 import { excessOf, penaltyOf } from '../problem/constraints.js';
 import type { Point } from '../problem/domain.js';
 import type { Functions, GeneFunction } from '../problem/functions.js';
@@ -9,7 +9,7 @@ import type { Problem } from '../problem/problem.js';
 import { beats, type Candidate } from '../problem/score.js';
 import { isPromise, type Task, wait } from '../task.js';
 import { quote } from '../wording.js';
-import type { Watch } from './watch.js';
+import type { Clock } from '../clock.js';
 
 /** A candidate, with what the user is told: the score hides these behind a sign and any penalty. */
 export interface Evaluated extends Candidate {
@@ -23,7 +23,7 @@ export type BatchObjective = (points: Point[]) => PromiseLike<ArrayLike<number>>
 export interface GateContext {
   problem: Problem;
   functions: Functions;
-  watch: Watch;
+  clock: Clock;
   concurrency: number;
   batchObjective?: BatchObjective;
 }
@@ -44,25 +44,25 @@ export class Gate implements Evaluator {
   }
 
   evaluate(batch: Batch, count: number, from = 0): number {
-    const { problem, functions, watch, batchObjective } = this.context;
+    const { problem, functions, clock, batchObjective } = this.context;
     if (batchObjective) return from;
     const { dimensions } = problem.space;
     for (let i = from; i < count; i++) {
       // At least one point is always scored, so that even a run aborted at once has a result.
-      if (watch.due && this.best) return i;
+      if (clock.due && this.best) return i;
       const answer = this.call(functions.objective, batch.points, i * dimensions);
       if (typeof answer !== 'number' && isPromise(answer)) {
         this.pending = answer;
         return i;
       }
       this.record(batch, i, answer);
-      watch.tick();
+      clock.tick();
     }
     return count;
   }
 
   *finish(batch: Batch, from: number, count: number): Task<number> {
-    const { problem, functions, watch, batchObjective } = this.context;
+    const { problem, functions, clock, batchObjective } = this.context;
     if (batchObjective) {
       const points = Array.from({ length: count }, (_, i) =>
         functions.pointOf(batch.points, i * problem.space.dimensions),
@@ -74,8 +74,8 @@ export class Gate implements Evaluator {
     let scored = from;
     while (scored < count) {
       if (this.pending) return yield* wait(this.finishConcurrently(batch, scored, count));
-      yield* watch.breathe();
-      if (watch.interruption) break;
+      yield* clock.yieldThread();
+      if (clock.interruption) break;
       scored = this.evaluate(batch, count, scored);
     }
     return scored;
@@ -104,7 +104,7 @@ export class Gate implements Evaluator {
 
   /** Answers are recorded in the batch's order, not as they arrive, so that ties fall the same way each time. */
   private async finishConcurrently(batch: Batch, from: number, count: number): Promise<number> {
-    const { problem, functions, watch, concurrency } = this.context;
+    const { problem, functions, clock, concurrency } = this.context;
     const { dimensions } = problem.space;
     const first = this.pending;
     this.pending = undefined;
@@ -112,7 +112,7 @@ export class Gate implements Evaluator {
     let failure: SwarmoptError | undefined;
     let next = from;
     const work = async (): Promise<void> => {
-      while (next < count && !failure && (next === from || !watch.interruption)) {
+      while (next < count && !failure && (next === from || !clock.interruption)) {
         const i = next++;
         try {
           answers.set(
@@ -123,10 +123,10 @@ export class Gate implements Evaluator {
           failure ??= this.failure(error, batch.points, i * dimensions);
         }
         // Promises that settle at once would otherwise keep timers and signals from ever being heard.
-        if (watch.tick()) for (const pause of watch.breathe()) await pause;
+        if (clock.tick()) for (const pause of clock.yieldThread()) await pause;
       }
     };
-    await watch.unlessAborted(Promise.all(Array.from({ length: Math.min(concurrency, count - from) }, work)));
+    await clock.unlessAborted(Promise.all(Array.from({ length: Math.min(concurrency, count - from) }, work)));
     for (let i = from; i < next; i++) if (answers.has(i)) this.record(batch, i, answers.get(i));
     if (failure) throw failure;
     return from + answers.size;

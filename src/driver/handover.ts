@@ -1,5 +1,5 @@
 /** The end of a stage: f64 has the last word on what it found, and its best points pass on. */
-import type { Course, Stop } from '../backends/course.js';
+import type { Search, Stop } from '../backends/search.js';
 import { SwarmoptError } from '../errors.js';
 import type { PopulationState } from '../methods/method.js';
 import { beats } from '../problem/score.js';
@@ -8,7 +8,7 @@ import { quote } from '../wording.js';
 import type { Evaluated } from './gate.js';
 import type { Job } from './job.js';
 import type { Run } from './run.js';
-import { frameOf } from './sequential.js';
+import { userTermsOf } from './sequential.js';
 import type { Stage } from './stage.js';
 
 /** Reading a population back is worth it for a few runs, not for thousands. */
@@ -33,17 +33,17 @@ export function membersOf({ plan }: Stage, state: PopulationState): Members {
 }
 
 export function* handOver(job: Job, stage: Stage): Task<void> {
-  const { plan, courses, reports, backend } = stage;
+  const { plan, searches, reports, backend } = stage;
   const target = job.problem.sign * (job.options.target ?? NaN);
   for (const [i, run] of plan.runs.entries()) {
     if (backend !== 'cpu') yield* confirm(job, stage, i);
     run.elite = plan.keep ? yield* bestMembers(stage, i, plan.keep) : [];
     const report = plan.role === 'search' && !plan.quiet ? reports[i] : undefined;
     for (const warning of report?.warnings ?? []) run.warnings.add(warning);
-    if (report?.details) run.details = { ...report.details(frameOf(job.problem)) };
+    if (report?.details) run.details = { ...report.details(userTermsOf(job.problem)) };
 
     const { best } = run.gate;
-    let stop: Stop = courses[i].stop!;
+    let stop: Stop = searches[i].stop!;
     if (best?.shortfall === 0 && best.value <= target) stop = 'target';
     // It met the target in f32 alone, or under a penalty: as far as this stage can go.
     else if (stop === 'target') stop = 'converged';
@@ -53,15 +53,15 @@ export function* handOver(job: Job, stage: Stage): Task<void> {
 }
 
 function* confirm(job: Job, stage: Stage, index: number): Task<void> {
-  const [run, course] = [stage.plan.runs[index], stage.courses[index]];
+  const [run, search] = [stage.plan.runs[index], stage.searches[index]];
   // The device saw x0 rounded to f32.
-  if (!run.gate.best && course.start.starts.length > 0) run.gate.offer(course.start.starts[0]);
-  if (course.iteration === 0) return;
-  const exact = run.gate.offer(course.leader.genes);
-  yield* compareLeader(job, stage, run, course, exact);
-  if (course.leader.violation > 0 || exact.violation === 0) return;
+  if (!run.gate.best && search.start.starts.length > 0) run.gate.offer(search.start.starts[0]);
+  if (search.iteration === 0) return;
+  const exact = run.gate.offer(search.leader.genes);
+  yield* compareLeader(job, stage, run, search, exact);
+  if (search.leader.violation > 0 || exact.violation === 0) return;
   for (const genes of yield* bestMembers(stage, index, RUNNERS_UP)) run.gate.offer(genes);
-  run.misjudged = { ...exact, genes: course.leader.genes.slice() };
+  run.misjudged = { ...exact, genes: search.leader.genes.slice() };
 }
 
 /** Checks the back end's own arithmetic at its best point. */
@@ -69,7 +69,7 @@ export function* compareLeader(
   job: Job,
   stage: Stage,
   run: Run,
-  { leader }: Course,
+  { leader }: Search,
   exact: Evaluated,
 ): Task<void> {
   const { leeway, imprecision } = yield* wait(job.compile());
@@ -91,7 +91,7 @@ export function* compareLeader(
 
 /** The genes of up to `count` members, best first, found in one pass. */
 function* bestMembers(stage: Stage, index: number, count: number): Task<Float64Array[]> {
-  const state = stage.courses.length <= MOST_RUNS_READ ? yield* stage.engine.readState(index) : undefined;
+  const state = stage.searches.length <= MOST_RUNS_READ ? yield* stage.engine.readState(index) : undefined;
   if (!state) return [];
   const { positions, values, violations } = membersOf(stage, state);
   const top: number[] = [];

@@ -27,7 +27,8 @@ export function* placeCompiled(job: Job, stage: PopulationStage): Task<Placement
   if (backend === 'cpu') return undefined;
   if (backend !== 'auto') return yield* wait(open(job, stage, backend));
   if (job.batchObjective || (!device && workOf(job, stage) < LEAST_COMPILED_WORK)) return undefined;
-  if (!device && stage.method.model && stage.setup.population < LEAST_STEERED_POPULATION) return undefined;
+  if (!device && stage.method.hostUpdate && stage.setup.population < LEAST_STEERED_POPULATION)
+    return undefined;
   return yield* wait(openFastest(job, stage));
 }
 
@@ -40,7 +41,14 @@ async function open(job: Job, stage: PopulationStage, name: CompiledBackendName)
   }
   const { scores, imprecision } = await job.compile();
   const adapter = await backend.probe(device);
-  const engine = await backend.open({ ...stage, program: scores, wgsl: job.problem.wgsl, device, threads });
+  const engine = await backend.open({
+    ...stage,
+    program: scores,
+    precision: 'single',
+    wgsl: job.problem.wgsl,
+    device,
+    threads,
+  });
   if (imprecision) job.warn(`${imprecision} Or use backend: 'cpu'.`);
   return { backend: name, adapter: adapter.software ? `${adapter.name} (software)` : adapter.name, engine };
 }
@@ -63,7 +71,7 @@ async function openFastest(job: Job, stage: PopulationStage): Promise<Placement 
 /** The back ends here that could beat `cpu`, fastest first. A GPU imitated in software never does. */
 async function* candidates(job: Job, stage: PopulationStage): AsyncGenerator<CompiledBackendName> {
   const { device } = job.options;
-  const fillsGpu = stage.courses.length * stage.setup.population >= LEAST_GPU_MEMBERS;
+  const fillsGpu = stage.searches.length * stage.setup.population >= LEAST_GPU_MEMBERS;
   let order: CompiledBackendName[] = device || fillsGpu ? ['webgpu', 'wasm', 'gpujs'] : ['wasm'];
   if (job.problem.wgsl !== undefined) order = ['webgpu'];
   for (const name of order) {
@@ -75,12 +83,12 @@ async function* candidates(job: Job, stage: PopulationStage): AsyncGenerator<Com
 }
 
 /** Judged without a clock, so that a seed always leads to the same back end. */
-function workOf({ problem }: Job, { setup, courses }: PopulationStage): number {
+function workOf({ problem }: Job, { setup, searches }: PopulationStage): number {
   const evaluations = Math.min(
     setup.population * Math.min(setup.horizon + 1, LIKELY_ITERATIONS),
-    courses[0].allowance,
+    searches[0].allowance,
   );
-  return courses.length * evaluations * (setup.space.dimensions + numbersIn(problem.data[0]));
+  return searches.length * evaluations * (setup.space.dimensions + numbersIn(problem.data[0]));
 }
 
 /** A rough count, as a hint of what one evaluation reads. */

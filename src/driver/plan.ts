@@ -6,7 +6,7 @@ import type { Problem } from '../problem/problem.js';
 import { type Choice, readChoice } from './choice.js';
 import { withRestarts } from './restarts.js';
 import type { Run } from './run.js';
-import type { Watch } from './watch.js';
+import type { Clock } from '../clock.js';
 
 export interface Limits {
   /** Left out, the method's default holds. */
@@ -21,7 +21,7 @@ export interface StagePlan {
   runs: readonly Run[];
   starts(run: Run): readonly Float64Array[];
   limits(run: Run): Limits;
-  /** In the watch's seconds. */
+  /** In the clock's seconds. */
   deadline: number;
   /** Rules that replace the user's and the method's. */
   rules?: { tolerance?: number; stallIterations?: number };
@@ -38,7 +38,7 @@ export interface PlanContext {
   problem: Problem;
   options: CheckedOptions;
   runs: readonly Run[];
-  watch: Watch;
+  clock: Clock;
 }
 
 /** The most of the budgets that is held back for the polish. */
@@ -49,7 +49,7 @@ const RESTORING_LOSS = 1e-5;
 
 /** Each stage starts from the best points before it, with an equal share of what the budgets still hold. */
 export function* chain(context: PlanContext, choices: readonly Choice[]): Plan {
-  const { problem, options, watch } = context;
+  const { problem, options, clock } = context;
   const last = choices.at(-1)!.method;
   const wantsPolish =
     last.family === 'population'
@@ -78,7 +78,7 @@ export function* chain(context: PlanContext, choices: readonly Choice[]): Plan {
           : undefined,
         maxEvaluations: Math.ceil(evaluationsLeft(run) / stagesLeft),
       }),
-      deadline: watch.seconds + (maxSeconds * (1 - reserve.share) - watch.seconds) / stagesLeft,
+      deadline: clock.seconds + (maxSeconds * (1 - reserve.share) - clock.seconds) / stagesLeft,
       keep: stagesLeft > 1 ? ELITE_SIZE : 0,
     });
     if (maxIterations === 0) return;

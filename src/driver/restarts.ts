@@ -15,7 +15,7 @@ export function grownPopulation({ problem, runs }: PlanContext, first: number, f
 }
 
 export function* withRestarts(context: PlanContext, first: StagePlan): Plan {
-  const { problem, options, watch } = context;
+  const { problem, options, clock } = context;
   const { method, settings, population } = first.choice;
   if (method.family !== 'population' || !method.restarts || problem.variables.every(isFixed))
     return yield first;
@@ -50,7 +50,7 @@ export function* withRestarts(context: PlanContext, first: StagePlan): Plan {
 
   yield first;
   const smallest = population ?? method.defaultPopulation(problem.space, settings);
-  for (let restart = 1, { runs } = first; restart <= restarts && watch.seconds < first.deadline; restart++) {
+  for (let restart = 1, { runs } = first; restart <= restarts && clock.seconds < first.deadline; restart++) {
     runs = runs.filter(goesOn);
     if (runs.length === 0) return;
     const choice = { ...first.choice, population: grownPopulation(context, smallest, growth ** restart) };

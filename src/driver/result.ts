@@ -1,5 +1,5 @@
 /** What a caller is told. */
-import type { Stop } from '../backends/course.js';
+import type { Stop } from '../backends/search.js';
 import type { BackendName } from '../problem/options.js';
 import type { HistoryEntry } from './history.js';
 

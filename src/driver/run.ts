@@ -1,5 +1,5 @@
 /** The account of one independent run, across its stages. */
-import type { Course, Stop } from '../backends/course.js';
+import type { Search, Stop } from '../backends/search.js';
 import type { Point } from '../problem/domain.js';
 import { type Candidate, outranks } from '../problem/score.js';
 import { centreOf } from '../problem/space.js';
@@ -9,7 +9,7 @@ import type { Progress, StageReport } from './result.js';
 
 /** A run's part in the stage under way. */
 export interface Leg {
-  course: Course;
+  search: Search;
   /** Whether its scores are f32, and so not yet known to the gate. */
   isCompiled: boolean;
   isPolish: boolean;
@@ -56,15 +56,15 @@ export class Run {
   }
 
   get iterations(): number {
-    return this.iterationsAt((this.leg?.course.iteration ?? 0) - 1);
+    return this.iterationsAt((this.leg?.search.iteration ?? 0) - 1);
   }
 
   get evaluations(): number {
-    return this.spent.evaluations + (this.leg?.course.evaluations ?? 0);
+    return this.spent.evaluations + (this.leg?.search.evaluations ?? 0);
   }
 
   /** Called as each iteration ends. */
-  noteIteration({ iteration, leader }: Course): void {
+  noteIteration({ iteration, leader }: Search): void {
     const { best } = this.gate;
     if (iteration === 0) this.firstValue = leader.value;
     if (best && !(this.leg!.isCompiled && outranks(leader, best))) {
@@ -77,8 +77,8 @@ export class Run {
 
   /** Closes the leg, once the gate has seen its best point. */
   endLeg({ method, backend, stop }: Pick<StageReport, 'method' | 'backend' | 'stop'>): void {
-    const { course, isPolish } = this.leg!;
-    const iterations = Math.max(course.iteration - 1, 0);
+    const { search, isPolish } = this.leg!;
+    const iterations = Math.max(search.iteration - 1, 0);
     const value = this.gate.best?.objective ?? NaN;
     this.stages.push({
       method,
@@ -86,11 +86,11 @@ export class Run {
       stop,
       polish: isPolish,
       iterations,
-      evaluations: course.evaluations,
+      evaluations: search.evaluations,
       value,
     });
     if (++this.stagesEnded > MOST_STAGES) this.mergeStages(MOST_STAGES / 2);
-    this.finding = { fall: this.firstValue - course.leader.value, ...course.leader };
+    this.finding = { fall: this.firstValue - search.leader.value, ...search.leader };
     Object.assign(this.spent, { iterations: this.iterations, evaluations: this.evaluations });
     this.leg = undefined;
   }
@@ -98,8 +98,8 @@ export class Run {
   /** The best point so far, in f64. Looking does not change the run. */
   best(): Evaluated | undefined {
     const { best } = this.gate;
-    if (!this.leg?.isCompiled || this.leg.course.iteration === 0) return best;
-    const { genes } = this.leg.course.leader;
+    if (!this.leg?.isCompiled || this.leg.search.iteration === 0) return best;
+    const { genes } = this.leg.search.leader;
     if (!this.assessedLeader?.genes.every((gene, d) => gene === genes[d]))
       this.assessedLeader = this.gate.assess(genes);
     return best && !outranks(this.assessedLeader, best) ? best : this.assessedLeader;

@@ -1,14 +1,8 @@
 /** Sets a sequential method going in the genes that it may move. */
-import type { Course } from '../backends/course.js';
+import type { Search } from '../backends/search.js';
 import type { Walk } from '../backends/cpu/engine.js';
-import {
-  createBatch,
-  type Derivatives,
-  type Frame,
-  type Report,
-  type SequentialMethod,
-  type Steps,
-} from '../methods/method.js';
+import type { UserTerms, Report, SequentialMethod } from '../methods/method.js';
+import { createBatch, type Derivatives, type Steps } from '../problem/batch.js';
 import { genesOf, isFixed } from '../problem/domain.js';
 import type { Problem } from '../problem/problem.js';
 import { centreOf, subspace } from '../problem/space.js';
@@ -20,7 +14,7 @@ export function movingGenes(problem: Problem, role: StagePlan['role']): number[]
   return problem.variables.flatMap((variable, d) => (isFixed(variable) ? [] : [d]));
 }
 
-export function frameOf(problem: Problem): Frame {
+export function userTermsOf(problem: Problem): UserTerms {
   const moving = movingGenes(problem, 'search');
   return {
     sign: problem.sign,
@@ -31,7 +25,7 @@ export function frameOf(problem: Problem): Frame {
   };
 }
 
-interface Search {
+interface Descent {
   plan: StagePlan;
   moving: readonly number[];
   tolerance: number;
@@ -39,9 +33,9 @@ interface Search {
   report: Report;
 }
 
-export function sequentialWalk(problem: Problem, run: Run, course: Course, search: Search): Walk {
-  const { plan, moving, tolerance, derivatives, report } = search;
-  const { starts, key, maxEvaluations } = course.start;
+export function sequentialWalk(problem: Problem, run: Run, search: Search, descent: Descent): Walk {
+  const { plan, moving, tolerance, derivatives, report } = descent;
+  const { starts, key, maxEvaluations } = search.start;
   const base = starts[0] ?? centreOf(problem.space);
   const isWhole = moving.length === base.length;
   const steps =
@@ -60,7 +54,7 @@ export function sequentialWalk(problem: Problem, run: Run, course: Course, searc
           report,
         });
   return {
-    course,
+    search,
     evaluator: run.gate,
     steps: isWhole ? steps : widened(steps, base, moving),
     motion: Infinity,

@@ -1,6 +1,6 @@
 /** One stage of a plan: opened on a back end, and closed into its runs' accounts. */
 import type { PopulationStage } from '../backends/backend.js';
-import { Course, type Rules, type Stop } from '../backends/course.js';
+import { Search, type StopRules, type Stop } from '../backends/search.js';
 import { cpuEngine, populationWalk } from '../backends/cpu/engine.js';
 import { SwarmoptError } from '../errors.js';
 import type { PopulationMethod, PopulationSetup, Report, SequentialMethod } from '../methods/method.js';
@@ -20,7 +20,7 @@ import { movingGenes, sequentialWalk } from './sequential.js';
 export interface Stage extends Placement {
   plan: StagePlan;
   /** One for each of the plan's runs, as are a sequential method's reports. */
-  courses: readonly Course[];
+  searches: readonly Search[];
   reports: readonly Report[];
   setup?: PopulationStage['setup'];
 }
@@ -55,7 +55,7 @@ function rulesOf(
   { options, problem }: Job,
   plan: StagePlan,
   defaults: { tolerance: number; stallIterations: number },
-): Rules {
+): StopRules {
   const given = { ...(plan.role === 'search' ? options : {}), ...plan.rules };
   return {
     target: problem.sign * (options.target ?? problem.sign * -Infinity),
@@ -70,15 +70,20 @@ function keyOf(run: Run): number {
   return stageKey(run.seed, run.stagesEnded);
 }
 
-function createCourse(job: Job, run: Run, rules: Rules, start: Omit<Course['start'], 'run' | 'key'>): Course {
+function createSearch(
+  job: Job,
+  run: Run,
+  rules: StopRules,
+  start: Omit<Search['start'], 'run' | 'key'>,
+): Search {
   const { best } = run.gate;
   const record = best?.violation === 0 ? best.value : undefined;
   const whole = { run: run.index, key: keyOf(run), record, ...start };
-  return new Course(whole, rules, job.problem.space.dimensions, (course) => run.noteIteration(course));
+  return new Search(whole, rules, job.problem.space.dimensions, (search) => run.noteIteration(search));
 }
 
 function* openSequential(job: Job, plan: StagePlan, method: SequentialMethod): Task<Stage> {
-  const { problem, watch } = job;
+  const { problem, clock } = job;
   const { settings } = plan.choice;
   const moving = movingGenes(problem, plan.role);
   const defaults = method.defaults(
@@ -92,23 +97,30 @@ function* openSequential(job: Job, plan: StagePlan, method: SequentialMethod): T
   const walks = plan.runs.map((run, i) => {
     const { maxIterations = defaults.maxIterations, maxEvaluations } = plan.limits(run);
     const own = plan.role === 'restore' ? { ...rules, target: restoredValue(run) } : rules;
-    const course = createCourse(job, run, own, {
+    const search = createSearch(job, run, own, {
       starts: plan.starts(run),
       maxIterations,
       maxEvaluations,
       totalEvaluations: Infinity,
     });
-    const search = {
+    const descent = {
       plan,
       moving,
       tolerance: rules.tolerance,
       derivatives: derivativesOf?.(run),
       report: reports[i],
     };
-    return sequentialWalk(problem, run, course, search);
+    return sequentialWalk(problem, run, search, descent);
   });
-  const courses = walks.map(({ course }) => course);
-  return { plan, courses, reports, backend: 'cpu', adapter: null, engine: cpuEngine(walks, () => watch.due) };
+  const searches = walks.map(({ search }) => search);
+  return {
+    plan,
+    searches,
+    reports,
+    backend: 'cpu',
+    adapter: null,
+    engine: cpuEngine(walks, () => clock.due),
+  };
 }
 
 function* openPopulation(job: Job, plan: StagePlan, method: PopulationMethod): Task<Stage> {
@@ -128,7 +140,7 @@ function* openPopulation(job: Job, plan: StagePlan, method: PopulationMethod): T
   const rules = { ...rulesOf(job, plan, defaults), ...slackOf(job, horizon) };
   const setup = { settings, space, population, horizon, tolerance: rules.tolerance };
 
-  const courses = plan.runs.map((run, i) => {
+  const searches = plan.runs.map((run, i) => {
     const given = plan.starts(run).slice(0, population);
     const design = designPoints(
       method.design?.(settings) ?? 'random',
@@ -138,19 +150,19 @@ function* openPopulation(job: Job, plan: StagePlan, method: PopulationMethod): T
     );
     const own: PopulationSetup<unknown> = { ...setup, starts: given.concat(design), key: keyOf(run) };
     const totalEvaluations = variables.every(isFixed) ? 1 : (method.totalEvaluations?.(own) ?? Infinity);
-    return createCourse(job, run, rules, { ...limits[i], starts: own.starts, totalEvaluations });
+    return createSearch(job, run, rules, { ...limits[i], starts: own.starts, totalEvaluations });
   });
-  const stage: PopulationStage = { method, setup, rules, courses };
+  const stage: PopulationStage = { method, setup, rules, searches };
   let placement = yield* placeCompiled(job, stage);
   if (!placement) {
     checkSize(plan, population, space.dimensions, MAX_CPU_GENES);
-    const walks = plan.runs.map((run, i) => populationWalk(stage, courses[i], run.gate));
-    placement = { backend: 'cpu', adapter: null, engine: cpuEngine(walks, () => job.watch.due) };
-  } else if (method.model) {
+    const walks = plan.runs.map((run, i) => populationWalk(stage, searches[i], run.gate));
+    placement = { backend: 'cpu', adapter: null, engine: cpuEngine(walks, () => job.clock.due) };
+  } else if (method.hostUpdate) {
     const { steered } = yield* wait(import('./steered.js'));
     placement = { ...placement, engine: steered(job, stage, placement.engine) };
   }
-  return { ...placement, plan, courses, reports: [], setup };
+  return { ...placement, plan, searches, reports: [], setup };
 }
 
 function checkSize({ runs }: StagePlan, population: number, dimensions: number, limit: number): void {
@@ -173,7 +185,7 @@ function checkSharedSize({ runs, choice }: StagePlan, size: number): void {
 }
 
 /** The first slack is a low quantile of the equalities' violation at random points, so it has their scale. */
-function slackOf({ problem, runs }: Job, horizon: number): Partial<Rules> {
+function slackOf({ problem, runs }: Job, horizon: number): Partial<StopRules> {
   const equalities = problem.constraints.flatMap(({ equality }, j) => (equality ? [j] : []));
   if (equalities.length === 0 || problem.penalty) return {};
   const genes = new Float64Array(problem.space.dimensions);
@@ -188,10 +200,10 @@ function slackOf({ problem, runs }: Job, horizon: number): Partial<Rules> {
   };
 }
 
-export function isOver({ courses }: Stage): boolean {
-  return courses.every((course) => course.stop);
+export function isOver({ searches }: Stage): boolean {
+  return searches.every((search) => search.stop);
 }
 
-export function interrupt({ courses }: Stage, stop: Stop): void {
-  for (const course of courses) course.stop ??= stop;
+export function interrupt({ searches }: Stage, stop: Stop): void {
+  for (const search of searches) search.stop ??= stop;
 }

@@ -3,46 +3,46 @@
  * f32 can take no run further, those that are unfinished go on in f64.
  */
 import type { Engine, PopulationStage } from '../backends/backend.js';
-import type { Course } from '../backends/course.js';
+import type { Search } from '../backends/search.js';
 import { cpuEngine, populationWalk, type Walk } from '../backends/cpu/engine.js';
 import type { PopulationState } from '../methods/method.js';
 import type { Task } from '../task.js';
 import type { Job } from './job.js';
 
 export function steered(job: Job, stage: PopulationStage, device: Engine): Engine {
-  const { method, setup, rules, courses } = stage;
-  const steering = device.steering!;
-  const models = courses.map(({ start }) => method.model!({ ...setup, ...start }));
+  const { method, setup, rules, searches } = stage;
+  const sampler = device.sampler!;
+  const models = searches.map(({ start }) => method.hostUpdate!({ ...setup, ...start }));
   const [values, violations] = [new Float64Array(setup.population), new Float64Array(setup.population)];
-  /** By course. */
+  /** By search. */
   const walks = new Map<number, Walk>();
   let finishing: Engine | undefined;
   let hasFinishingBegun = false;
 
   function* iterate(): Task<void> {
-    const moving = courses.flatMap((course, index) => (course.stop ? [] : [index]));
-    for (const index of moving) steering.send(index, models[index].table());
+    const moving = searches.flatMap((search, index) => (search.stop ? [] : [index]));
+    for (const index of moving) sampler.send(index, models[index].table());
     yield* device.advance(1);
     for (const index of moving) {
-      const course = courses[index];
-      const round = course.roundAt(course.iteration - 1);
-      steering.readScores(index, values, violations);
+      const search = searches[index];
+      const round = search.roundAt(search.iteration - 1);
+      sampler.readScores(index, values, violations);
       const motion = models[index].learn(round, values, violations);
-      if (course.hasConverged(motion, round.iteration)) course.stop ??= 'converged';
+      if (search.hasConverged(motion, round.iteration)) search.stop ??= 'converged';
     }
   }
 
-  /** Lets a course go on if it stopped on f32's word, and has budget left. */
-  function resume(course: Course, index: number): void {
-    const hasBudget = course.allowance > 0 && course.iteration <= course.start.maxIterations;
-    if (!hasBudget || (course.stop !== 'converged' && course.stop !== 'target')) return;
-    const { gate } = job.runs[course.start.run];
+  /** Lets a search go on if it stopped on f32's word, and has budget left. */
+  function resume(search: Search, index: number): void {
+    const hasBudget = search.allowance > 0 && search.iteration <= search.start.maxIterations;
+    if (!hasBudget || (search.stop !== 'converged' && search.stop !== 'target')) return;
+    const { gate } = job.runs[search.start.run];
     // A value that f32 rounded down would otherwise stay in the lead.
-    const { value, violation } = gate.offer(course.leader.genes);
-    Object.assign(course.leader, { value, violation });
+    const { value, violation } = gate.offer(search.leader.genes);
+    Object.assign(search.leader, { value, violation });
     if (violation === 0 && value <= rules.target) return;
-    course.stop = undefined;
-    walks.set(index, populationWalk(stage, course, gate, models[index].finish()));
+    search.stop = undefined;
+    walks.set(index, populationWalk(stage, search, gate, models[index].finish()));
   }
 
   return {
@@ -50,9 +50,9 @@ export function steered(job: Job, stage: PopulationStage, device: Engine): Engin
       hasFinishingBegun = finishing !== undefined;
       if (finishing) return yield* finishing.advance(iterations);
       yield* iterate();
-      if (courses.every(({ stop }) => stop)) {
-        courses.forEach(resume);
-        finishing = cpuEngine([...walks.values()], () => job.watch.due);
+      if (searches.every(({ stop }) => stop)) {
+        searches.forEach(resume);
+        finishing = cpuEngine([...walks.values()], () => job.clock.due);
       }
       return 1;
     },

@@ -1,5 +1,5 @@
 /** `fit`: from a model and data to parameters. */
-import { Watch } from '../driver/watch.js';
+import { Clock } from '../clock.js';
 import { perform, type Task } from '../task.js';
 import { count, quote } from '../wording.js';
 import { Curve } from './curve.js';
@@ -30,10 +30,10 @@ export async function fitModel(
   const model = readModel(equation, roles, settings);
   const observations = readObservations(source, equation, roles, model, settings);
 
-  const watch = new Watch(settings.signal, true);
-  watch.deadline = settings.maxSeconds ?? Infinity;
-  const results = await perform(fitCurves(model, observations, roles.unused, settings, watch)).finally(() =>
-    watch.dispose(),
+  const clock = new Clock(settings.signal, true);
+  clock.deadline = settings.maxSeconds ?? Infinity;
+  const results = await perform(fitCurves(model, observations, roles.unused, settings, clock)).finally(() =>
+    clock.dispose(),
   );
   const warnings = [...roles.warnings, ...observations.warnings];
   if (settings.by === undefined) return { ...results[0], warnings: [...warnings, ...results[0].warnings] };
@@ -54,17 +54,17 @@ function* fitCurves(
   { all, groups }: Observations,
   unused: string[],
   settings: Settings,
-  watch: Watch,
+  clock: Clock,
 ): Task<FitResult[]> {
   const curve = new Curve(model);
-  const search = new Search(model, curve, all, settings, watch);
+  const search = new Search(model, curve, all, settings, clock);
   const uncertainty = new Uncertainty(model, curve, unused);
   const { describe, byName } = describer(model);
   const curves = groups.map(({ rows }) => new Minima(rows));
   const { onProgress } = settings;
   if (onProgress) {
     search.onGain = ({ rows }, point, loss) => {
-      if (!watch.aborted && onProgress(describe(rows, point.slice(), loss)) === false) watch.abort();
+      if (!clock.aborted && onProgress(describe(rows, point.slice(), loss)) === false) clock.abort();
     };
   }
   const able = curves.filter(({ rows }) => rows.count >= curve.size);
@@ -73,7 +73,7 @@ function* fitCurves(
   function resultOf(minima: Minima, outcome: Outcome | undefined): FitResult {
     const { rows, fromStart = -Infinity } = minima;
     const { point = new Float64Array(curve.size).fill(NaN), loss = NaN, ranOut = false } = outcome ?? {};
-    const stop = watch.interruption ?? (!outcome ? 'failed' : ranOut ? 'max-iterations' : 'converged');
+    const stop = clock.interruption ?? (!outcome ? 'failed' : ranOut ? 'max-iterations' : 'converged');
     const warnings =
       stop === 'converged'
         ? []

@@ -1,5 +1,5 @@
 /** Finds each curve's best minimum: populations give starts, descents finish them, until the best has recurred. */
-import type { Watch } from '../driver/watch.js';
+import type { Clock } from '../clock.js';
 import { clamp } from '../problem/space.js';
 import { subkey } from '../random.js';
 import { type Task, wait } from '../task.js';
@@ -53,7 +53,7 @@ export class Search {
     private readonly curve: Curve,
     all: Rows,
     private readonly settings: Settings,
-    private readonly watch: Watch,
+    private readonly clock: Clock,
   ) {
     this.descent = new Descent(curve);
     this.phases = phaseParameters(model.tape);
@@ -133,7 +133,7 @@ export class Search {
     ];
     const [trial, losses] = [new Float64Array(this.curve.size), new Float64Array(lent.length)];
     for (const minima of curves) {
-      if (this.watch.interruption) break;
+      if (this.clock.interruption) break;
       this.curve.rows = minima.sample;
       let [nearest, farthest] = [0, 0];
       for (let k = 0; k < lent.length; k++) {
@@ -176,11 +176,11 @@ export class Search {
   }
 
   private *swarm(curves: Minima[], islands: number, round: number): Task<void> {
-    const { model, genes, settings, watch } = this;
+    const { model, genes, settings, clock } = this;
     const isPartlyStarted =
       round === 0 && model.start.subarray(model.linear).some((value) => !Number.isNaN(value));
     for (const batch of batchesOf(curves, islands)) {
-      if (watch.interruption) return;
+      if (clock.interruption) return;
       const swarm = {
         scales: this.scales[round % 2],
         reach: round % 3 === 2 ? 4 : 2,
@@ -191,7 +191,7 @@ export class Search {
       };
       const sets = batch.map(({ sample }) => sample);
       const starts = yield* wait(
-        swarmStarts(model, sets, swarm, settings, Math.max(0, watch.deadline - watch.seconds)),
+        swarmStarts(model, sets, swarm, settings, Math.max(0, clock.deadline - clock.seconds)),
       );
       for (const [k, minima] of batch.entries()) {
         if (isPartlyStarted && minima.fromStart === undefined) {
@@ -199,7 +199,7 @@ export class Search {
           yield* this.tryStart(minima, completed, EXPLORE, true);
         }
         for (const start of starts[k]) {
-          if (watch.interruption && minima.hits > 0) break;
+          if (clock.interruption && minima.hits > 0) break;
           yield* this.tryStart(minima, start, EXPLORE, false);
         }
       }
@@ -222,14 +222,14 @@ export class Search {
   }
 
   private *descend(minima: Minima, start: Float64Array, rules: DescentRules): Task<void> {
-    const { descent, watch } = this;
+    const { descent, clock } = this;
     descent.begin(start, rules);
     do {
       if (this.onGain && minima.beats(descent.loss, minima.loss))
         this.onGain(minima, descent.point, descent.loss);
-      if (watch.tick() || this.curve.rows.count > SAMPLE_ROWS) {
-        yield* watch.breathe();
-        if (watch.interruption) return;
+      if (clock.tick() || this.curve.rows.count > SAMPLE_ROWS) {
+        yield* clock.yieldThread();
+        if (clock.interruption) return;
       }
     } while (descent.step());
   }

@@ -1,10 +1,10 @@
 /** `solve`: populations search the sum of squares, and least squares finishes the best point of each. */
 import { minimizeMany } from '../api/minimize.js';
 import type { Options } from '../api/types.js';
-import type { Stop } from '../backends/course.js';
+import type { Stop } from '../backends/search.js';
 import { largestMagnitude } from '../calculus/linear-algebra.js';
 import type { Result } from '../driver/result.js';
-import { Watch } from '../driver/watch.js';
+import { Clock } from '../clock.js';
 import { boolean, isRecord, refuse } from '../problem/checks.js';
 import type { Bounds } from '../problem/options.js';
 import { clamp } from '../problem/space.js';
@@ -45,11 +45,11 @@ export async function solveEquations(equations: unknown, options: unknown = {}):
   const { roots = false, ...rest } = options;
   const listsRoots = boolean(roots, 'roots');
   const solver = new Solver(await readStatement(equations, rest), listsRoots);
-  return perform(solver.solve()).finally(() => solver.watch.dispose());
+  return perform(solver.solve()).finally(() => solver.clock.dispose());
 }
 
 class Solver {
-  readonly watch: Watch;
+  readonly clock: Clock;
   private readonly descent: Descent;
   private readonly roots: Candidate[] = [];
   private readonly seed: number;
@@ -64,8 +64,8 @@ class Solver {
     private readonly listsRoots: boolean,
   ) {
     const { checked, options, system } = statement;
-    this.watch = new Watch(checked.signal, true);
-    this.watch.deadline = checked.maxSeconds ?? Infinity;
+    this.clock = new Clock(checked.signal, true);
+    this.clock.deadline = checked.maxSeconds ?? Infinity;
     this.descent = new Descent(system);
     this.seed = checked.seed ?? Math.floor(Math.random() * 2 ** 32);
     this.budget = checked.maxEvaluations ?? Infinity;
@@ -79,7 +79,7 @@ class Solver {
   private get isOver(): boolean {
     if (!this.best) return false;
     const isContent = this.roots.length >= (this.listsRoots ? MOST_ROOTS : 1);
-    return isContent || this.watch.interruption !== undefined || this.evaluationsLeft < 2;
+    return isContent || this.clock.interruption !== undefined || this.evaluationsLeft < 2;
   }
 
   *solve(): Task<Solution<unknown>> {
@@ -113,7 +113,7 @@ class Solver {
   /** The best first. By default they are brief, so that their best points differ. */
   private *search(ranges: Range[], wanted: number, round: number): Task<Result<unknown>[]> {
     const { objective, options, checked, system, problem } = this.statement;
-    const { watch, searched } = this;
+    const { clock, searched } = this;
     // Half of the budget is left for least squares.
     const share = Math.ceil(this.evaluationsLeft / 2);
     const runs = Math.min(wanted, Math.ceil(ROUND_WORK / system.size ** 2), Math.ceil(share / 100));
@@ -131,9 +131,9 @@ class Solver {
       polish: checked.polish ?? false,
       seed: (this.seed + searched.runs) % Number.MAX_SAFE_INTEGER,
       maxEvaluations: checked.maxEvaluations && Math.floor(share / runs),
-      maxSeconds: checked.maxSeconds && Math.max(0, watch.deadline - watch.seconds) / 2,
+      maxSeconds: checked.maxSeconds && Math.max(0, clock.deadline - clock.seconds) / 2,
       onProgress:
-        onProgress && ((progress: unknown) => onProgress(progress) !== false || (watch.abort(), false)),
+        onProgress && ((progress: unknown) => onProgress(progress) !== false || (clock.abort(), false)),
     } as Options<Bounds, undefined, undefined>;
     const { results } = yield* wait(minimizeMany(objective, { ...settings, runs }));
     searched.runs += runs;
@@ -165,13 +165,13 @@ class Solver {
   }
 
   private *finish(start: Float64Array, run: Candidate['run']): Task<void> {
-    const { descent, watch } = this;
+    const { descent, clock } = this;
     const { system } = this.statement;
     const allowance = system.evaluations + this.evaluationsLeft;
     // What is held back is for the residuals and the test of a root.
     system.allowance = allowance - 2 - 4 * system.size;
     descent.begin(start, RULES);
-    while (!watch.interruption && descent.step()) if (watch.tick()) yield* watch.breathe();
+    while (!clock.interruption && descent.step()) if (clock.tick()) yield* clock.yieldThread();
     system.allowance = allowance;
 
     const { point, residuals } = this.tidied(descent.point.slice());
@@ -223,7 +223,7 @@ class Solver {
       warnings.push(
         `The search was still finding new roots after ${count(this.roots.length)}: there may be more, even a whole curve of them. Narrow the bounds.`,
       );
-    } else if (this.listsRoots && (this.watch.interruption || isSpent)) {
+    } else if (this.listsRoots && (this.clock.interruption || isSpent)) {
       warnings.push('The search was cut short, so there may be more roots.');
     }
     const ending: Stop = isRoot
@@ -240,10 +240,10 @@ class Solver {
       value: loss,
       feasible: true,
       violation: 0,
-      stop: this.watch.interruption ?? ending,
+      stop: this.clock.interruption ?? ending,
       iterations: this.searched.iterations,
       evaluations: this.searched.evaluations + system.evaluations,
-      seconds: this.watch.seconds,
+      seconds: this.clock.seconds,
       method: run?.method ?? 'levenberg-marquardt',
       backend: run?.backend ?? 'cpu',
       adapter: run?.adapter ?? null,

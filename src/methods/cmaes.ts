@@ -14,7 +14,7 @@ import { Distribution } from './cmaes/distribution.js';
 import { Ending } from './cmaes/ending.js';
 import { Selection } from './cmaes/selection.js';
 import { type CmaesSettings, freeGenes, isDiagonal, strategyOf, usualPopulation } from './cmaes/strategy.js';
-import type { Model, Population, PopulationMethod, PopulationSetup, Round } from './method.js';
+import type { HostUpdate, Population, PopulationMethod, PopulationSetup, Round } from './method.js';
 import { basicState } from './population/start.js';
 
 type Setup = PopulationSetup<CmaesSettings>;
@@ -61,7 +61,7 @@ export const cmaes: PopulationMethod<CmaesSettings> = {
   sharedSize: (space, settings) => (isDiagonal(space, settings) ? 0 : space.dimensions ** 2),
   restarts: ({ restarts, growth }) => ({ count: restarts, growth }),
   create: (setup) => sampled(setup, new Distribution(setup)),
-  model,
+  hostUpdate,
 };
 
 function defaultPopulation(space: Space, { parents = 1 }: CmaesSettings): number {
@@ -75,7 +75,7 @@ function learner(
   epsilon: number,
   rowOf: (member: number, round: Round) => number,
   rows: { steps: Float64Array; normals: Float64Array },
-): Model['learn'] {
+): HostUpdate['learn'] {
   const strategy = strategyOf(setup);
   const { weights, parents } = strategy;
   const selection = new Selection(setup.population, parents, weights.length - parents);
@@ -116,7 +116,7 @@ function sampled(setup: Setup, distribution: Distribution): Population {
 }
 
 /** The device's samples never come back: those that were selected are drawn again from the same stream. */
-function model(setup: Setup): Model {
+function hostUpdate(setup: Setup): HostUpdate {
   const distribution = new Distribution(setup);
   const rows = rowsFor(setup.space, 1);
   const redraw = (member: number, { key }: Round): number => {

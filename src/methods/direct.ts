@@ -10,13 +10,8 @@ import { requireFiniteBox } from './direct/box.js';
 import { SizeClasses } from './direct/classes.js';
 import { Merit } from './direct/merit.js';
 import { Partition } from './direct/partition.js';
-import {
-  createBatch,
-  END_OF_ITERATION,
-  type SequentialMethod,
-  type SequentialSetup,
-  type Steps,
-} from './method.js';
+import type { SequentialMethod, SequentialSetup } from './method.js';
+import { createBatch, END_OF_ITERATION, type Steps } from '../problem/batch.js';
 
 interface DirectSettings {
   /** ε: a rectangle is divided only if it promises to improve on the best value by this share. */

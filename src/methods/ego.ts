@@ -12,14 +12,8 @@ import type { Prediction } from './ego/kriging.js';
 import { maximise } from './ego/maximise.js';
 import { insert, type Sample, sampleOf, squaredDistance, toGenes, toUnit } from './ego/samples.js';
 import { Surrogate } from './ego/surrogate.js';
-import {
-  createBatch,
-  END_OF_ITERATION,
-  type SequentialMethod,
-  type SequentialSetup,
-  type Steps,
-  type Frame,
-} from './method.js';
+import type { SequentialMethod, SequentialSetup, UserTerms } from './method.js';
+import { createBatch, END_OF_ITERATION, type Steps } from '../problem/batch.js';
 import { designPoints } from './population/start.js';
 
 interface EgoSettings {
@@ -129,7 +123,7 @@ function* search(setup: SequentialSetup<EgoSettings>): Steps<'converged' | 'stal
   let models: Models | undefined;
   let latest: number[] | undefined;
 
-  function predictor({ sign, genesOf }: Frame): ((point: unknown) => Prediction) | undefined {
+  function predictor({ sign, genesOf }: UserTerms): ((point: unknown) => Prediction) | undefined {
     const surrogate = models?.objective;
     if (!surrogate) return undefined;
     return (point) => {
@@ -142,14 +136,14 @@ function* search(setup: SequentialSetup<EgoSettings>): Steps<'converged' | 'stal
       models?.objective.model.lengths ?? [],
       (length, d) => length * (space.upper[d] - space.lower[d]),
     );
-  report.details = (frame) => ({
-    predict: predictor(frame),
+  report.details = (terms) => ({
+    predict: predictor(terms),
     lengthScales: lengthScales(),
   });
-  report.state = (frame) => ({
+  report.state = (terms) => ({
     samples: samples.map(({ genes, value, violation }) => ({ x: Array.from(genes), value, violation })),
     latest,
-    predict: predictor(frame),
+    predict: predictor(terms),
     lengthScales: lengthScales(),
   });
 

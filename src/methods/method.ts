@@ -1,4 +1,5 @@
 /** What a method is. Methods never call the objective: they offer points and are told the scores. */
+import type { Derivatives, Steps } from '../problem/batch.js';
 import type { Checks } from '../problem/checks.js';
 import type { Candidate } from '../problem/score.js';
 import type { Kind, Space } from '../problem/space.js';
@@ -38,6 +39,8 @@ export interface PopulationSetup<Settings> extends Setup<Settings> {
   horizon: number;
   /** The best feasible value of the stages before, if any. A method may give up once it can't beat that. */
   record?: number;
+  /** The length of each member's row of `state.vectors`. 0 or absent where the method's `vector` can't be had. */
+  vectorLength?: number;
 }
 
 /** What all members know during one iteration. Iteration 0 is the start. */
@@ -70,7 +73,7 @@ export interface Population {
 }
 
 /** What stays on the host, in f64, of a method whose kernel only draws members from a distribution. */
-export interface Model {
+export interface HostUpdate {
   /** As in the reference's state. */
   state: Record<string, Float64Array>;
   /** The distribution as the kernel reads it. */
@@ -83,6 +86,11 @@ export interface Model {
 
 export interface PopulationMethod<Settings = unknown> extends Described<Settings> {
   family: 'population';
+  /**
+   * What it wants of each evaluation beside the score, in `state.vectors`. The gradient is in the genes: of
+   * the violation at an infeasible point, and else of the value.
+   */
+  vector?: 'gradient' | 'objectives';
   defaultPopulation(space: Space, settings: Settings): number;
   /** The design whose points the driver adds to `starts`, up to the population. */
   design?(settings: Settings): 'random' | 'grid' | 'halton' | 'latin-hypercube';
@@ -97,49 +105,13 @@ export interface PopulationMethod<Settings = unknown> extends Described<Settings
   /** For a method that starts afresh once it has converged: how often, if told, and the factor on its population. */
   restarts?(settings: Settings): { count: number | undefined; growth: number };
   create(setup: PopulationSetup<Settings>): Population;
-  model?(setup: PopulationSetup<Settings>): Model;
+  hostUpdate?(setup: PopulationSetup<Settings>): HostUpdate;
 }
 
 // Sequential methods: a generator that asks for as many points as it likes, when it likes.
 
-/** Points to evaluate, and room for the answers. A method may yield the same batch again and again. */
-export interface Batch {
-  count: number;
-  /** `count` rows of genes, within the bounds. */
-  points: Float64Array;
-  /** Scores, as problem/score.ts defines them. */
-  values: Float64Array;
-  violations: Float64Array;
-  /** If present, gets a row for each point with each constraint's residual: wanted ≤ 0, or = 0. */
-  residuals?: Float64Array;
-}
-
-export function createBatch(count: number, dimensions: number, constraints = 0): Batch {
-  return {
-    count,
-    points: new Float64Array(count * dimensions),
-    values: new Float64Array(count),
-    violations: new Float64Array(count),
-    residuals: constraints > 0 ? new Float64Array(count * constraints) : undefined,
-  };
-}
-
-/** Yielded once after the start is evaluated, and then after each iteration. */
-export const END_OF_ITERATION = null;
-
-/** Any part of a search. The driver may stop resuming it at any yield. */
-export type Steps<T> = Generator<Batch | typeof END_OF_ITERATION, T, void>;
-
-/** Derivatives that cost no calls of the objective, in the genes of the search and the sign of its values. */
-export interface Derivatives {
-  /** Writes the gradient of `weights[0]`·value + Σ `weights[1 + j]`·residual j. */
-  gradient(genes: Float64Array, weights: Float64Array, into: Float64Array): void;
-  /** The same sum's Hessian, row by row; absent when the gradient is the user's own. */
-  hessian?(genes: Float64Array, weights: Float64Array, into: Float64Array): void;
-}
-
 /** How findings in the genes and the sign of a search are put in the user's terms. */
-export interface Frame {
+export interface UserTerms {
   /** −1 when the user maximises. */
   sign: number;
   /** The genes that the search moves, for a point in the form of `x0`. */
@@ -149,9 +121,9 @@ export interface Frame {
 /** Filled in by a search, and read only when someone asks. */
 export interface Report {
   /** Its inner state now, as fresh plain data, for `inspect()`. */
-  state?: (frame: Frame) => object;
+  state?: (terms: UserTerms) => object;
   /** Small findings for the result's `details`. */
-  details?: (frame: Frame) => object;
+  details?: (terms: UserTerms) => object;
   warnings: string[];
 }
 

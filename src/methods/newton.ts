@@ -16,7 +16,8 @@ import { count } from '../wording.js';
 import { LimitedMemory, rowsOf } from './local/curvature.js';
 import { descend, type View } from './local/descent.js';
 import { DESCENT_SETTINGS, DESCENT_TRAITS, type DescentSettings } from './local/settings.js';
-import type { SequentialMethod, Steps } from './method.js';
+import type { SequentialMethod } from './method.js';
+import type { Steps } from '../problem/batch.js';
 
 export type NewtonSettings = DescentSettings;
 

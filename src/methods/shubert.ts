@@ -7,14 +7,8 @@ import { positive, refuse } from '../problem/checks.js';
 import { count, quote } from '../wording.js';
 import { requireFiniteBox } from './direct/box.js';
 import { Heap } from './direct/heap.js';
-import {
-  type Batch,
-  createBatch,
-  END_OF_ITERATION,
-  type SequentialMethod,
-  type SequentialSetup,
-  type Steps,
-} from './method.js';
+import type { SequentialMethod, SequentialSetup } from './method.js';
+import { type Batch, createBatch, END_OF_ITERATION, type Steps } from '../problem/batch.js';
 
 interface ShubertSettings {
   /** L: no slope of the objective is steeper. */

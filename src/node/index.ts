@@ -1,9 +1,17 @@
 /** The package as Node sees it: the same API, with Node's ways of doing what a browser does itself. */
 import { platform } from '../platform.js';
+import { readCheckpoint, writeCheckpoint } from './checkpoint.js';
 import { findAdapter } from './dawn.js';
 import { openJournal } from './journal.js';
 import { countThreads, startThread } from './wasm-threads.js';
 
-Object.assign(platform, { openJournal, findAdapter, countThreads, startThread });
+Object.assign(platform, {
+  openJournal,
+  readCheckpoint,
+  writeCheckpoint,
+  findAdapter,
+  countThreads,
+  startThread,
+});
 
 export * from '../index.js';

@@ -25,10 +25,14 @@ export interface Options<X = never, Data = never, Progress = never> {
   /** A name, a name with settings, or a chain of those. Default 'auto'. */
   method?: MethodOption | readonly MethodOption[];
   backend?: BackendName | 'auto';
+  /** Of compiled code. Default 'auto'. */
+  precision?: 'auto' | 'single' | 'double';
   population?: number;
   seed?: number;
   /** The objective's second argument. */
   data?: Data;
+  /** Lends outer names to the compiler where it can't find them itself: `() => ({ towns, rate })`. */
+  scope?: () => object;
   gradient?: (x: X, data: Data) => ArrayLike<number> | Record<string, number>;
   threads?: number;
   /** The caller's own device, for `webgpu`. */
@@ -50,12 +54,23 @@ export interface Options<X = never, Data = never, Progress = never> {
   concurrency?: number;
   /** A file that records each evaluation, and from which a run resumes. */
   journal?: string;
+  /** A state from `optimizer.save()`, to go on from. */
+  resume?: Uint8Array;
+  /** A file that holds the run's state as it goes, and from which it resumes. */
+  checkpoint?: string;
 }
 
 /** Read further by the module that understands it. */
 const later: is.Check<unknown> = (value) => value;
 const callback = is.optional(
   is.satisfying<(...args: unknown[]) => unknown>('a function', (value) => typeof value === 'function'),
+);
+export const checkScope = is.satisfying<() => object>(
+  'a function such as () => ({ a, b })',
+  (value) => typeof value === 'function',
+);
+const path = is.optional(
+  is.satisfying<string>('the path of a file', (value) => typeof value === 'string' && value !== ''),
 );
 const limit = (check: is.Check<number>): is.Check<number | undefined> => is.optional(is.orInfinity(check));
 
@@ -69,9 +84,11 @@ const checkOptions = is.record({
   equalityTolerance: is.withDefault(1e-8, is.number(0)),
   method: is.withDefault('auto', later),
   backend: is.withDefault('auto', is.oneOf('auto', ...BACKEND_NAMES)),
+  precision: is.withDefault('auto', is.oneOf('auto', 'single', 'double')),
   population: is.optional(is.wholeNumber(1)),
   seed: is.optional(is.wholeNumber(0, Number.MAX_SAFE_INTEGER)),
   data: later,
+  scope: is.optional(checkScope),
   gradient: callback,
   threads: is.optional(is.wholeNumber(1, 256)),
   device: is.optional(
@@ -90,9 +107,11 @@ const checkOptions = is.record({
   polish: is.optional(is.boolean),
   onProgress: callback,
   concurrency: is.optional(is.wholeNumber(1)),
-  journal: is.optional(
-    is.satisfying<string>('the path of a file', (value) => typeof value === 'string' && value !== ''),
+  journal: path,
+  resume: is.optional(
+    is.satisfying<Uint8Array>('the Uint8Array that save() gave', (value) => value instanceof Uint8Array),
   ),
+  checkpoint: path,
 } satisfies Record<keyof Options, unknown>);
 
 export type CheckedOptions = ReturnType<typeof checkOptions>;

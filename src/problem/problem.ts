@@ -21,6 +21,7 @@ export interface Problem extends Domain {
   penalty: Penalty | undefined;
   /** One for all runs, or one for each. */
   data: readonly unknown[];
+  scope: (() => object) | undefined;
   gradient: ((x: unknown, data: unknown) => unknown) | undefined;
 }
 
@@ -39,8 +40,8 @@ export function readProblem(
   }
   const constraints = readConstraints(options.constraints, domain);
   const penalty = readPenalty(options.penalty, constraints);
-  const { equalityTolerance, gradient } = options;
-  return { sign, constraints, equalityTolerance, penalty, data, gradient, ...domain, ...sources };
+  const { equalityTolerance, scope, gradient } = options;
+  return { sign, constraints, equalityTolerance, penalty, data, scope, gradient, ...domain, ...sources };
 }
 
 function readObjective(objective: unknown): Pick<Problem, 'objective' | 'wgsl'> {
@@ -67,7 +68,7 @@ export function dataOf({ data }: Problem, run: number): unknown {
   return data[data.length > 1 ? run : 0];
 }
 
-export function signatureOf({ variables, names, data }: Problem): Signature {
+export function signatureOf({ variables, names, data, scope }: Problem): Signature {
   const { min, max, kind } = variables[0];
   const isWhole = (variable: (typeof variables)[number]): boolean =>
     variable.kind === 'integer' &&
@@ -81,5 +82,6 @@ export function signatureOf({ variables, names, data }: Problem): Signature {
     choices: variables.map((variable) => (numericChoices(variable) ? undefined : variable.choices)),
     wholeRange: hasWholeRange ? [min, max] : undefined,
     data,
+    scope,
   };
 }

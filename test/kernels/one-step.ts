@@ -37,16 +37,16 @@ export async function compareSteps(
   );
   try {
     await perform(driver.advance(0));
-    const { engine, setup, plan, courses, backend } = driver.search;
+    const { engine, setup, plan, searches, backend } = driver.current;
     assert.strictEqual(backend, options.backend);
-    const [course] = courses;
+    const [search] = searches;
     const reference = plan.choice.method.create({
       ...setup,
-      key: course.start.key,
-      starts: course.start.starts,
+      key: search.start.key,
+      starts: search.start.starts,
     });
     const { dimensions } = setup.space;
-    let round = course.roundAt(0);
+    let round = search.roundAt(0);
     for (let step = 0; ; step++) {
       const kernel = await perform(engine.readState(0));
       const expectSame = (name, expected) => {
@@ -72,12 +72,12 @@ export async function compareSteps(
       for (const name of ['positions', 'values', 'violations']) reference.state[name].set(kernel[name]);
       reference.accept(round);
       for (const [name, expected] of Object.entries(reference.state)) expectSame(name, expected);
-      expectLeader(course.leader, round, kernel, dimensions);
+      expectLeader(search.leader, round, kernel, dimensions);
 
-      if (step === steps || course.stop)
+      if (step === steps || search.stop)
         return assert.isAbove(step, 0, 'the run ended before its first step');
       for (const [name, array] of Object.entries(reference.state)) array.set(kernel[name]);
-      round = { ...course.roundAt(course.iteration), leader: structuredClone(course.leader) };
+      round = { ...search.roundAt(search.iteration), leader: structuredClone(search.leader) };
       await perform(driver.advance(1));
     }
   } finally {

@@ -38,7 +38,7 @@ test.each([
   const driver = await perform(Driver.create({ problem, options, runs }));
   await perform(driver.advance(0));
   for (let run = 0; run < runs; run++) {
-    const { ranked, values, violations } = await perform(driver.search.engine.readState(run));
+    const { ranked, values, violations } = await perform(driver.current.engine.readState(run));
     expect([...ranked]).toEqual([...ranking(values, violations)]);
   }
   driver.dispose();

@@ -3,7 +3,7 @@ import { loopFault } from '../../problem/functions.js';
 import { wait } from '../../task.js';
 import type { CompiledStage, Engine } from '../backend.js';
 import { BatchTuner } from '../batch-tuner.js';
-import type { Course, Stop } from '../course.js';
+import type { Search, Stop } from '../search.js';
 import { singleSpace, SPACE_ROWS } from '../single-space.js';
 import { checkAlive, type Context } from './context.js';
 import { type Kernel, unsupported } from './kernel.js';
@@ -18,14 +18,14 @@ const VERDICTS: readonly (Stop | undefined)[] = [undefined, 'target', 'converged
 const FAULTED = 4;
 
 export async function openEngine(gl: Context, stage: CompiledStage): Promise<Engine> {
-  const { setup, courses, program } = stage;
+  const { setup, searches, program } = stage;
   if (stage.wgsl !== undefined) throw unsupported('a hand-written wgsl objective', "'webgpu' or 'cpu'");
   const kernel = (KERNELS[stage.method.name] as Kernel<unknown>)(setup);
   const side = longestSide(gl);
   checkAlive(gl);
   const { population } = setup;
   const layout = layOut(
-    { runs: courses.length, population, dimensions: setup.space.dimensions },
+    { runs: searches.length, population, dimensions: setup.space.dimensions },
     program,
     side,
   );
@@ -39,11 +39,11 @@ export async function openEngine(gl: Context, stage: CompiledStage): Promise<Eng
       sheets,
       layout,
       program,
-      courses.map(({ start }) => start.run),
+      searches.map(({ start }) => start.run),
     );
     writeTable(sheets, layout, [...SPACE_ROWS.map((name) => space[name]), ...(kernel.table ?? [])]);
-    writeRuns(sheets, layout, courses);
-    writeStarts(sheets, layout, courses, space);
+    writeRuns(sheets, layout, searches);
+    writeStarts(sheets, layout, searches, space);
     await schedule.prepare();
   } catch (error) {
     dispose();
@@ -55,14 +55,14 @@ export async function openEngine(gl: Context, stage: CompiledStage): Promise<Eng
   let iteration = 0;
   return {
     *advance(wanted) {
-      const iterations = iteration === 0 ? 1 : Math.min(wanted, tuner.size, mostLeft(courses, population));
+      const iterations = iteration === 0 ? 1 : Math.min(wanted, tuner.size, mostLeft(searches, population));
       const began = performance.now();
       schedule.draw(iteration, iterations);
       const [trace, leaders] = yield* wait(sheets.read([['trace', iterations * rows], ['leaders']]));
       tuner.record(iterations, performance.now() - began);
       iteration += iterations;
-      return courses.reduce(
-        (most, course, run) => Math.max(most, replay(course, run, layout, trace, leaders)),
+      return searches.reduce(
+        (most, search, run) => Math.max(most, replay(search, run, layout, trace, leaders)),
         0,
       );
     },
@@ -71,35 +71,35 @@ export async function openEngine(gl: Context, stage: CompiledStage): Promise<Eng
   };
 }
 
-/** The most iterations that any course's budgets still allow. */
-function mostLeft(courses: readonly Course[], population: number): number {
+/** The most iterations that any search's budgets still allow. */
+function mostLeft(searches: readonly Search[], population: number): number {
   let most = 1;
-  for (const { stop, start, iteration, allowance } of courses) {
+  for (const { stop, start, iteration, allowance } of searches) {
     if (!stop)
       most = Math.max(most, Math.min(start.maxIterations + 1 - iteration, Math.ceil(allowance / population)));
   }
   return most;
 }
 
-/** Takes a course through the iterations that the device traced for it. Returns how many it ran. */
+/** Takes a search through the iterations that the device traced for it. Returns how many it ran. */
 function replay(
-  course: Course,
+  search: Search,
   run: number,
   layout: Layout,
   trace: Float32Array,
   leaders: Float32Array,
 ): number {
-  if (course.stop) return 0;
+  if (search.stop) return 0;
   const { runGrid, dimensions, population } = layout;
-  const { leader } = course;
+  const { leader } = search;
   for (let d = 0; d < dimensions; d++) leader.genes[d] = leaders[placeOf(runGrid, run, d)];
   for (let done = 0; ; done++) {
     const at = placeOf(runGrid, run, 4 * done);
-    if (course.stop || at >= trace.length) return done;
+    if (search.stop || at >= trace.length) return done;
     if (trace[at + 2] === FAULTED) throw loopFault();
     leader.value = widen(trace[at]);
     leader.violation = widen(trace[at + 1]);
-    course.evaluations += Math.min(population, course.allowance);
-    course.finishIteration(VERDICTS[trace[at + 2]]);
+    search.evaluations += Math.min(population, search.allowance);
+    search.finishIteration(VERDICTS[trace[at + 2]]);
   }
 }

@@ -5,7 +5,7 @@ import learn from '../../../shaders/gpujs/learn.glsl?raw';
 import { estimateCost } from '../../compiler/cost.js';
 import { clamp, WIDEST } from '../../problem/space.js';
 import type { CompiledStage } from '../backend.js';
-import { slackAt } from '../course.js';
+import { slackAt } from '../search.js';
 import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
 import type { Context } from './context.js';
 import type { KernelPlan, Pass, Uniforms } from './kernel.js';

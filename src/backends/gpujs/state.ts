@@ -3,7 +3,7 @@ import type { Program } from '../../compiler/ir.js';
 import type { PopulationState } from '../../methods/method.js';
 import { clamp, WIDEST } from '../../problem/space.js';
 import { subkey } from '../../random.js';
-import type { Course } from '../course.js';
+import type { Search } from '../search.js';
 import type { SingleSpace } from '../single-space.js';
 import type { KernelPlan } from './kernel.js';
 import { type Layout, placeOf, stateSheets } from './layout.js';
@@ -17,7 +17,7 @@ export const widen = (value: number): number => (value >= WORST ? Infinity : val
 /** `split` in population.glsl is the twin. */
 const split = (bits: number): number[] => [bits >>> 16, bits & 0xffff];
 
-/** `runs` are the rows of the program's `runData`, in the order of the courses. */
+/** `runs` are the rows of the program's `runData`, in the order of the searches. */
 export function writeNumbers(sheets: Sheets, { numberGrid }: Layout, program: Program, runs: number[]): void {
   const numbers = new Float32Array(numberGrid.columns * numberGrid.rows);
   numbers.set(program.sharedData);
@@ -39,10 +39,14 @@ export function writeTable(sheets: Sheets, layout: Layout, columns: readonly Arr
 }
 
 /** Each run's plan and first round, as conclude.glsl describes them. */
-export function writeRuns(sheets: Sheets, { runGrid, population }: Layout, courses: readonly Course[]): void {
+export function writeRuns(
+  sheets: Sheets,
+  { runGrid, population }: Layout,
+  searches: readonly Search[],
+): void {
   const rounds = new Float32Array(4 * runGrid.columns * runGrid.rows);
   const plans = new Float32Array(2 * rounds.length);
-  courses.forEach(({ start, allowance }, run) => {
+  searches.forEach(({ start, allowance }, run) => {
     const last = Math.min(start.maxIterations, Math.ceil(allowance / population) - 1, 0xffffffff);
     const movingAt = (iteration: number): number => Math.min(population, allowance - iteration * population);
     plans.set([...split(start.key), ...split(last)], placeOf(runGrid, run, 0));
@@ -56,20 +60,20 @@ export function writeRuns(sheets: Sheets, { runGrid, population }: Layout, cours
 export function writeStarts(
   sheets: Sheets,
   layout: Layout,
-  courses: readonly Course[],
+  searches: readonly Search[],
   space: SingleSpace,
 ): void {
   const { memberGrid, population, dimensions, packs } = layout;
-  const last = courses.findLastIndex(({ start }) => start.starts.length > 0);
+  const last = searches.findLastIndex(({ start }) => start.starts.length > 0);
   if (last < 0) return;
   const { columns } = memberGrid;
   const filled = {
     columns,
-    rows: Math.ceil((last * population + courses[last].start.starts.length) / columns),
+    rows: Math.ceil((last * population + searches[last].start.starts.length) / columns),
   };
   const layer = 4 * columns * filled.rows;
   const texels = new Float32Array(packs * layer);
-  courses.forEach(({ start }, run) =>
+  searches.forEach(({ start }, run) =>
     start.starts.forEach((genes, member) => {
       for (let d = 0; d < dimensions; d++)
         texels[placeOf(filled, run * population + member, d)] = clamp(

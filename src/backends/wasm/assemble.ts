@@ -150,7 +150,7 @@ class Assembler {
     const { sharedData, runData } = stage.program;
     const rows = new Float32Array(runData.length * (runData[0]?.length ?? 0));
     if (runData.length > 0)
-      stage.courses.forEach(({ start }, run) => rows.set(runData[start.run], run * runData[0].length));
+      stage.searches.forEach(({ start }, run) => rows.set(runData[start.run], run * runData[0].length));
     const layout: KernelLayout = {
       parameters: [pass, from, to, frame.scratch],
       lane: this.lane,

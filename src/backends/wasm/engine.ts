@@ -7,8 +7,8 @@ import { loopFault } from '../../problem/functions.js';
 import { clamp } from '../../problem/space.js';
 import { nextTurn, type Task } from '../../task.js';
 import { count } from '../../wording.js';
-import type { CompiledStage, Engine, Steering } from '../backend.js';
-import { slackAt } from '../course.js';
+import type { CompiledStage, Engine, Sampler } from '../backend.js';
+import { slackAt } from '../search.js';
 import { singleSpace } from '../single-space.js';
 import { assemble, type Assembly, HEADER, RECORD } from './assemble.js';
 import { crew, type Job } from './crew.js';
@@ -66,7 +66,7 @@ class WasmEngine implements Engine {
   private contents: Contents | undefined;
   private iteration = 0;
   private deadline = 0;
-  /** The runs whose leaders' genes have changed since their courses were told. */
+  /** The runs whose leaders' genes have changed since their searches were told. */
   private readonly hasNewLeader: Uint8Array;
 
   constructor(
@@ -76,13 +76,13 @@ class WasmEngine implements Engine {
   ) {
     const [floats, ints] = [new Float32Array(job.memory.buffer), new Int32Array(job.memory.buffer)];
     this.contents = { job, floats, ints };
-    this.hasNewLeader = new Uint8Array(stage.courses.length);
+    this.hasNewLeader = new Uint8Array(stage.searches.length);
     const { tables, state, dimensions } = assembly.frame;
     for (const [address, values] of tables)
       (values instanceof Int32Array ? ints : floats).set(values, address / NUMBER_BYTES);
     const { lower, upper } = singleSpace(stage.setup.space);
     const { place } = state.get('positions')!;
-    stage.courses.forEach(({ start: { key, starts } }, run) => {
+    stage.searches.forEach(({ start: { key, starts } }, run) => {
       ints[this.recordOf(run) + RECORD.key] = key;
       ints[this.recordOf(run) + RECORD.given] = starts.length;
       starts.forEach((genes, member) => {
@@ -112,7 +112,7 @@ class WasmEngine implements Engine {
   // oxlint-disable-next-line require-yield
   *readState(run: number): Task<PopulationState> {
     const { floats, ints } = this.open();
-    const written = this.stage.courses[run].iteration - 1;
+    const written = this.stage.searches[run].iteration - 1;
     const state: Record<string, Float64Array> = {};
     for (const [name, { length, place, isUnsigned }] of this.assembly.frame.state) {
       const array = (state[name] = new Float64Array(length));
@@ -122,7 +122,7 @@ class WasmEngine implements Engine {
     return state as PopulationState;
   }
 
-  readonly steering: Steering = {
+  readonly sampler: Sampler = {
     send: (run, table) => this.open().floats.set(table, this.placeOf('model', run)),
     readScores: (run, values, violations) => {
       const { floats } = this.open();
@@ -156,16 +156,16 @@ class WasmEngine implements Engine {
   /** Gives the slack as the kernel will see it. */
   private beginIteration(): number {
     const { floats, ints } = this.open();
-    const { courses, rules, setup } = this.stage;
+    const { searches, rules, setup } = this.stage;
     const header = this.assembly.header / NUMBER_BYTES;
     ints[header + HEADER.iteration] = this.iteration;
     floats[header + HEADER.slack] = slackAt(rules, this.iteration);
     floats[header + HEADER.progress] = Math.min(this.iteration / setup.horizon, 1);
-    for (let run = 0; run < courses.length; run++) {
-      const course = courses[run];
-      ints[this.recordOf(run) + RECORD.moving] = course.stop
+    for (let run = 0; run < searches.length; run++) {
+      const search = searches[run];
+      ints[this.recordOf(run) + RECORD.moving] = search.stop
         ? 0
-        : Math.min(setup.population, course.allowance);
+        : Math.min(setup.population, search.allowance);
     }
     return floats[header + HEADER.slack];
   }
@@ -188,19 +188,19 @@ class WasmEngine implements Engine {
   /** Gives whether any run goes on. */
   private endIteration(slack: number): boolean {
     const { floats, ints } = this.open();
-    const { courses } = this.stage;
+    const { searches } = this.stage;
     let goesOn = false;
-    for (let run = 0; run < courses.length; run++) {
-      const course = courses[run];
-      if (course.stop) continue;
+    for (let run = 0; run < searches.length; run++) {
+      const search = searches[run];
+      if (search.stop) continue;
       const at = this.recordOf(run);
       if (ints[at + RECORD.improved]) {
-        course.challenge(floats[at + RECORD.value], floats[at + RECORD.violation], slack);
+        search.challenge(floats[at + RECORD.value], floats[at + RECORD.violation], slack);
         this.hasNewLeader[run] = 1;
       }
-      course.evaluations += ints[at + RECORD.moving];
-      course.finishIteration(course.judge(floats[at + RECORD.motion]));
-      goesOn ||= !course.stop;
+      search.evaluations += ints[at + RECORD.moving];
+      search.finishIteration(search.judge(floats[at + RECORD.motion]));
+      goesOn ||= !search.stop;
     }
     this.iteration++;
     return goesOn;
@@ -208,7 +208,7 @@ class WasmEngine implements Engine {
 
   private reportLeaders({ floats }: Contents): void {
     const { leaders, dimensions } = this.assembly.frame;
-    this.stage.courses.forEach(({ leader: { genes } }, run) => {
+    this.stage.searches.forEach(({ leader: { genes } }, run) => {
       if (!this.hasNewLeader[run]) return;
       const first = leaders / NUMBER_BYTES + run * dimensions;
       for (let d = 0; d < dimensions; d++) genes[d] = floats[first + d];

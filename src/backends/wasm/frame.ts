@@ -78,7 +78,7 @@ export class Frame extends Storage {
     const { space, population } = stage.setup;
     this.dimensions = space.dimensions;
     this.population = population;
-    this.runs = stage.courses.length;
+    this.runs = stage.searches.length;
     this.tiles = Math.ceil(population / LANES);
     this.seats = this.tiles * LANES;
     this.isConstrained = stage.program.outputs.length > 1;

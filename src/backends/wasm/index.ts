@@ -15,6 +15,7 @@ async function compileTrial(): Promise<unknown> {
 
 export const wasm: Backend = {
   methods: Object.keys(KERNELS),
+  precisions: ['single'],
   async probe() {
     try {
       await (trial ??= compileTrial());

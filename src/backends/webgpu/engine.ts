@@ -5,7 +5,7 @@ import { clamp, WIDEST } from '../../problem/space.js';
 import { wait } from '../../task.js';
 import type { CompiledStage, Engine } from '../backend.js';
 import { BatchTuner } from '../batch-tuner.js';
-import type { Course, Stop } from '../course.js';
+import type { Search, Stop } from '../search.js';
 import { singleSpace } from '../single-space.js';
 import { shaderFor } from './device.js';
 import type { KernelPlan } from './kernel.js';
@@ -55,7 +55,7 @@ export async function openEngine(
     Math.min(longestBatch, Math.ceil(SAFE_OPERATIONS / (runs * population * memberCost))),
   );
   // The host can steer a method only if it sees every score.
-  const scoreSpans = stage.method.model ? [membersSpan(layout)] : [];
+  const scoreSpans = stage.method.hostUpdate ? [membersSpan(layout)] : [];
   const spansOf = (iterations: number): Span[] => [
     ...scoreSpans,
     traceSpan(layout, iterations),
@@ -66,8 +66,8 @@ export async function openEngine(
   let iteration = 0;
   return {
     *advance(wanted) {
-      const left = stage.courses.reduce(
-        (most, course) => Math.max(most, iterationsLeft(course, population)),
+      const left = stage.searches.reduce(
+        (most, search) => Math.max(most, iterationsLeft(search, population)),
         1,
       );
       const iterations = iteration === 0 ? 1 : Math.min(wanted, tuner.size, left);
@@ -77,9 +77,9 @@ export async function openEngine(
       tuner.record(iterations, performance.now() - began);
       iteration += iterations;
       scores = new Float32Array(bytes, 0, scoreSpans[0]?.length ?? 0);
-      return replay(stage.courses, layout, bytes.slice(scores.byteLength), iterations);
+      return replay(stage.searches, layout, bytes.slice(scores.byteLength), iterations);
     },
-    steering: {
+    sampler: {
       send(run, table) {
         const single = new Float32Array(table).map((entry) => clamp(entry, -WIDEST, WIDEST));
         memory.write('model', run * table.length, single);
@@ -101,31 +101,31 @@ export async function openEngine(
   };
 }
 
-function iterationsLeft(course: Course, population: number): number {
-  if (course.stop) return 0;
+function iterationsLeft(search: Search, population: number): number {
+  if (search.stop) return 0;
   return Math.min(
-    course.start.maxIterations + 1 - course.iteration,
-    Math.ceil(course.allowance / population),
+    search.start.maxIterations + 1 - search.iteration,
+    Math.ceil(search.allowance / population),
   );
 }
 
-/** Takes each course through the iterations that the device traced. Returns the most that any ran. */
-function replay(courses: readonly Course[], layout: Layout, bytes: ArrayBuffer, iterations: number): number {
+/** Takes each search through the iterations that the device traced. Returns the most that any ran. */
+function replay(searches: readonly Search[], layout: Layout, bytes: ArrayBuffer, iterations: number): number {
   const { runs, population, dimensions } = layout;
   const [floats, words] = [new Float32Array(bytes), new Uint32Array(bytes)];
   const leaders = floats.subarray(iterations * runs * REPORT_WORDS);
   let most = 0;
-  courses.forEach((course, run) => {
-    if (course.stop) return;
-    for (let d = 0; d < dimensions; d++) course.leader.genes[d] = leaders[run * dimensions + d];
-    for (let i = 0; i < iterations && !course.stop; i++) {
+  searches.forEach((search, run) => {
+    if (search.stop) return;
+    for (let d = 0; d < dimensions; d++) search.leader.genes[d] = leaders[run * dimensions + d];
+    for (let i = 0; i < iterations && !search.stop; i++) {
       const at = (i * runs + run) * REPORT_WORDS;
       const verdict = VERDICTS[words[at + 3]];
       if (verdict === 'fault') throw loopFault();
-      course.leader.value = widen(floats[at]);
-      course.leader.violation = widen(floats[at + 1]);
-      course.evaluations += Math.min(population, course.allowance);
-      course.finishIteration(verdict);
+      search.leader.value = widen(floats[at]);
+      search.leader.violation = widen(floats[at + 1]);
+      search.evaluations += Math.min(population, search.allowance);
+      search.finishIteration(verdict);
       most = Math.max(most, i + 1);
     }
   });

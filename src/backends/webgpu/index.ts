@@ -6,6 +6,7 @@ import { KERNELS } from './kernels/index.js';
 
 export const webgpu: Backend = {
   methods: Object.keys(KERNELS),
+  precisions: ['single'],
   probe: async (device) => describeDevice(device ?? (await sharedDevice())),
   async open(stage) {
     const kernel = (await KERNELS[stage.method.name]()) as Kernel<unknown>;

@@ -45,7 +45,7 @@ export function layOut(stage: CompiledStage, kernel: KernelPlan, device: GPUDevi
   const { population, space } = stage.setup;
   const { dimensions } = space;
   const { sharedData, runData } = stage.program;
-  const runs = stage.courses.length;
+  const runs = stage.searches.length;
   const unpacked = kernel.unpacked || space.kinds[0] === 'permutation';
   const partials =
     population <= 8 * LARGEST_TEAM ? 0 : Math.min(Math.ceil(population / 32), 32 * LARGEST_TEAM);

@@ -146,10 +146,10 @@ export class Memory {
       this.device.queue.writeBuffer(this.buffers.get(name)!, 4 * word, values as Float32Array<ArrayBuffer>);
   }
 
-  private writeRuns({ courses }: CompiledStage): void {
+  private writeRuns({ searches }: CompiledStage): void {
     const { population } = this.layout;
-    const words = new Uint32Array(courses.length * RUN_WORDS);
-    courses.forEach(({ start, allowance }, run) => {
+    const words = new Uint32Array(searches.length * RUN_WORDS);
+    searches.forEach(({ start, allowance }, run) => {
       const lastIteration = Math.min(start.maxIterations, Math.ceil(allowance / population) - 1, 0xffffffff);
       const lastCount = Math.min(population, allowance - lastIteration * population);
       words.set([start.key, 0, lastIteration, lastCount, start.starts.length], run * RUN_WORDS);
@@ -157,11 +157,11 @@ export class Memory {
     this.write('runs', 0, words);
   }
 
-  private writeNumbers({ program, courses }: CompiledStage): void {
+  private writeNumbers({ program, searches }: CompiledStage): void {
     const { runDataStart, tableStart, sizes } = this.layout;
     const numbers = new Float32Array(sizes.get('numbers')! / 4);
     numbers.set(program.sharedData);
-    courses.forEach(({ start }, i) => {
+    searches.forEach(({ start }, i) => {
       const row = program.runData[start.run] ?? [];
       numbers.set(row, runDataStart + i * row.length);
     });
@@ -169,13 +169,13 @@ export class Memory {
     this.write('numbers', 0, numbers);
   }
 
-  private writeStarts({ courses }: CompiledStage, { lower, upper }: SingleSpace): void {
+  private writeStarts({ searches }: CompiledStage, { lower, upper }: SingleSpace): void {
     const { runs, population, dimensions, packWidth } = this.layout;
-    const last = courses.findLastIndex(({ start }) => start.starts.length > 0);
+    const last = searches.findLastIndex(({ start }) => start.starts.length > 0);
     if (last < 0) return;
-    const packs = new Float32Array((last * population + courses[last].start.starts.length) * packWidth);
+    const packs = new Float32Array((last * population + searches[last].start.starts.length) * packWidth);
     for (let first = 0; first < dimensions; first += packWidth) {
-      courses.forEach(({ start }, run) =>
+      searches.forEach(({ start }, run) =>
         start.starts.forEach((genes, member) => {
           for (let lane = 0, d = first; lane < packWidth; lane++, d++) {
             packs[(run * population + member) * packWidth + lane] = Math.min(

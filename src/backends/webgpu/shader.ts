@@ -7,7 +7,7 @@ import score from '../../../shaders/score.wgsl?raw';
 import start from '../../../shaders/start.wgsl?raw';
 import { clamp, WIDEST } from '../../problem/space.js';
 import type { CompiledStage } from '../backend.js';
-import { SLACK_HALVINGS } from '../course.js';
+import { SLACK_HALVINGS } from '../search.js';
 import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
 import type { Constant, KernelPlan, Structs } from './kernel.js';
 import { GROUP, type Layout } from './layout.js';

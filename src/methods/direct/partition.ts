@@ -1,6 +1,6 @@
 /** The rectangles of DIRECT, in flat arrays that grow on demand. */
 import { clamp, type Space } from '../../problem/space.js';
-import type { Batch } from '../method.js';
+import type { Batch } from '../../problem/batch.js';
 import { resized } from './heap.js';
 
 /**

@@ -1,7 +1,7 @@
 /** The samples that EGO's models are built on. */
 import { outranks, type Score } from '../../problem/score.js';
 import { clamp, type Space } from '../../problem/space.js';
-import type { Batch } from '../method.js';
+import type { Batch } from '../../problem/batch.js';
 
 export interface Sample extends Score {
   genes: Float64Array;

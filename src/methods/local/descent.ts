@@ -3,7 +3,8 @@
  * that allows for bounds and constraints, and a line search on the augmented Lagrangian gives the step.
  */
 import { addScaled, dot, norm } from '../../calculus/linear-algebra.js';
-import { END_OF_ITERATION, type SequentialSetup, type Steps } from '../method.js';
+import type { SequentialSetup } from '../method.js';
+import { END_OF_ITERATION, type Steps } from '../../problem/batch.js';
 import { type Curvature, ensureCurvature } from './curvature.js';
 import { Lagrangian } from './lagrangian.js';
 import { findFooting, gradientOf, hasRunAway, type Iterate, Landscape, startOf } from './landscape.js';

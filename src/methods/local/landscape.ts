@@ -12,7 +12,8 @@ import {
 import { addScaled, rowOf } from '../../calculus/linear-algebra.js';
 import { centreOf, clamp, type Space, WIDEST } from '../../problem/space.js';
 import { subkey, uniform } from '../../random.js';
-import type { Derivatives, SequentialSetup, Steps } from '../method.js';
+import type { SequentialSetup } from '../method.js';
+import type { Derivatives, Steps } from '../../problem/batch.js';
 import { type DerivativeSource, exactKindOf } from './settings.js';
 
 /** A point with its value and residuals. */

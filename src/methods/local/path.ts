@@ -8,7 +8,7 @@ import {
 } from '../../calculus/line-search-wolfe.js';
 import { largestMagnitude } from '../../calculus/linear-algebra.js';
 import { clamp } from '../../problem/space.js';
-import type { Steps } from '../method.js';
+import type { Steps } from '../../problem/batch.js';
 import type { Lagrangian } from './lagrangian.js';
 import { gradientOf, type Iterate, type Landscape, type Visit } from './landscape.js';
 import type { LineSearchName } from './settings.js';

@@ -1,7 +1,7 @@
 /** An augmented Lagrangian closes in from outside, but only a point that breaks no constraint at all counts. */
 import { rowOf } from '../../calculus/linear-algebra.js';
 import { clamp } from '../../problem/space.js';
-import type { Steps } from '../method.js';
+import type { Steps } from '../../problem/batch.js';
 import { type Lagrangian, roundingOf } from './lagrangian.js';
 import type { Iterate, Landscape } from './landscape.js';
 import { solveSubproblem } from './subproblem.js';

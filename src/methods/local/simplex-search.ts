@@ -2,7 +2,8 @@
 import { outputsAt, outputsNear, type Region, regionAround, sizeOf } from '../../calculus/differences.js';
 import { rowOf } from '../../calculus/linear-algebra.js';
 import { clamp } from '../../problem/space.js';
-import { type Batch, createBatch, END_OF_ITERATION, type SequentialSetup, type Steps } from '../method.js';
+import type { SequentialSetup } from '../method.js';
+import { type Batch, createBatch, END_OF_ITERATION, type Steps } from '../../problem/batch.js';
 import { Lagrangian } from './lagrangian.js';
 import { findFooting, hasRunAway, Landscape, startOf, type Visit } from './landscape.js';
 import { restoreFeasibility } from './restoration.js';

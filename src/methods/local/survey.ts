@@ -1,7 +1,7 @@
 /** A look along each axis before a descent gives up, for what a gradient does not show. */
 import { parabola, sample, stencilOf } from '../../calculus/differences.js';
 import { clamp, type Space } from '../../problem/space.js';
-import type { Steps } from '../method.js';
+import type { Steps } from '../../problem/batch.js';
 import type { Lagrangian } from './lagrangian.js';
 import { gradientOf, type Iterate, type Landscape, type Visit } from './landscape.js';
 

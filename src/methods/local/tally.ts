@@ -1,5 +1,5 @@
 /** Counts a search's evaluations, so that it can see the end of its budget coming. */
-import type { Steps } from '../method.js';
+import type { Steps } from '../../problem/batch.js';
 
 export class Tally {
   constructor(public left: number) {}

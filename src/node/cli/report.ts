@@ -1,5 +1,5 @@
 /** A result as a person reads it. */
-import type { Stop } from '../../backends/course.js';
+import type { Stop } from '../../backends/search.js';
 import type { Result } from '../../driver/result.js';
 import { count } from '../../wording.js';
 

@@ -1,4 +1,4 @@
-/** One run's way through one stage, and the rules that end it, which are the same on every back end. */
+/** A search is one run's part in a stage. This holds how far it has come, and the rules that end it, which are the same on every back end. */
 import type { Round } from '../methods/method.js';
 import { beats, type Candidate } from '../problem/score.js';
 import { subkey } from '../random.js';
@@ -13,7 +13,7 @@ export type Stop =
   | 'aborted'
   | 'failed';
 
-export interface Rules {
+export interface StopRules {
   /** −Infinity for none. */
   target: number;
   tolerance: number;
@@ -26,13 +26,13 @@ export interface Rules {
 /** The slack halves this many times before it vanishes. */
 export const SLACK_HALVINGS = 24;
 
-export function slackAt({ firstSlack, slackIterations }: Rules, iteration: number): number {
+export function slackAt({ firstSlack, slackIterations }: StopRules, iteration: number): number {
   return iteration < slackIterations
     ? firstSlack * 2 ** ((-SLACK_HALVINGS * iteration) / slackIterations)
     : 0;
 }
 
-export interface CourseStart {
+export interface SearchStart {
   /** Which run this is: its row of a program's `runData`. */
   run: number;
   key: number;
@@ -45,21 +45,22 @@ export interface CourseStart {
   totalEvaluations: number;
 }
 
-export class Course {
+export class Search {
   /** The iteration under way, or next. 0 is the start. */
   iteration = 0;
   evaluations = 0;
   stop: Stop | undefined;
   /** The best point of this stage, as its back end scores it. */
   readonly leader: Candidate;
+  /** The iterations since the leader last improved. */
+  stalled = 0;
   private improved = false;
-  private stalled = 0;
 
   constructor(
-    readonly start: CourseStart,
-    private readonly rules: Rules,
+    readonly start: SearchStart,
+    private readonly rules: StopRules,
     dimensions: number,
-    private readonly onIteration: (course: Course) => void,
+    private readonly onIteration: (search: Search) => void,
   ) {
     this.leader = { genes: new Float64Array(dimensions), value: Infinity, violation: Infinity };
   }

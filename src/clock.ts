@@ -1,14 +1,14 @@
-/** Keeps the time, hears aborts, and lets the page or process breathe. */
-import { nextTurn, type Task } from '../task.js';
+/** Times a run, hears aborts, and hands the thread back to the page or process now and then. */
+import { nextTurn, type Task } from './task.js';
 
 /** Work holds the thread for about this long at a time. */
 const SLICE_MS = 25;
 /** Reading the clock costs as much as a cheap objective, so it is read once in up to this many calls. */
 const LONGEST_STRIDE = 64;
 
-export class Watch {
+export class Clock {
   aborted = false;
-  /** Whether work should pause for `breathe`. */
+  /** Whether work should pause for `yieldThread`. */
   due = false;
   /** In `seconds`: when the present stage must end. */
   deadline = Infinity;
@@ -20,10 +20,10 @@ export class Watch {
   private stride = 1;
   private countdown = 1;
 
-  /** A watch that may not `yieldsThread` never makes a task wait. */
+  /** Without `mayYield`, it never makes a task wait. */
   constructor(
     private readonly signal: AbortSignal | undefined,
-    private readonly yieldsThread: boolean,
+    private readonly mayYield: boolean,
   ) {
     if (signal?.aborted) this.abort();
     signal?.addEventListener('abort', this.abort);
@@ -55,10 +55,10 @@ export class Watch {
     return this.due;
   }
 
-  *breathe(): Task<void> {
+  *yieldThread(): Task<void> {
     this.due = this.aborted;
     if (performance.now() < this.sliceEnd) return;
-    if (this.yieldsThread) yield nextTurn();
+    if (this.mayYield) yield nextTurn();
     this.startSlice();
   }
 
