@@ -4,21 +4,22 @@ import { perform, type Task } from '../task.js';
 import { count, quote } from '../wording.js';
 import { Curve } from './curve.js';
 import { Minima } from './minima.js';
-import { assignRoles, type Model, readEquation, readModel, wantedNames } from './model.js';
+import { type Model, readModel } from './model.js';
 import { type Observations, readObservations } from './observations.js';
 import { type FitProgress, type FitResult, type GroupedFit, readSettings, type Settings } from './options.js';
 import { predictor } from './predict.js';
+import { assignRoles, readEquation, wantedNames } from './roles.js';
 import { columnOf, OBSERVED, type Rows, sumsOfSquares } from './rows.js';
 import { domainFault } from './scales.js';
 import { type Outcome, Search } from './search.js';
-import { arraySource } from './source.js';
+import { arraySource, type Label } from './source.js';
 import { Uncertainty } from './uncertainty.js';
 
 export async function fitModel(
   text: unknown,
   columns: unknown,
   options: unknown,
-): Promise<FitResult | GroupedFit> {
+): Promise<FitResult | GroupedFit<Label | Label[]>> {
   const settings = readSettings(options);
   const equation = readEquation(text);
   const isTable =
@@ -38,12 +39,14 @@ export async function fitModel(
   const warnings = [...roles.warnings, ...observations.warnings];
   if (settings.by === undefined) return { ...results[0], warnings: [...warnings, ...results[0].warnings] };
 
-  const groups = results.map((result, k) => Object.assign(result, { group: observations.groups[k].label }));
+  const groups = observations.groups.map(({ labels }, k) =>
+    Object.assign(results[k], { group: typeof settings.by === 'string' ? labels[0] : labels }),
+  );
   const troubled = groups.filter((group) => group.warnings.length > 0);
   if (troubled.length > 0) {
     const [first] = troubled;
     warnings.push(
-      `Groups with warnings of their own: ${count(troubled.length)} of ${count(groups.length)}. The first is ${quote(first.group)}: ${first.warnings[0]}`,
+      `Groups with warnings of their own: ${count(troubled.length)} of ${count(groups.length)}. The first is ${[first.group].flat().map(quote).join(', ')}: ${first.warnings[0]}`,
     );
   }
   return { groups, warnings };

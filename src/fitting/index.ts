@@ -13,12 +13,17 @@ export function fit(
   columns: Columns,
   options: FitOptions & { by: string },
 ): Promise<GroupedFit>;
+export function fit(
+  model: string,
+  columns: Columns,
+  options: FitOptions & { by: readonly string[] },
+): Promise<GroupedFit<(string | number)[]>>;
 export function fit(model: string, columns: Columns, options?: FitOptions): Promise<FitResult>;
 export async function fit(
   model: string,
   columns: Columns,
   options?: FitOptions,
-): Promise<FitResult | GroupedFit> {
+): Promise<FitResult | GroupedFit<unknown>> {
   return (await import('./fit.js')).fitModel(model, columns, options);
 }
 

@@ -3,9 +3,10 @@ import { compileFormulas } from '../compiler/compile.js';
 import { runFast } from '../compiler/wasm/scalar.js';
 import { number } from '../problem/checks.js';
 import { count, quote } from '../wording.js';
-import type { Equation, Model, Roles } from './model.js';
+import type { Model } from './model.js';
 import { namesIn } from './names.js';
-import type { Settings } from './options.js';
+import { groupingNames, type Settings } from './options.js';
+import type { Equation, Roles } from './roles.js';
 import type { Rows } from './rows.js';
 import { badData, type Label, leftOut, type Source } from './source.js';
 
@@ -13,8 +14,8 @@ const LARGEST = 1e140;
 
 export interface Observations {
   all: Rows;
-  /** One, with no label, unless `by` is given. */
-  groups: { label: Label; rows: Rows }[];
+  /** One, with no labels, unless `by` is given. */
+  groups: { labels: Label[]; rows: Rows }[];
   warnings: string[];
 }
 
@@ -25,15 +26,16 @@ export function readObservations(
   model: Model,
   settings: Settings,
 ): Observations {
-  const { weights = '1', by } = settings;
+  const { weights = '1' } = settings;
   const formulas = [left, typeof weights === 'string' ? weights : '1'];
   const names = [...new Set([...model.predictors, ...formulas.flatMap(namesIn)])].filter((name) =>
     roles.columns.has(name),
   );
-  const { numbers, labels, place, warnings } = source.read(
-    names.map((name) => roles.columns.get(name)!),
-    by === undefined ? undefined : roles.columns.get(by),
+  const [indices, by] = [names, groupingNames(settings)].map((list) =>
+    list.map((name) => roles.columns.get(name)!),
   );
+  const { numbers, labels: firstLabels, place, warnings } = source.read(indices, by[0]);
+  const labels = by.map((index, k) => (k === 0 ? firstLabels : source.read(indices, index).labels)!);
   const { length } = numbers[0];
   if (typeof weights !== 'string' && weights.length !== length) {
     badData(`There are ${count(weights.length)} weights for ${count(length)} rows.`);
@@ -45,12 +47,13 @@ export function readObservations(
   const [cells, derived] = [new Float64Array(names.length), new Float64Array(2)];
   const [observed, roots] = [new Float64Array(length), new Float64Array(length)];
   const groupOfRow = new Int32Array(length).fill(-1);
-  const groupOfLabel = new Map<Label, number>();
+  const groupOfKey = new Map<Label | undefined, number>();
+  const firstRows: number[] = [];
   const sizes: number[] = [];
   let [missing, firstMissing] = [0, 0];
   for (let row = 0; row < length; row++) {
-    const label = labels ? labels[row] : '';
-    let isWhole = label !== undefined;
+    let isWhole = true;
+    for (let k = 0; k < labels.length; k++) isWhole &&= labels[k][row] !== undefined;
     for (let k = 0; k < cells.length; k++) isWhole &&= !Number.isNaN((cells[k] = numbers[k][row]));
     if (!isWhole) {
       if (missing++ === 0) firstMissing = row;
@@ -65,8 +68,12 @@ export function readObservations(
       badData(`The left side, ${quote(left)}, is ${derived[0]} at ${place(row)}.`);
     observed[row] = derived[0];
     roots[row] = Math.sqrt(weight as number);
-    let group = groupOfLabel.get(label!);
-    if (group === undefined) groupOfLabel.set(label!, (group = sizes.push(0) - 1));
+    const key = labels.length > 1 ? JSON.stringify(labels.map((column) => column[row])) : labels[0]?.[row];
+    let group = groupOfKey.get(key);
+    if (group === undefined) {
+      groupOfKey.set(key, (group = sizes.push(0) - 1));
+      firstRows.push(row);
+    }
     sizes[(groupOfRow[row] = group)]++;
   }
   warnings.push(...leftOut(missing, 'row', 'with a missing value', () => place(firstMissing)));
@@ -93,8 +100,8 @@ export function readObservations(
       if (groupOfRow[row] >= 0) sorted[next[groupOfRow[row]]++] = column[row];
     return sorted;
   });
-  const groups = Array.from(groupOfLabel, ([label, group]) => ({
-    label,
+  const groups = firstRows.map((row, group) => ({
+    labels: labels.map((column) => column[row]!),
     rows: { columns, start: starts[group], count: sizes[group] },
   }));
   return { all: { columns, start: 0, count: total }, groups, warnings };

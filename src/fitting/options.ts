@@ -62,9 +62,10 @@ export interface FitResult extends FitProgress {
   warnings: string[];
 }
 
-export interface GroupedFit {
+/** `Group` is a label, or a list of labels where `by` is a list of columns. */
+export interface GroupedFit<Group = string | number> {
   /** In order of first appearance. */
-  groups: (FitResult & { group: string | number })[];
+  groups: (FitResult & { group: Group })[];
   warnings: string[];
 }
 
@@ -95,7 +96,12 @@ const check = is.record({
   ),
   data: byName(is.number()),
   parameters: names,
-  by: text,
+  by: is.optional(
+    is.satisfying<string | readonly string[]>("a column's name, or a list of them", (value) => {
+      const list: unknown[] = [value].flat();
+      return list.length > 0 && list.every((name) => typeof name === 'string' && name !== '');
+    }),
+  ),
   search: is.withDefault(true, is.boolean),
   // The same data should give the same fit, so no seed is drawn.
   seed: (value: unknown) => asInMinimize('seed')(value) ?? 0,
@@ -113,6 +119,11 @@ export type Settings = ReturnType<typeof check>;
 
 export function readSettings(options: unknown): Settings {
   return check(options ?? {}, '');
+}
+
+/** The names of the columns that tell groups apart. */
+export function groupingNames({ by = [] }: Settings): string[] {
+  return [by].flat();
 }
 
 function readRange(option: unknown, name: string): { min: number; max: number } {

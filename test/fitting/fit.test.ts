@@ -229,6 +229,19 @@ describe('groups', () => {
     }
   });
 
+  test('several columns group by every combination of their labels', async () => {
+    const slopes = [
+      ['P1', 1, 2],
+      ['P1', 2, 3],
+      ['P2', 1, 5],
+      ['P', 11, 7],
+    ];
+    const rows = [1, 2, 3].flatMap((x) => slopes.map(([plate, well, m]) => ({ plate, well, x, y: m * x })));
+    const { groups } = await fit('y = m*x', rows, { by: ['plate', 'well'] });
+    expect(groups.map(({ group, parameters }) => [...group, Math.round(parameters.m)])).toEqual(slopes);
+    await expectRefusal(fit('y = m*x', rows, { by: [] }), 'invalid-option', /by/);
+  });
+
   test('one that is too short fails alone', async () => {
     const columns = { g: ['a', 'a', 'a', '__proto__'], x: [0, 1, 2, 0], y: [1, 3, 5, 0] };
     const { groups, warnings } = await fit('y = m*x + c', columns, { by: 'g' });
