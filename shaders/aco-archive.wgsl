@@ -61,13 +61,13 @@ fn accept(member: u32, score: Score) -> f32 {
 }
 
 fn sort_score(index: u32) -> Score {
-  if index < POPULATION {
+  if index < stage.population {
     return reports[member_slot(index)].score;
   }
   if now.iteration == 0u {
     return Score(WORST, WORST);
   }
-  let kept = intake.kept[now.run * ARCHIVE + index - POPULATION];
+  let kept = intake.kept[now.run * ARCHIVE + index - stage.population];
   return Score(kept.archive_values, kept.archive_violations);
 }
 
@@ -82,10 +82,10 @@ fn admit(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) grou
   let d = thread % DIMENSIONS;
   let index = ranked(rank);
   var gene: f32;
-  if index < POPULATION {
+  if index < stage.population {
     gene = positions[slot(index, d)];
   } else {
-    gene = entries[archive_slot(index - POPULATION, d)].archive;
+    gene = entries[archive_slot(index - stage.population, d)].archive;
   }
   let whole = min(max(floor(gene + 0.5), lower(d) + 0.5), upper(d) - 0.5);
   intake.arrivals[archive_slot(rank, d)].incoming = select(whole, gene, kind_of(d) == REAL);

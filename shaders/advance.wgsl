@@ -23,7 +23,7 @@ fn shared_data(index: i32) -> f32 {
 }
 
 fn run_data(index: i32) -> f32 {
-  return numbers[RUN_DATA_START + now.run * RUN_DATA_LENGTH + u32(index)];
+  return numbers[stage.run_data_start + now.run * stage.run_data_length + u32(index)];
 }
 
 fn infinity() -> f32 {
@@ -37,6 +37,18 @@ fn is_past_cap() -> bool {
     rounds++;
   }
   return rounds < 2u;
+}
+
+fn store_vector(member: u32, outputs: Outputs) {
+  var values = outputs.values;
+  for (var first = 0u; first < VECTOR_LENGTH; first += WIDTH) {
+    var pack = Pack(0.0);
+    for (var lane = 0u; lane < min(WIDTH, VECTOR_LENGTH - first); lane++) {
+      let value = values[2u + first + lane];
+      pack = select(pack, Pack(select(WORST, value, is_rankable(value))), LANES == PackBits(lane));
+    }
+    positions[slot(member, VECTORS + first / WIDTH)] = pack;
+  }
 }
 
 fn advance_member(member: u32) {
@@ -53,9 +65,10 @@ fn advance_member(member: u32) {
     if is_rankable(outputs.values[0]) && is_rankable(violation) {
       report.score = Score(outputs.values[0], violation);
     }
+    store_vector(member, outputs);
     report.motion = min(accept(member, report.score), NEVER);
     if outputs.fault || (CAPS_LOOPS && is_past_cap()) {
-      atomicStore(&runs[now.run].faulted, 1u);
+      report.score = FAULT;
     }
   }
   reports[member_slot(member)] = report;
@@ -63,7 +76,7 @@ fn advance_member(member: u32) {
 
 @compute @workgroup_size(GROUP)
 fn advance(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-  let member = enter_thread(id, groups, POPULATION);
+  let member = enter_thread(id, groups, stage.population);
   if now.moving > 0u {
     advance_member(member);
   }
@@ -85,7 +98,7 @@ fn reside(
       return;
     }
     var report = no_report();
-    if lane < POPULATION {
+    if lane < stage.population {
       advance_member(lane);
       report = reports[member_slot(lane)];
     }

@@ -29,7 +29,7 @@ fn prepare(member: u32) {
   let control = swarm.control[now.run];
   weights = vec3f(control.inertia, control.cognitive, control.social);
   is_learner = ELITIST_LEARNING && control.phase == CONVERGENCE && member % SAMPLE == control.learner;
-  let rate = FIRST_RATE + (LAST_RATE - FIRST_RATE) * min(f32(now.iteration) / f32(HORIZON), 1.0);
+  let rate = FIRST_RATE + (LAST_RATE - FIRST_RATE) * min(f32(now.iteration) / f32(stage.horizon), 1.0);
   learning_step = rate * gene_of(pack_normal(this_key, DIMENSIONS), 0u);
   learning_gene = below(this_key, DIMENSIONS + 1u, DIMENSIONS);
   longest = Pack(0.0);
@@ -101,7 +101,7 @@ fn finish(best: Report, improved: bool) -> f32 {
   }
   control.champion = select(control.champion, best.member, improved);
   var own = swarm.sampled[now.run * SAMPLE + min(control.champion, SAMPLE - 1u)].distances;
-  if POPULATION > SAMPLE && control.champion >= SAMPLE {
+  if stage.population > SAMPLE && control.champion >= SAMPLE {
     own = mean_distance(control.champion);
   }
   var least = own;
@@ -127,7 +127,7 @@ fn finish(best: Report, improved: bool) -> f32 {
   let shrink = min(4.0 / (own_pull + social_pull), 1.0);
   control.cognitive = own_pull * shrink;
   control.social = social_pull * shrink;
-  control.calm = select(0u, control.calm + 1u, POPULATION > 1u && best.motion < TOLERANCE);
+  control.calm = select(0u, control.calm + 1u, stage.population > 1u && best.motion < stage.tolerance);
   swarm.control[now.run] = control;
   return select(NEVER, best.motion, !ELITIST_LEARNING || control.calm >= PATIENCE);
 }

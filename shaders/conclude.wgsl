@@ -11,10 +11,12 @@ const CONVERGED = 2u;
 const STALLED = 3u;
 const FAULTED = 4u;
 
-const PARTIALS_START = RUNS * POPULATION;
-
 var<workgroup> tree: array<Report, TEAM>;
 var<workgroup> team_is_moving: u32;
+
+fn partial_slot(index: u32) -> u32 {
+  return stage.runs * stage.population + now.run * stage.partials + index;
+}
 
 fn no_report() -> Report {
   return Report(Score(WORST, WORST), 0.0, EVERYONE);
@@ -37,15 +39,15 @@ fn merge_strided(base: u32, first: u32, count: u32, stride: u32) -> Report {
   return merged;
 }
 
-// Lets each member settle, and reduces a large population's reports to PARTIALS.
+// Lets each member settle, and reduces a large population's reports to stage.partials.
 @compute @workgroup_size(GROUP)
 fn gather(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-  let thread = enter_thread(id, groups, select(max(PARTIALS, 1u), POPULATION, SETTLES));
+  let thread = enter_thread(id, groups, select(max(stage.partials, 1u), stage.population, SETTLES));
   if SETTLES && thread < now.moving {
     settle(thread);
   }
-  if now.moving > 0u && thread < PARTIALS {
-    reports[PARTIALS_START + now.run * PARTIALS + thread] = merge_strided(member_slot(0u), thread, POPULATION, PARTIALS);
+  if now.moving > 0u && thread < stage.partials {
+    reports[partial_slot(thread)] = merge_strided(member_slot(0u), thread, stage.population, stage.partials);
   }
 }
 
@@ -56,8 +58,8 @@ fn conclude(
   @builtin(num_workgroups) groups: vec3u,
 ) {
   enter_group(group, groups);
-  let base = select(member_slot(0u), PARTIALS_START + now.run * PARTIALS, PARTIALS > 0u);
-  let count = select(POPULATION, PARTIALS, PARTIALS > 0u);
+  let base = select(member_slot(0u), partial_slot(0u), stage.partials > 0u);
+  let count = select(stage.population, stage.partials, stage.partials > 0u);
   conclude_team(lane, merge_strided(base, lane, select(0u, count, now.moving > 0u), TEAM));
 }
 
@@ -81,7 +83,7 @@ fn conclude_team(lane: u32, report: Report) {
     return;
   }
   let best = tree[0];
-  let improved = now.iteration == 0u || beats(best.score, now.leader);
+  let improved = !has_faulted(best) && (now.iteration == 0u || beats(best.score, now.leader));
   for (var pack = lane; improved && pack < PACKS; pack += TEAM) {
     rows[leader_slot(pack)] = positions[slot(best.member, pack)];
   }
@@ -90,27 +92,31 @@ fn conclude_team(lane: u32, report: Report) {
   }
 }
 
+fn has_faulted(report: Report) -> bool {
+  return report.score.value <= FAULT.value;
+}
+
 fn close_iteration(best: Report, improved: bool) {
   if improved {
     now.leader = best.score;
   }
-  let verdict = select(judge(finish(best, improved), improved), FAULTED, atomicLoad(&runs[now.run].faulted) != 0u);
+  let verdict = select(judge(finish(best, improved), improved), FAULTED, has_faulted(best));
   runs[now.run].leader = now.leader;
   runs[now.run].halted = u32(verdict != GOES_ON || now.iteration == runs[now.run].last_iteration);
   runs[now.run].iteration = now.iteration + 1u;
-  reports[TRACE_START + (now.iteration - dispatch.first_iteration) * RUNS + now.run] = Report(now.leader, 0.0, verdict);
+  reports[stage.trace_start + (now.iteration - dispatch.first_iteration) * stage.runs + now.run] = Report(now.leader, f32(verdict), best.member);
 }
 
 // `judge` in src/backends/search.ts is the twin.
 fn judge(motion: f32, improved: bool) -> u32 {
-  let is_tightening = now.iteration < SLACK_ITERATIONS;
+  let is_tightening = now.iteration < stage.slack_iterations;
   let stalled = select(runs[now.run].stalled + 1u, 0u, improved || is_tightening);
   runs[now.run].stalled = stalled;
-  if HAS_TARGET && now.leader.violation == 0.0 && now.leader.value <= TARGET {
+  if now.leader.violation == 0.0 && now.leader.value <= stage.target_value {
     return REACHED_TARGET;
   }
-  if now.iteration > 0u && !is_tightening && TOLERANCE > 0.0 && motion <= TOLERANCE {
+  if now.iteration > 0u && !is_tightening && HAS_TOLERANCE && motion <= stage.tolerance {
     return CONVERGED;
   }
-  return select(GOES_ON, STALLED, stalled >= STALL_ITERATIONS);
+  return select(GOES_ON, STALLED, stalled >= stage.stall_iterations);
 }

@@ -16,10 +16,10 @@ fn parent_score(member: u32) -> Score {
 
 fn partner_offsets() -> vec3u {
   let key = subkey(now.key, EVERYONE);
-  let first = 1u + below(key, 0u, POPULATION - 1u);
-  var second = 1u + below(key, 1u, POPULATION - 2u);
+  let first = 1u + below(key, 0u, stage.population - 1u);
+  var second = 1u + below(key, 1u, stage.population - 2u);
   second += u32(second >= first);
-  var base = 1u + below(key, 2u, max(POPULATION - 3u, 1u));
+  var base = 1u + below(key, 2u, max(stage.population - 3u, 1u));
   base += u32(base >= min(first, second));
   base += u32(base >= max(first, second));
   return vec3u(first, second, base);
@@ -51,7 +51,7 @@ fn prepare(member: u32) {
   weight = trial_weight(member, this_key);
   crossover_rate = trial_crossover_rate(member, this_key);
   let ahead = member + partner_offsets();
-  let partners = select(ahead, ahead - POPULATION, ahead >= vec3u(POPULATION));
+  let partners = select(ahead, ahead - stage.population, ahead >= vec3u(stage.population));
   plus = partners.x;
   minus = partners.y;
   third = partners.z;
@@ -77,7 +77,7 @@ fn propose(member: u32, pack: u32) -> Pack {
   let confined = select(mutant, 0.5 * parent + 0.5 * wall, wall != mutant);
   let rates = select(Pack(crossover_rate), Pack(1.0), LANES + pack * WIDTH == PackBits(forced));
   let trial = select(parent, confined, high_half(pack_bits(this_key, pack * WIDTH)) < rates);
-  if TOLERANCE > 0.0 {
+  if HAS_TOLERANCE {
     longest = max(longest, abs(trial - parent) * scale(pack));
   }
   return trial;
@@ -107,7 +107,7 @@ fn settle(member: u32) {
 
 // A budget below the population leaves members that were never scored, and they must rank last.
 fn finish(best: Report, improved: bool) -> f32 {
-  for (var member = now.moving; now.iteration == 0u && member < POPULATION; member++) {
+  for (var member = now.moving; now.iteration == 0u && member < stage.population; member++) {
     memories[member_slot(member)] = Memories(WORST, WORST, FIRST_WEIGHT, FIRST_CROSSOVER_RATE);
   }
   return best.motion;

@@ -10,7 +10,7 @@ fn rank_of(member: u32) -> u32 {
 
 @compute @workgroup_size(GROUP)
 fn note_ranks(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-  let rank = enter_thread(id, groups, POPULATION);
+  let rank = enter_thread(id, groups, stage.population);
   if now.moving > 0u {
     records[member_slot(ranked(rank))].ranks = rank;
   }

@@ -11,7 +11,7 @@ fn slice_start(member: u32) -> u32 {
 // How many ranks have a finite value and a violation of at most `limit`.
 fn count_within(limit: f32) -> u32 {
   var low = 0u;
-  var high = POPULATION;
+  var high = stage.population;
   while low < high {
     let middle = (low + high) / 2u;
     let score = ranked_score(middle);
@@ -46,9 +46,9 @@ fn fitness(member: u32) -> f32 {
 
 @compute @workgroup_size(GROUP)
 fn cut_slices(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-  let member = enter_thread(id, groups, POPULATION);
+  let member = enter_thread(id, groups, stage.population);
   if now.moving > 0u {
-    var merit = (POPULATION - 1u - rank_of(member)) / RANKS_ALIKE;
+    var merit = (stage.population - 1u - rank_of(member)) / RANKS_ALIKE;
     if BY_FITNESS {
       merit = u32(fitness(member) * f32(LEVELS) + 0.5);
     }
@@ -63,7 +63,7 @@ fn sum_up(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) gro
   let block = dispatch.argument.x;
   let base = enter_thread(id, groups, dispatch.argument.y) * RADIX * block;
   var sum = 0u;
-  for (var end = base + block; now.moving > 0u && end <= min(base + RADIX * block, POPULATION); end += block) {
+  for (var end = base + block; now.moving > 0u && end <= min(base + RADIX * block, stage.population); end += block) {
     sum += slice_end(end - 1u);
     records[member_slot(end - 1u)].wheel = sum;
   }
@@ -74,13 +74,13 @@ fn sum_up(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) gro
 fn sum_down(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
   let block = dispatch.argument.x;
   let base = enter_thread(id, groups, dispatch.argument.y) * RADIX * block;
-  for (var end = base + block; now.moving > 0u && end <= min(base + (RADIX - 1u) * block, POPULATION); end += block) {
+  for (var end = base + block; now.moving > 0u && end <= min(base + (RADIX - 1u) * block, stage.population); end += block) {
     records[member_slot(end - 1u)].wheel += slice_start(base);
   }
 }
 
 fn spin(draw: u32, barred: u32) -> u32 {
-  var sum = slice_end(POPULATION - 1u);
+  var sum = slice_end(stage.population - 1u);
   for (var i = 0u; NO_TWINS && i < barred; i++) {
     sum -= slice_end(taken[i]) - slice_start(taken[i]);
   }
@@ -90,7 +90,7 @@ fn spin(draw: u32, barred: u32) -> u32 {
     ball += select(0u, slice_end(taken[i]) - first, ball >= first);
   }
   var low = 0u;
-  var high = POPULATION - 1u;
+  var high = stage.population - 1u;
   while low < high {
     let middle = (low + high) / 2u;
     if ball < slice_end(middle) {

@@ -31,7 +31,7 @@ fn parent_score(member: u32) -> Score {
 }
 
 fn is_elite(member: u32) -> bool {
-  if ELITES > 1u && ELITES < POPULATION {
+  if ELITES > 1u && ELITES < stage.population {
     return rank_of(member) < ELITES;
   }
   return member < ELITES;
@@ -41,7 +41,7 @@ fn tournament(draw: u32, barred: u32) -> u32 {
   var winner: u32;
   var best: Score;
   for (var round = 0u; round < TOURNAMENT_SIZE; round++) {
-    var entrant = below(this_key, draw + round, POPULATION - barred);
+    var entrant = below(this_key, draw + round, stage.population - barred);
     for (var i = 0u; NO_TWINS && i < barred; i++) {
       entrant += u32(entrant >= taken[i]);
     }

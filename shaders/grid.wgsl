@@ -38,7 +38,7 @@ fn prepare(member: u32) {
   if STARTING {
     rest = vec2u(member - given, 0u);
   } else {
-    rest = multiply_add(now.iteration - 1u, POPULATION, POPULATION - given + member);
+    rest = multiply_add(now.iteration - 1u, stage.population, stage.population - given + member);
   }
 }
 

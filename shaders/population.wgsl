@@ -23,8 +23,6 @@ struct Run {
   given: u32,
   halted: u32,
   stalled: u32,
-  // Set when the compiled objective has run out of fuel.
-  faulted: atomic<u32>,
   leader: Score,
 }
 
@@ -36,13 +34,16 @@ struct Report {
 }
 
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
-@group(0) @binding(1) var<storage, read_write> runs: array<Run>;
+@group(0) @binding(1) var<uniform> stage: Stage;
+@group(0) @binding(2) var<uniform> settings: Settings;
+@group(0) @binding(3) var<storage, read_write> runs: array<Run>;
 // Each member's report, then each run's partial reductions, then the trace that goes back to the host.
-@group(0) @binding(2) var<storage, read_write> reports: array<Report>;
+@group(0) @binding(4) var<storage, read_write> reports: array<Report>;
 // Rows of genes: those of the space, then each run's leader.
-@group(0) @binding(3) var<storage, read_write> rows: array<Pack>;
-@group(0) @binding(4) var<storage, read> numbers: array<f32>;
-@group(0) @binding(5) var<storage, read_write> positions: array<Pack>;
+@group(0) @binding(5) var<storage, read_write> rows: array<Pack>;
+@group(0) @binding(6) var<storage, read> numbers: array<f32>;
+// Each member's point, then its vector.
+@group(0) @binding(7) var<storage, read_write> positions: array<Pack>;
 
 // What all members of a run know during one iteration. Iteration 0 is the start.
 struct Round {
@@ -59,11 +60,11 @@ var<private> now: Round;
 
 fn enter_run(run: u32) {
   let iteration = runs[run].iteration;
-  var moving = select(POPULATION, runs[run].last_count, iteration == runs[run].last_iteration);
+  var moving = select(stage.population, runs[run].last_count, iteration == runs[run].last_iteration);
   moving = select(0u, moving, runs[run].halted == 0u);
   var slack = 0.0;
-  if SLACK_ITERATIONS > 0u && iteration < SLACK_ITERATIONS {
-    slack = FIRST_SLACK * exp2(SLACK_RATE * f32(iteration));
+  if CONSTRAINED && iteration < stage.slack_iterations {
+    slack = stage.first_slack * exp2(stage.slack_rate * f32(iteration));
   }
   now = Round(run, iteration, subkey(runs[run].stage_key, iteration), slack, moving, runs[run].leader);
 }
@@ -72,24 +73,34 @@ fn enter_run(run: u32) {
 // Check `now.moving` next: it is 0 for a thread beyond the last run.
 fn enter_thread(id: vec3u, groups: vec3u, each: u32) -> u32 {
   let thread = dispatch.first_thread + id.y * groups.x * GROUP + id.x;
-  enter_run(select(min(thread / each, RUNS - 1u), 0u, RUNS == 1u));
-  now.moving = select(0u, now.moving, thread < RUNS * each);
+  enter_run(select(0u, min(thread / each, stage.runs - 1u), MANY_RUNS));
+  now.moving = select(0u, now.moving, thread < stage.runs * each);
   return thread - now.run * each;
 }
 
 // The same for a pass with a workgroup for each run.
 fn enter_group(group: vec3u, groups: vec3u) {
   let run = group.y * groups.x + group.x;
-  enter_run(min(run, RUNS - 1u));
-  now.moving = select(0u, now.moving, run < RUNS);
+  enter_run(min(run, stage.runs - 1u));
+  now.moving = select(0u, now.moving, run < stage.runs);
 }
 
 fn member_slot(member: u32) -> u32 {
-  return now.run * POPULATION + member;
+  return now.run * stage.population + member;
 }
 
 fn slot(member: u32, pack: u32) -> u32 {
-  return pack * (RUNS * POPULATION) + member_slot(member);
+  return pack * (stage.runs * stage.population) + member_slot(member);
+}
+
+// The numbers that the objective gave beside the member's score: a gradient, or several objectives.
+// One that is not finite reads as WORST.
+fn vector_pack(member: u32, pack: u32) -> Pack {
+  return positions[slot(member, VECTORS + pack)];
+}
+
+fn vector(member: u32, index: u32) -> f32 {
+  return gene_of(vector_pack(member, index / WIDTH), index % WIDTH);
 }
 
 fn leader_slot(pack: u32) -> u32 {
@@ -102,5 +113,5 @@ fn leader(pack: u32) -> Pack {
 
 // The kernel's own table of constants.
 fn table(index: u32) -> f32 {
-  return numbers[TABLE_START + index];
+  return numbers[stage.table_start + index];
 }

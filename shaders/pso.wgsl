@@ -12,18 +12,18 @@ fn best_score(member: u32) -> Score {
 
 fn velocity_limit(pack: u32) -> Pack {
   // The first `min` keeps the product from overflowing.
-  return min(upper(pack) - lower(pack), Pack(WIDEST / max(VELOCITY_LIMIT, 1.0))) * VELOCITY_LIMIT;
+  return min(upper(pack) - lower(pack), Pack(WIDEST / max(settings.velocity_limit, 1.0))) * settings.velocity_limit;
 }
 
 fn best_neighbour(member: u32) -> u32 {
-  let before = (member + POPULATION - 1u) % POPULATION;
-  let after = (member + 1u) % POPULATION;
+  let before = (member + stage.population - 1u) % stage.population;
+  let after = (member + 1u) % stage.population;
   let best = select(member, before, beats(best_score(before), best_score(member)));
   return select(best, after, beats(best_score(after), best_score(best)));
 }
 
 fn prepare(member: u32) {
-  inertia = FIRST_INERTIA + (LAST_INERTIA - FIRST_INERTIA) * min(f32(now.iteration) / f32(HORIZON), 1.0);
+  inertia = settings.first_inertia + (settings.last_inertia - settings.first_inertia) * min(f32(now.iteration) / f32(stage.horizon), 1.0);
   factor_key = select(this_key, subkey(now.key, EVERYONE), SHARED_FACTORS);
   longest = Pack(0.0);
   if RING {
@@ -51,10 +51,10 @@ fn propose(member: u32, pack: u32) -> Pack {
   }
   let position = positions[i];
   let pulled = inertia * velocities[i]
-    + COGNITIVE * low_half(bits) * (bests[i] - position)
-    + SOCIAL * high_half(bits) * (guide_genes - position);
+    + settings.cognitive * low_half(bits) * (bests[i] - position)
+    + settings.social * high_half(bits) * (guide_genes - position);
   let velocity = clamp(pulled, -velocity_limit(pack), velocity_limit(pack));
-  if TOLERANCE > 0.0 {
+  if HAS_TOLERANCE {
     longest = max(longest, abs(velocity) * scale(pack));
   }
 

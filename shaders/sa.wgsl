@@ -23,7 +23,7 @@ fn temperature() -> f32 {
   if HAS_FINAL_TEMPERATURE {
     log_cooling = min(LOG_FINAL_TEMPERATURE - log(max(first, 1.0e-37)), 0.0);
   }
-  return first * exp(log_cooling * min(f32(now.iteration) / f32(HORIZON), 1.0));
+  return first * exp(log_cooling * min(f32(now.iteration) / f32(stage.horizon), 1.0));
 }
 
 fn coarse_draw(draw: u32) -> f32 {
@@ -141,12 +141,12 @@ fn accept(member: u32, score: Score) -> f32 {
     }
   }
   chains[member_slot(member)] = chain;
-  return select(select(chain.steps, NEVER, PERMUTATION), 0.0, now.iteration > HORIZON);
+  return select(select(chain.steps, NEVER, PERMUTATION), 0.0, now.iteration > stage.horizon);
 }
 
 // A budget below the population leaves chains that were never scored, and they must rank last.
 fn finish(best: Report, improved: bool) -> f32 {
-  for (var member = now.moving; now.iteration == 0u && member < POPULATION; member++) {
+  for (var member = now.moving; now.iteration == 0u && member < stage.population; member++) {
     chains[member_slot(member)] = Chains(WORST, WORST, WORST, WORST, LONGEST_STEP, 0.0, 0.0);
   }
   return best.motion;

@@ -8,6 +8,10 @@ struct Score {
   violation: f32,
 }
 
+// Of a point at which the objective has no value, such as one where a loop does not end. It beats every
+// other score, so the search for the best member also finds a member that faulted.
+const FAULT = Score(-WORST, 0.0);
+
 fn beats(a: Score, b: Score) -> bool {
   if !CONSTRAINED {
     return a.value < b.value;

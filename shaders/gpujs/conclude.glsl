@@ -1,5 +1,6 @@
 // Ends an iteration: finds its best member, keeps the leader, and applies the stopping rules.
-// A run's standing is its leader's score and the verdict. Its tally is the iterations that it has stalled
+// A run's standing is its leader's score, the verdict and any member that faulted.
+// Its tally is the iterations that it has stalled
 // (in halves), its best feasible value when the window began, and the member that became leader, or -1.
 
 // As src/backends/gpujs/engine.ts reads them.
@@ -61,6 +62,7 @@ vec4 conclude() {
   if (now.moving == 0) return standing;
 
   vec4 best = merge_strided(0, 1);
+  if (best.x <= FAULT.x) return vec4(standing.xy, FAULTED, best.z);
   int flags = int(best.w);
   bool improved = ITERATION == 0 || beats(best.xy, standing.xy);
   if (improved) {
@@ -71,7 +73,7 @@ vec4 conclude() {
   third.xy = split(stalled);
   bool is_still = (flags & RESTLESS) == 0;
   if (WINDOW > 0) is_still = has_levelled(standing.xy, third.z);
-  standing.z = (flags & FAULT) != 0 ? FAULTED : judge(standing.xy, is_still, stalled);
+  standing.z = judge(standing.xy, is_still, stalled);
   second = next_round(standing.z == GOES_ON);
   return standing;
 }

@@ -63,14 +63,13 @@ bool is_rankable(float value) {
   return (floatBitsToInt(value) & 0x7fffffff) < floatBitsToInt(WORST);
 }
 
-// Gives the score, and whether the objective ran out of fuel.
 vec4 evaluate() {
   enter_member();
   if (now.moving == 0) discard;
   if (now.member >= now.moving) return vec4(WORST, WORST, 0.0, 0.0);
   hold();
   float values[RESULTS];
-  bool fault = evaluate_program(values);
+  if (evaluate_program(values)) return vec4(FAULT, 0.0, 0.0);
   vec2 score = vec2(values[0], RESULTS > 1 ? values[RESULTS - 1] : 0.0);
-  return vec4(is_rankable(score.x) && is_rankable(score.y) ? score : vec2(WORST), float(fault), 0.0);
+  return vec4(is_rankable(score.x) && is_rankable(score.y) ? score : vec2(WORST), 0.0, 0.0);
 }

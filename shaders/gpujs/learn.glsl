@@ -10,5 +10,5 @@ vec4 learn() {
 #endif
   // A budget below the population leaves members that were never scored, and they must rank last.
   int flags = now.member < now.moving || ITERATION == 0 ? accept(scored.xy) : 0;
-  return vec4(scored.xy, float(now.member), float(flags | int(scored.z) * FAULT));
+  return vec4(scored.xy, float(now.member), float(flags));
 }

@@ -5,6 +5,9 @@
 // Stands for +Infinity, which GLSL does not promise to compare rightly.
 const float WORST = 3.0e38;
 const float WIDEST = 1.0e30;
+// The score of a point at which the objective has no value, such as one where a loop does not end. It beats
+// every other, so the search for the best member also finds a member that faulted.
+const vec2 FAULT = vec2(-WORST, 0.0);
 
 // A report is a member's value, violation, number and these flags; or the best of many, with all their flags.
 const int TAKEN = 1;
@@ -13,7 +16,6 @@ const int BEST_YET = 2;
 const int RESTORED = 4;
 // It moved by more than the tolerance.
 const int RESTLESS = 8;
-const int FAULT = 16;
 
 struct Round {
   int run;

@@ -30,7 +30,10 @@ test('the comparison fails on a broken shader', async () => {
   const kernel = await sound();
   KERNELS.pso = async () => (setup) => {
     const plan = kernel(setup);
-    return { ...plan, source: plan.source.replace('SOCIAL * high_half', '1.001 * SOCIAL * high_half') };
+    return {
+      ...plan,
+      source: plan.source.replace('settings.social * high_half', '1.001 * settings.social * high_half'),
+    };
   };
   const [{ objective, options }] = CASES.pso;
   await expect(

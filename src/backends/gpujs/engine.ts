@@ -1,7 +1,6 @@
 /** Runs one stage in WebGL2: many iterations between readbacks, and only their trace and the leaders back. */
-import { loopFault } from '../../problem/functions.js';
 import { wait } from '../../task.js';
-import type { CompiledStage, Engine } from '../backend.js';
+import { type CompiledStage, type Engine, Fault } from '../backend.js';
 import { BatchTuner } from '../batch-tuner.js';
 import type { Search, Stop } from '../search.js';
 import { singleSpace, SPACE_ROWS } from '../single-space.js';
@@ -61,6 +60,15 @@ export async function openEngine(gl: Context, stage: CompiledStage): Promise<Eng
       const [trace, leaders] = yield* wait(sheets.read([['trace', iterations * rows], ['leaders']]));
       tuner.record(iterations, performance.now() - began);
       iteration += iterations;
+      const faulted = searches.findIndex(
+        (_, run) => trace[placeOf(layout.runGrid, run, 4 * iterations - 2)] === FAULTED,
+      );
+      if (faulted >= 0) {
+        const member = trace[placeOf(layout.runGrid, faulted, 4 * iterations - 1)];
+        const { positions } = yield* wait(readState(sheets, layout, kernel, faulted));
+        const genes = positions.slice(member * layout.dimensions, (member + 1) * layout.dimensions);
+        throw new Fault(genes, searches[faulted].start.run);
+      }
       return searches.reduce(
         (most, search, run) => Math.max(most, replay(search, run, layout, trace, leaders)),
         0,
@@ -96,7 +104,6 @@ function replay(
   for (let done = 0; ; done++) {
     const at = placeOf(runGrid, run, 4 * done);
     if (search.stop || at >= trace.length) return done;
-    if (trace[at + 2] === FAULTED) throw loopFault();
     leader.value = widen(trace[at]);
     leader.violation = widen(trace[at + 1]);
     search.evaluations += Math.min(population, search.allowance);

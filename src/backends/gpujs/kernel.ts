@@ -15,7 +15,7 @@ export interface Uniforms {
 }
 
 /** One kernel, drawn once. */
-export interface Pass {
+export interface KernelDraw {
   /** The function that gives a texel of the first of `writes`, and sets `second` and `third` for the others. */
   entry: string;
   sources: readonly string[];
@@ -57,8 +57,8 @@ export interface KernelPlan extends Uniforms {
   /** Columns of constants, each with a number for each gene, that the GLSL reads with `table`. */
   table?: readonly ArrayLike<number>[];
   /** The passes that make the first points, and those of every later iteration. */
-  starting: readonly Pass[];
-  moving: readonly Pass[];
+  starting: readonly KernelDraw[];
+  moving: readonly KernelDraw[];
   /** Whether `accept` may return RESTORED. */
   restores?: boolean;
   /** Set if the run converges by its best value's change over so many iterations, not by its members' moves. */

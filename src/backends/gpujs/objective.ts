@@ -4,7 +4,7 @@ import type { Program } from '../../compiler/ir.js';
 import { emitGlsl } from '../../compiler/shader/glsl.js';
 import { SwarmoptError } from '../../errors.js';
 import { count } from '../../wording.js';
-import type { Pass } from './kernel.js';
+import type { KernelDraw } from './kernel.js';
 import { BASICS } from './sources.js';
 
 /** Up to this many packs are always kept at hand; more would crowd out other threads. */
@@ -21,7 +21,7 @@ float run_data(int place);
 float infinity();
 `;
 
-export function evaluation(program: Program): Pass {
+export function evaluation(program: Program): KernelDraw {
   const glsl = emitGlsl(program);
   const mentions = (pattern: RegExp): number => glsl.match(pattern)?.length ?? 0;
   const [geneReads, dataReads] = [mentions(/\binput_at\(/g), mentions(/\b(shared|run)_data\(/g)];

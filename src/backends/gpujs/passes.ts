@@ -1,7 +1,7 @@
 /** Joins a pass to its compiled kernel, and to the sheets and uniforms that its GLSL names. */
 import { nextTurn } from '../../task.js';
 import type { Context } from './context.js';
-import type { Constants, Pass, Uniforms } from './kernel.js';
+import type { Constants, KernelDraw, Uniforms } from './kernel.js';
 import { loadLibrary } from './library.js';
 import { type ArgumentType, borrowProgram, type Program } from './programs.js';
 import { type Sheet, sheetOf, type Sheets } from './sheets.js';
@@ -27,7 +27,7 @@ export class Passes {
     this.blank = sheetOf(gl, null, 1, 1);
   }
 
-  async prepare(pass: Pass): Promise<Draw> {
+  async prepare(pass: KernelDraw): Promise<Draw> {
     const { gl, sheets, blank } = this;
     const { entry, preamble = '', writes, reads = {}, wholes = {}, inPlace = false } = pass;
     if (performance.now() - this.lastTurn > SLICE_MS) {

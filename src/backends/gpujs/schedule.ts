@@ -8,7 +8,7 @@ import type { CompiledStage } from '../backend.js';
 import { slackAt } from '../search.js';
 import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
 import type { Context } from './context.js';
-import type { KernelPlan, Pass, Uniforms } from './kernel.js';
+import type { KernelPlan, KernelDraw, Uniforms } from './kernel.js';
 import { gridUniforms, type Layout, rowsOf } from './layout.js';
 import { evaluation } from './objective.js';
 import { type Draw, Passes } from './passes.js';
@@ -58,7 +58,7 @@ export class Schedule {
 
   async prepare(): Promise<void> {
     const { kernel, passes } = this;
-    const prepareAll = async (list: readonly Pass[]): Promise<Draw[]> => {
+    const prepareAll = async (list: readonly KernelDraw[]): Promise<Draw[]> => {
       const draws = [];
       for (const pass of list) draws.push(await passes.prepare(pass));
       return draws;
@@ -132,23 +132,28 @@ function uniformsOf(
   };
 }
 
-function learning({ sources, sheets }: KernelPlan): Pass[] {
+function learning({ sources, sheets }: KernelPlan): KernelDraw[] {
   const writes = ['reports', 'memories', ...(sheets.notes ? ['notes'] : [])];
-  const keeping = Object.entries(sheets).flatMap(([name, { keeps }]): Pass[] =>
+  const keeping = Object.entries(sheets).flatMap(([name, { keeps }]): KernelDraw[] =>
     keeps ? [{ entry: 'keep', sources: [...BASICS, keep], writes: [name], wholes: { KEPT: keeps } }] : [],
   );
   return [{ entry: 'learn', sources: [...sources, learn], writes }, ...keeping];
 }
 
 /** A pass of conclude.glsl that merges `entries` reports for each run, from `sheet`, into `partials`. */
-function concludingPass(entry: string, sheet: string, entries: number, partials = 1): Omit<Pass, 'writes'> {
+function concludingPass(
+  entry: string,
+  sheet: string,
+  entries: number,
+  partials = 1,
+): Omit<KernelDraw, 'writes'> {
   const wholes = { ENTRIES: entries, PARTIALS: partials };
   return { entry, sources: [...BASICS, conclude], reads: { entries: sheet }, wholes };
 }
 
-function concluding(layout: Layout): Pass[] {
+function concluding(layout: Layout): KernelDraw[] {
   const counts = [layout.population, ...layout.partials];
-  const levels = counts.map((entries, level): Pass => {
+  const levels = counts.map((entries, level): KernelDraw => {
     const [sheet, partials] = [level === 0 ? 'reports' : 'partials', counts.at(level + 1)];
     if (!partials)
       return { ...concludingPass('conclude', sheet, entries), writes: ['standings', 'rounds', 'tallies'] };

@@ -6,6 +6,12 @@ import type { Adapter } from '../backend.js';
 /** Shaders whose pipelines are kept for each device. */
 const CACHED_SHADERS = 32;
 
+const BINDING_TYPES: Record<string, GPUBufferBindingType> = {
+  stage: 'uniform',
+  settings: 'uniform',
+  numbers: 'read-only-storage',
+};
+
 let shared: Promise<GPUDevice> | undefined;
 const shaders = new WeakMap<GPUDevice, Map<string, Shader>>();
 
@@ -49,7 +55,7 @@ export interface Shader {
   pipeline(entryPoint: string, constants?: Record<string, number>): Promise<GPUComputePipeline>;
 }
 
-/** `buffers` names the storage buffers, in the order of their bindings. */
+/** `buffers` names the buffers after the first, in the order of their bindings. */
 export function shaderFor(device: GPUDevice, code: string, buffers: readonly string[]): Shader {
   const cache = shaders.get(device) ?? new Map<string, Shader>();
   shaders.set(device, cache);
@@ -64,7 +70,7 @@ function createShader(device: GPUDevice, code: string, buffers: readonly string[
   const layouts: GPUBufferBindingLayout[] = [
     { type: 'uniform', hasDynamicOffset: true },
     ...buffers.map((name): GPUBufferBindingLayout => ({
-      type: name === 'numbers' ? 'read-only-storage' : 'storage',
+      type: BINDING_TYPES[name] ?? 'storage',
     })),
   ];
   const entries = layouts.map((buffer, binding) => ({ binding, visibility: GPUShaderStage.COMPUTE, buffer }));

@@ -1,9 +1,8 @@
 /** Runs one stage on a device: many iterations a submission, and only their trace and the leaders back. */
 import { estimateCost } from '../../compiler/cost.js';
-import { loopFault } from '../../problem/functions.js';
 import { clamp, WIDEST } from '../../problem/space.js';
 import { wait } from '../../task.js';
-import type { CompiledStage, Engine } from '../backend.js';
+import { type CompiledStage, type Engine, Fault } from '../backend.js';
 import { BatchTuner } from '../batch-tuner.js';
 import type { Search, Stop } from '../search.js';
 import { singleSpace } from '../single-space.js';
@@ -13,6 +12,7 @@ import { layOut, type Layout, REPORT_WORDS } from './layout.js';
 import { leadersSpan, membersSpan, Memory, type Span, traceSpan, widen } from './memory.js';
 import { SAFE_OPERATIONS, Schedule } from './schedule.js';
 import { assembleShader } from './shader.js';
+import { uniformsOf } from './uniforms.js';
 
 /** By the codes of shaders/conclude.wgsl. */
 const VERDICTS: readonly (Stop | 'fault' | undefined)[] = [
@@ -33,15 +33,16 @@ export async function openEngine(
   const layout = layOut(stage, kernel, device);
   const { runs, population, dimensions, packWidth, longestBatch } = layout;
   const space = singleSpace(stage.setup.space);
-  const wgsl = assembleShader(stage, kernel, layout, space);
+  const uniforms = uniformsOf(stage, kernel, layout, space);
+  const wgsl = assembleShader(stage, kernel, layout, space, uniforms);
   const memberCost = estimateCost(stage.program) + (kernel.cost ?? GENE_COST * dimensions);
   const memory = new Memory(device, layout, kernel);
   const schedule = new Schedule(device, layout);
   const dispose = (): void => (memory.dispose(), schedule.dispose());
   try {
-    await memory.allocate(stage, space);
+    await memory.allocate(stage, space, uniforms);
     await schedule.prepare(
-      shaderFor(device, wgsl, [...layout.sizes.keys()]),
+      shaderFor(device, wgsl, [...memory.buffers.keys()]),
       kernel,
       memory.buffers.values(),
       memberCost,
@@ -77,7 +78,11 @@ export async function openEngine(
       tuner.record(iterations, performance.now() - began);
       iteration += iterations;
       scores = new Float32Array(bytes, 0, scoreSpans[0]?.length ?? 0);
-      return replay(stage.searches, layout, bytes.slice(scores.byteLength), iterations);
+      const { most, fault } = replay(stage.searches, layout, bytes.slice(scores.byteLength), iterations);
+      if (!fault) return most;
+      const { positions } = yield* wait(memory.readState(fault.run));
+      const genes = positions.slice(fault.member * dimensions, (fault.member + 1) * dimensions);
+      throw new Fault(genes, stage.searches[fault.run].start.run);
     },
     sampler: {
       send(run, table) {
@@ -110,7 +115,13 @@ function iterationsLeft(search: Search, population: number): number {
 }
 
 /** Takes each search through the iterations that the device traced. Returns the most that any ran. */
-function replay(searches: readonly Search[], layout: Layout, bytes: ArrayBuffer, iterations: number): number {
+function replay(
+  searches: readonly Search[],
+  layout: Layout,
+  bytes: ArrayBuffer,
+  iterations: number,
+): { most: number; fault?: { run: number; member: number } } {
+  let fault;
   const { runs, population, dimensions } = layout;
   const [floats, words] = [new Float32Array(bytes), new Uint32Array(bytes)];
   const leaders = floats.subarray(iterations * runs * REPORT_WORDS);
@@ -120,8 +131,8 @@ function replay(searches: readonly Search[], layout: Layout, bytes: ArrayBuffer,
     for (let d = 0; d < dimensions; d++) search.leader.genes[d] = leaders[run * dimensions + d];
     for (let i = 0; i < iterations && !search.stop; i++) {
       const at = (i * runs + run) * REPORT_WORDS;
-      const verdict = VERDICTS[words[at + 3]];
-      if (verdict === 'fault') throw loopFault();
+      const verdict = VERDICTS[floats[at + 2]];
+      if (verdict === 'fault') return void (fault ??= { run, member: words[at + 3] });
       search.leader.value = widen(floats[at]);
       search.leader.violation = widen(floats[at + 1]);
       search.evaluations += Math.min(population, search.allowance);
@@ -129,5 +140,5 @@ function replay(searches: readonly Search[], layout: Layout, bytes: ArrayBuffer,
       most = Math.max(most, i + 1);
     }
   });
-  return most;
+  return { most, fault };
 }

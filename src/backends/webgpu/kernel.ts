@@ -8,14 +8,29 @@
  * - `settle(member)`: with `settles`, runs once all members have moved; it must leave `positions` alone.
  * - `finish(best: Report, improved: bool) -> f32`: runs on one thread a run, and returns the run's motion.
  *
- * A method with a model gets the host's table in a buffer named `model`.
+ * From `accept` on, `vector(member, index)` and `vector_pack(member, pack)` give what the objective returned
+ * beside the score. A method with a host update gets the host's table in a buffer named `model`.
+ * shaders/population.wgsl has the rest of what a kernel can read.
  */
 import type { PopulationStage } from '../backend.js';
 
 export type KernelSetup<Settings> = PopulationStage<Settings>['setup'];
 
-/** A number is an f32. */
-export type Constant = number | boolean | { u32: number };
+/** A plain number is an f32. */
+export type Scalar = number | { u32: number };
+
+/**
+ * A buffer of packs laid out like `positions`, and indexed by `slot(member, pack)`. By default it holds a
+ * point for each member, and is the reference's array of the same name.
+ */
+export interface Packs {
+  name: string;
+  /**
+   * Several of the reference's arrays in one buffer, each with so many numbers for each member. An array's
+   * name in capitals is its first pack: `name[slot(member, OLD_GRADIENTS + pack)]`.
+   */
+  arrays?: Readonly<Record<string, number>>;
+}
 
 /**
  * `length` structs for each run. The struct is named like the array but capitalised; its fields are f32
@@ -30,17 +45,16 @@ export interface Structs {
 
 /** A storage buffer. At most three, beside `positions`, fit the default limit of eight in a stage. */
 export type StateBuffer =
-  /** Packs laid out like `positions`. The reference's array has the same name. */
-  | { name: string }
+  | Packs
   | Structs
-  /** Several arrays in one buffer, read as `name.part[index]`. Put the longest last. */
+  /** Read as `name.part[index]`. The lengths of all but the last are compiled in, so put the longest last. */
   | { name: string; parts: readonly Structs[] };
 
 /**
  * A dispatch of the kernel's own entry point: of `threads` threads for each run (begin with `enter_thread`),
  * or of one workgroup of TEAM threads for each run (begin with `enter_group`).
  */
-export interface Pass {
+export interface KernelDispatch {
   entry: string;
   threads: number | 'team';
   /** Up to four whole numbers, read as `dispatch.argument`. */
@@ -49,17 +63,20 @@ export interface Pass {
 
 export interface KernelPlan {
   source: string;
-  constants: Record<string, Constant>;
+  /** Compiled in, so each set of values costs a compilation: switches, array lengths and fixed numbers. */
+  constants: Record<string, Scalar | boolean>;
+  /** Numbers that may differ from call to call. `firstInertia` is read as `settings.first_inertia`. */
+  settings?: Record<string, Scalar>;
   buffers: readonly StateBuffer[];
-  /** Constants that the kernel reads with `table(index)`. */
+  /** Numbers that the kernel reads with `table(index)`. */
   table?: ArrayLike<number>;
   /** Set where the kernel handles genes one at a time; a Pack is then an f32. */
   unpacked?: boolean;
   settles?: boolean;
   /** Before the members move, in every iteration but the start. */
-  before?: readonly Pass[];
+  before?: readonly KernelDispatch[];
   /** After they have moved and settled, and before the iteration is concluded. */
-  after?: readonly Pass[];
+  after?: readonly KernelDispatch[];
   /** The operations that proposing one point takes, where that is far more than a few for each gene. */
   cost?: number;
 }

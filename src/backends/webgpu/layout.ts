@@ -4,7 +4,7 @@ import { count } from '../../wording.js';
 import type { CompiledStage } from '../backend.js';
 import { SPACE_ROWS } from '../single-space.js';
 import { describeDevice } from './device.js';
-import type { KernelPlan, StateBuffer } from './kernel.js';
+import type { KernelPlan, Packs, StateBuffer } from './kernel.js';
 
 /** Threads in a workgroup of an ordinary pass. */
 export const GROUP = 64;
@@ -16,7 +16,7 @@ const LARGEST_TEAM = 128;
  */
 const SOFTWARE_BATCH_GENES = 2 ** 20;
 export const REPORT_WORDS = 4;
-export const RUN_WORDS = 10;
+export const RUN_WORDS = 9;
 
 export interface Layout {
   runs: number;
@@ -36,7 +36,9 @@ export interface Layout {
   traceStart: number;
   runDataStart: number;
   tableStart: number;
-  /** In bytes, by name, in the order of their bindings after the uniform one. */
+  /** `positions`, then the kernel's buffers. */
+  state: readonly StateBuffer[];
+  /** In bytes, by name, in the order of their bindings after the uniform ones. */
   sizes: Map<string, number>;
 }
 
@@ -52,19 +54,26 @@ export function layOut(stage: CompiledStage, kernel: KernelPlan, device: GPUDevi
   const longestBatch = Math.max(1, Math.min(512, Math.floor(2 ** 18 / runs)));
   const traceStart = runs * (population + partials);
   const tableStart = sharedData.length + runs * (runData[0]?.length ?? 0);
+  const packWidth = unpacked ? 1 : [4, 2, 1].find((width) => dimensions % width === 0)!;
+  const state = [
+    { name: 'positions', arrays: { positions: dimensions, vectors: stage.setup.vectorLength ?? 0 } },
+    ...kernel.buffers,
+  ];
   const wordsOf = (buffer: StateBuffer): number => {
     if ('parts' in buffer) return buffer.parts.reduce((sum, part) => sum + wordsOf(part), 0);
-    return runs * ('fields' in buffer ? buffer.length * buffer.fields.length : population * dimensions);
+    if ('fields' in buffer) return runs * buffer.length * buffer.fields.length;
+    const packs = packedArrays(buffer, { dimensions, packWidth }).reduce(
+      (sum, array) => sum + array.packs,
+      0,
+    );
+    return runs * population * packs * packWidth;
   };
   const words: [string, number][] = [
     ['runs', runs * RUN_WORDS],
     ['reports', (traceStart + runs * longestBatch) * REPORT_WORDS],
     ['rows', (SPACE_ROWS.length + runs) * dimensions],
     ['numbers', Math.max(1, tableStart + (kernel.table?.length ?? 0))],
-    ...[{ name: 'positions' }, ...kernel.buffers].map((buffer): [string, number] => [
-      buffer.name,
-      wordsOf(buffer),
-    ]),
+    ...state.map((buffer): [string, number] => [buffer.name, wordsOf(buffer)]),
   ];
   const adapter = describeDevice(device);
   const fitsTeam = population <= LARGEST_TEAM && !kernel.before?.length && !kernel.after?.length;
@@ -74,7 +83,7 @@ export function layOut(stage: CompiledStage, kernel: KernelPlan, device: GPUDevi
     runs,
     population,
     dimensions,
-    packWidth: unpacked ? 1 : [4, 2, 1].find((width) => dimensions % width === 0)!,
+    packWidth,
     team: isTooSlowToStay ? 4 : Math.min(LARGEST_TEAM, Math.ceil(population / 4) * 4),
     resident: fitsTeam && !isTooSlowToStay,
     capsLoops: /llvmpipe|lavapipe/i.test(adapter.name),
@@ -83,10 +92,31 @@ export function layOut(stage: CompiledStage, kernel: KernelPlan, device: GPUDevi
     traceStart,
     runDataStart: sharedData.length,
     tableStart,
+    state,
     sizes: new Map(words.map(([name, length]) => [name, 4 * length])),
   };
   checkSizes(layout, Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize));
   return layout;
+}
+
+/** One of the reference's arrays, with `length` numbers for each member, as a buffer of packs holds it. */
+export interface PackedArray {
+  name: string;
+  length: number;
+  firstPack: number;
+  packs: number;
+}
+
+export function packedArrays(
+  buffer: Packs,
+  { dimensions, packWidth }: Pick<Layout, 'dimensions' | 'packWidth'>,
+): PackedArray[] {
+  let end = 0;
+  return Object.entries(buffer.arrays ?? { [buffer.name]: dimensions }).map(([name, length]) => {
+    const packs = Math.ceil(length / packWidth);
+    end += packs;
+    return { name, length, firstPack: end - packs, packs };
+  });
 }
 
 function checkSizes({ sizes, population, dimensions }: Layout, limit: number): void {

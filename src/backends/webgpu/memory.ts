@@ -4,8 +4,9 @@ import type { PopulationState } from '../../methods/method.js';
 import { count } from '../../wording.js';
 import type { CompiledStage } from '../backend.js';
 import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
-import type { KernelPlan, StateBuffer, Structs } from './kernel.js';
-import { type Layout, REPORT_WORDS, RUN_WORDS } from './layout.js';
+import type { KernelPlan, Structs } from './kernel.js';
+import { type Layout, type PackedArray, packedArrays, REPORT_WORDS, RUN_WORDS } from './layout.js';
+import { packScalars, type Uniforms } from './uniforms.js';
 
 /** What the kernels write for +Infinity. */
 const WORST = Math.fround(3e38);
@@ -32,10 +33,18 @@ export class Memory {
     private readonly kernel: KernelPlan,
   ) {}
 
-  async allocate(stage: CompiledStage, space: SingleSpace): Promise<void> {
+  async allocate(stage: CompiledStage, space: SingleSpace, uniforms: Uniforms): Promise<void> {
     const { device, layout } = this;
-    const { STORAGE, COPY_SRC, COPY_DST, VERTEX } = GPUBufferUsage;
+    const { STORAGE, COPY_SRC, COPY_DST, VERTEX, UNIFORM } = GPUBufferUsage;
     device.pushErrorScope('out-of-memory');
+    for (const [label, scalars] of Object.entries(uniforms)) {
+      const words = packScalars(scalars);
+      this.buffers.set(
+        label,
+        device.createBuffer({ label, size: words.byteLength, usage: UNIFORM | COPY_DST }),
+      );
+      this.write(label, 0, words);
+    }
     for (const [label, size] of layout.sizes) {
       const usage = STORAGE | COPY_SRC | COPY_DST | (label === 'positions' ? VERTEX : 0);
       this.buffers.set(label, device.createBuffer({ label, size, usage }));
@@ -89,9 +98,10 @@ export class Memory {
       fields: ['values', 'violations', '', ''],
     };
     const state: Record<string, Float64Array> = {};
-    for (const buffer of [reports, { name: 'positions' }, ...this.kernel.buffers] as StateBuffer[]) {
+    for (const buffer of [reports, ...this.layout.state]) {
       const parts = 'parts' in buffer ? buffer.parts : 'fields' in buffer ? [buffer] : [];
-      if (parts.length === 0) state[buffer.name] = await this.readGenes(buffer.name, run);
+      for (const array of parts.length === 0 ? packedArrays(buffer, this.layout) : [])
+        if (array.length > 0) state[array.name] = await this.readPacks(buffer.name, array, run);
       let offset = 0;
       for (const part of parts) {
         Object.assign(state, await this.readFields({ ...part, name: buffer.name }, run, offset));
@@ -123,20 +133,21 @@ export class Memory {
     return Object.fromEntries(columns.filter(([field]) => field));
   }
 
-  private async readGenes(name: string, run: number): Promise<Float64Array> {
-    const { runs, population, dimensions, packWidth } = this.layout;
+  private async readPacks(name: string, array: PackedArray, run: number): Promise<Float64Array> {
+    const { length: dimensions, firstPack, packs } = array;
+    const { runs, population, packWidth } = this.layout;
     const length = population * packWidth;
-    const spans = Array.from({ length: dimensions / packWidth }, (_, pack) => ({
+    const spans = Array.from({ length: packs }, (_, pack) => ({
       name,
-      start: (pack * runs + run) * length,
+      start: ((firstPack + pack) * runs + run) * length,
       length,
     }));
     const packed = new Float32Array(await this.read(this.device.createCommandEncoder(), spans));
-    const genes = new Float64Array(packed.length);
+    const genes = new Float64Array(population * dimensions);
     for (let d = 0; d < dimensions; d++) {
       const first = Math.floor(d / packWidth) * length + (d % packWidth);
       for (let member = 0; member < population; member++)
-        genes[member * dimensions + d] = packed[first + member * packWidth];
+        genes[member * dimensions + d] = widen(packed[first + member * packWidth]);
     }
     return genes;
   }

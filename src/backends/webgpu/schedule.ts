@@ -1,6 +1,6 @@
 /** The dispatches of an iteration, and their encoding. */
 import type { Shader } from './device.js';
-import type { KernelPlan, Pass } from './kernel.js';
+import type { KernelPlan, KernelDispatch } from './kernel.js';
 import { GROUP, type Layout } from './layout.js';
 
 /** The alignment of a uniform's dynamic offset, and the size of struct Dispatch, in words. */
@@ -39,7 +39,7 @@ export class Schedule {
     const { runs, population, partials, resident } = this.layout;
     const slots: number[][] = [];
     const plan = async (
-      { entry, threads, argument = [] }: Pass,
+      { entry, threads, argument = [] }: KernelDispatch,
       constants?: Record<string, number>,
     ): Promise<Dispatch[]> => {
       const pipeline = await shader.pipeline(entry, constants);
@@ -57,17 +57,17 @@ export class Schedule {
       });
     };
     const gathering = kernel.settles ? population : partials;
-    const moving: Pass = resident
+    const moving: KernelDispatch = resident
       ? { entry: 'reside', threads: 'team' }
       : { entry: 'advance', threads: population };
-    const closing: Pass[] = resident
+    const closing: KernelDispatch[] = resident
       ? []
       : [
           ...(gathering > 0 ? [{ entry: 'gather', threads: gathering }] : []),
           ...(kernel.after ?? []),
           { entry: 'conclude', threads: 'team' },
         ];
-    const planAll = async (passes: readonly Pass[]): Promise<Dispatch[]> =>
+    const planAll = async (passes: readonly KernelDispatch[]): Promise<Dispatch[]> =>
       (await Promise.all(passes.map((pass) => plan(pass)))).flat();
     const [start, before, move, close] = await Promise.all([
       plan(moving, { STARTING: 1 }),

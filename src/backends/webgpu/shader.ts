@@ -7,13 +7,13 @@ import score from '../../../shaders/score.wgsl?raw';
 import start from '../../../shaders/start.wgsl?raw';
 import { clamp, WIDEST } from '../../problem/space.js';
 import type { CompiledStage } from '../backend.js';
-import { SLACK_HALVINGS } from '../search.js';
 import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
-import type { Constant, KernelPlan, Structs } from './kernel.js';
-import { GROUP, type Layout } from './layout.js';
+import type { KernelPlan, Scalar, Structs } from './kernel.js';
+import { GROUP, type Layout, packedArrays } from './layout.js';
 import { objectiveWgsl } from './objective.js';
+import { type Uniforms, wholes } from './uniforms.js';
 
-const FIRST_KERNEL_BINDING = 6;
+const FIRST_KERNEL_BINDING = 8;
 
 /** For the hooks that a kernel leaves out. */
 const DEFAULT_HOOKS = {
@@ -29,6 +29,7 @@ export function assembleShader(
   kernel: KernelPlan,
   layout: Layout,
   space: SingleSpace,
+  uniforms: Uniforms,
 ): string {
   const constants = Object.entries({ ...stageConstants(stage, kernel, layout), ...kernel.constants });
   const hooks = Object.entries(DEFAULT_HOOKS).filter(([name]) => !kernel.source.includes(`fn ${name}(`));
@@ -39,6 +40,9 @@ export function assembleShader(
     ...hooks.map(([, source]) => source),
     ...kernelBuffers(kernel, layout),
     constants.map(([name, value]) => `const ${name} = ${literal(value)};`).join('\n'),
+    ...Object.entries(uniforms).map(([name, scalars]) =>
+      defineStruct(name, Object.keys(scalars), (field) => typeof scalars[field] !== 'number'),
+    ),
     packTypes(layout.packWidth),
     spaceAccessors(space),
     population,
@@ -50,48 +54,44 @@ export function assembleShader(
   ].join('\n\n');
 }
 
-function literal(value: Constant): string {
+function literal(value: Scalar | boolean): string {
   if (typeof value === 'boolean') return String(value);
   if (typeof value !== 'number') return `${Math.min(value.u32, 0xffffffff)}u`;
   return `${Math.fround(clamp(value, -WIDEST, WIDEST)).toExponential(8)}f`;
+}
+
+const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
+const capitalised = (name: string): string => name[0].toUpperCase() + name.slice(1);
+
+function defineStruct(name: string, fields: readonly string[], isWhole: (field: string) => boolean): string {
+  const members = fields.map((field) => `${snakeCase(field)}: ${isWhole(field) ? 'u32' : 'f32'}`);
+  return `struct ${capitalised(name)} { ${members.join(', ')} }`;
 }
 
 function stageConstants(
   { setup, rules, program }: CompiledStage,
   kernel: KernelPlan,
   layout: Layout,
-): Record<string, Constant> {
-  const wholes = {
-    RUNS: layout.runs,
-    POPULATION: layout.population,
-    DIMENSIONS: layout.dimensions,
-    WIDTH: layout.packWidth,
-    PACKS: layout.dimensions / layout.packWidth,
-    GROUP,
-    TEAM: layout.team,
-    PARTIALS: layout.partials,
-    SPACE_ROWS: SPACE_ROWS.length,
-    TRACE_START: layout.traceStart,
-    RUN_DATA_START: layout.runDataStart,
-    RUN_DATA_LENGTH: program.runData[0]?.length ?? 0,
-    TABLE_START: layout.tableStart,
-    STALL_ITERATIONS: rules.stallIterations,
-    SLACK_ITERATIONS: rules.slackIterations,
-  };
+): KernelPlan['constants'] {
+  const arrays = layout.state.flatMap((buffer) => ('arrays' in buffer ? packedArrays(buffer, layout) : []));
   return {
-    ...Object.fromEntries(Object.entries(wholes).map(([name, u32]) => [name, { u32 }])),
-    // Left out where unused, so that runs of different lengths share a pipeline.
-    ...(kernel.source.includes('HORIZON') && { HORIZON: { u32: setup.horizon } }),
+    ...wholes({
+      DIMENSIONS: layout.dimensions,
+      VECTOR_LENGTH: setup.vectorLength ?? 0,
+      WIDTH: layout.packWidth,
+      PACKS: layout.dimensions / layout.packWidth,
+      GROUP,
+      TEAM: layout.team,
+      SPACE_ROWS: SPACE_ROWS.length,
+      ...Object.fromEntries(arrays.map(({ name, firstPack }) => [snakeCase(name).toUpperCase(), firstPack])),
+    }),
     WIDEST,
+    MANY_RUNS: layout.runs > 1,
     CONSTRAINED: program.outputs.length > 1,
     PERMUTATION: setup.space.kinds[0] === 'permutation',
     CAPS_LOOPS: layout.capsLoops,
     SETTLES: kernel.settles ?? false,
-    HAS_TARGET: rules.target > -Infinity,
-    TARGET: rules.target,
-    TOLERANCE: rules.tolerance,
-    FIRST_SLACK: rules.firstSlack,
-    SLACK_RATE: -SLACK_HALVINGS / Math.max(rules.slackIterations, 1),
+    HAS_TOLERANCE: rules.tolerance > 0,
   };
 }
 
@@ -109,27 +109,21 @@ fn greatest(pack: Pack) -> f32 { return ${lanes.map(at).reduce((most, gene) => `
 fn total(pack: Pack) -> f32 { return ${lanes.map(at).join(' + ')}; }`;
 }
 
-/** A row that is the same for every gene is a constant, and costs no load. */
+/** A row that is the same for every gene is read from the uniforms. */
 function spaceAccessors(space: SingleSpace): string {
   return SPACE_ROWS.map((name, row) => {
     const [first] = space[name];
     const genes = space[name].every((value) => value === first)
-      ? `Pack(${literal(first)})`
+      ? `Pack(stage.${name})`
       : `rows[${row}u * PACKS + pack]`;
     return `fn ${name}(pack: u32) -> Pack { return ${genes}; }`;
   }).join('\n');
 }
 
 function kernelBuffers({ buffers }: KernelPlan, { runs }: Layout): string[] {
-  const snakeCase = (name: string): string =>
-    name.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
-  const typeOf = ({ name }: { name: string }): string => name[0].toUpperCase() + name.slice(1);
-  const define = (structs: Structs): string => {
-    const fields = structs.fields.map(
-      (field) => `${snakeCase(field)}: ${structs.whole?.includes(field) ? 'u32' : 'f32'}`,
-    );
-    return `struct ${typeOf(structs)} { ${fields.join(', ')} }`;
-  };
+  const typeOf = ({ name }: { name: string }): string => capitalised(name);
+  const define = ({ name, fields, whole = [] }: Structs): string =>
+    defineStruct(name, fields, (field) => whole.includes(field));
   return buffers.flatMap((buffer, i) => {
     const declare = (type: string): string =>
       `@group(0) @binding(${FIRST_KERNEL_BINDING + i}) var<storage, read_write> ${snakeCase(buffer.name)}: ${type};`;

@@ -12,7 +12,7 @@ import {
   type Recipe,
   recipeOf,
 } from '../../../methods/ga/settings.js';
-import { type Constants, type Kernel, type Pass, TAKEN, unsupported } from '../kernel.js';
+import { type Constants, type Kernel, type KernelDraw, TAKEN, unsupported } from '../kernel.js';
 import { BASICS, SCATTER, SEARCHING, sorting } from '../sources.js';
 
 /** How many slices of the wheel, or sums of them, one texel adds up. */
@@ -111,9 +111,9 @@ function breedingConstants({ genes, crossover, turns }: Recipe): Constants {
   };
 }
 
-function wheelPasses(population: number): Pass[] {
+function wheelPasses(population: number): KernelDraw[] {
   const sources = [...BASICS, wheel];
-  const passes: Pass[] = [{ entry: 'slice', sources, writes: ['sums'] }];
+  const passes: KernelDraw[] = [{ entry: 'slice', sources, writes: ['sums'] }];
   for (let span = 1; span === 1 || span < population; span *= RADIX) {
     const isLast = span * RADIX >= population;
     passes.push({

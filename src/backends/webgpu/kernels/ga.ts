@@ -16,7 +16,7 @@ import {
 } from '../../../methods/ga/settings.js';
 import { WIDEST } from '../../../problem/space.js';
 import { count } from '../../../wording.js';
-import type { Constant, Kernel, KernelPlan, Pass } from '../kernel.js';
+import type { Scalar, Kernel, KernelPlan, KernelDispatch } from '../kernel.js';
 import { sorting } from './sort.js';
 
 /** A code must come back from its f32 gene. */
@@ -118,7 +118,7 @@ function constantsOf(settings: GaSettings, recipe: Recipe, population: number): 
       [`${name.toUpperCase()}_FIRST`, first],
       [`${name.toUpperCase()}_CHANCE`, chance],
     ]),
-  ].flatMap(([name, u32]): [string, Constant][] => (typeof u32 === 'number' ? [[name, { u32 }]] : []));
+  ].flatMap(([name, u32]): [string, Scalar][] => (typeof u32 === 'number' ? [[name, { u32 }]] : []));
   return {
     ...Object.fromEntries(wholes),
     BY_FITNESS: settings.selection === 'roulette',
@@ -155,8 +155,8 @@ function geneRows(genes: readonly Gene[], hasBits: boolean): { accessors: string
   return { accessors: accessors.join('\n'), table: rows.flat() };
 }
 
-function wheelPasses(population: number): Pass[] {
-  const level = (entry: string, block: number): Pass => {
+function wheelPasses(population: number): KernelDispatch[] {
+  const level = (entry: string, block: number): KernelDispatch => {
     const threads = Math.ceil(population / (RADIX * block));
     return { entry, threads, argument: [block, threads] };
   };

@@ -7,16 +7,12 @@ export const pso: Kernel<PsoSettings> = ({ settings, population }) => {
   return {
     source,
     constants: {
-      FIRST_INERTIA: firstInertia,
-      LAST_INERTIA: lastInertia,
-      COGNITIVE: cognitive,
-      SOCIAL: social,
-      VELOCITY_LIMIT: settings.velocityLimit,
       RING: settings.topology === 'ring',
       SHARED_FACTORS: settings.factors === 'shared',
       REFLECT: settings.boundary === 'reflect',
       WRAP: settings.boundary === 'wrap',
     },
+    settings: { firstInertia, lastInertia, cognitive, social, velocityLimit: settings.velocityLimit },
     buffers: [
       { name: 'velocities' },
       { name: 'bests' },

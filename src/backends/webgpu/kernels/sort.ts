@@ -10,7 +10,7 @@
  * one dispatch, and 65,536 take 28.
  */
 import source from '../../../../shaders/sort.wgsl?raw';
-import type { KernelPlan, Pass, StateBuffer } from '../kernel.js';
+import type { KernelPlan, KernelDispatch, StateBuffer } from '../kernel.js';
 import { GROUP } from '../layout.js';
 
 /** Entries that a workgroup sorts by itself: 12 KiB of the 16 that every device has. */
@@ -18,14 +18,14 @@ const LARGEST_TILE = 1024;
 
 export interface Sorting extends Pick<KernelPlan, 'source' | 'constants'> {
   buffer: StateBuffer;
-  passes: Pass[];
+  passes: KernelDispatch[];
 }
 
 export function sorting(length: number): Sorting {
   let padded = 2;
   while (padded < length) padded *= 2;
   const tile = Math.min(padded, LARGEST_TILE);
-  const withinTiles = (firstBlock: number, lastBlock: number): Pass => ({
+  const withinTiles = (firstBlock: number, lastBlock: number): KernelDispatch => ({
     entry: 'sort_tiles',
     threads: Math.ceil(length / tile) * GROUP,
     argument: [firstBlock, lastBlock],
