@@ -63,13 +63,13 @@ class Solver {
     private readonly statement: Statement,
     private readonly listsRoots: boolean,
   ) {
-    const { checked, options, system } = statement;
+    const { checked, system } = statement;
     this.clock = new Clock(checked.signal, true);
     this.clock.deadline = checked.maxSeconds ?? Infinity;
     this.descent = new Descent(system);
     this.seed = checked.seed ?? Math.floor(Math.random() * 2 ** 32);
     this.budget = checked.maxEvaluations ?? Infinity;
-    this.tolerance = options.equalityTolerance === undefined ? undefined : checked.equalityTolerance;
+    this.tolerance = checked.equalityTolerance;
   }
 
   private get evaluationsLeft(): number {

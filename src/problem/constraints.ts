@@ -110,7 +110,7 @@ export function readPenalty(option: unknown, constraints: readonly Constraint[])
 }
 
 /** How far a residual is on the wrong side: negative for an inequality with a margin. */
-export function excessOf({ equality }: Constraint, residual: number, equalityTolerance: number): number {
+export function excessOf({ equality }: Constraint, residual: number, equalityTolerance = 1e-8): number {
   return equality ? Math.abs(residual) - equalityTolerance : residual;
 }
 

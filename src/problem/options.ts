@@ -20,7 +20,7 @@ export interface Options<X = never, Data = never, Progress = never> {
   constraints?: readonly ConstraintOption<X, Data>[];
   /** Ranks points by a penalised value, in place of the feasibility rules. A number is the `weight`. */
   penalty?: number | Partial<Penalty>;
-  /** How far from equal the sides of an equality may be. Default 1e-8. */
+  /** How far from equal the sides of an equality may be. By default it follows the size of their terms. */
   equalityTolerance?: number;
   /** A name, a name with settings, or a chain of those. Default 'auto'. */
   method?: MethodOption | readonly MethodOption[];
@@ -81,7 +81,7 @@ const checkOptions = is.record({
   x0: later,
   constraints: later,
   penalty: later,
-  equalityTolerance: is.withDefault(1e-8, is.number(0)),
+  equalityTolerance: is.optional(is.number(0)),
   method: is.withDefault('auto', later),
   backend: is.withDefault('auto', is.oneOf('auto', ...BACKEND_NAMES)),
   precision: is.withDefault('auto', is.oneOf('auto', 'single', 'double')),

@@ -17,7 +17,8 @@ export interface Problem extends Domain {
   /** −1 to maximise: everything past the problem minimises sign · objective. */
   sign: 1 | -1;
   constraints: readonly Constraint[];
-  equalityTolerance: number;
+  /** The user's, which is absolute. Without it each equality is judged by the size of its terms. */
+  equalityTolerance: number | undefined;
   penalty: Penalty | undefined;
   /** One for all runs, or one for each. */
   data: readonly unknown[];

@@ -6,6 +6,8 @@ import { rewriteProgram } from '../compiler/walk.js';
 import type { Penalty } from './constraints.js';
 import { numericChoices } from './domain.js';
 import { type Problem, signatureOf } from './problem.js';
+import { type ConstraintScale, unitScale } from './scales.js';
+import { clamp, WIDEST } from './space.js';
 import { isPlain, type Variable } from './variable.js';
 
 /** Adds statements and tables to the end of a program. */
@@ -127,16 +129,21 @@ export function takingGenes(program: Program, { variables }: Problem, clamped = 
 
 /**
  * Turns the outputs of `compileProblem` into a score: the value, and the violation if there can be one.
- * A hand-written objective's value is read as one more input, after the genes.
+ * A hand-written objective's value is read as one more input, after the genes. feasibility.ts is the twin,
+ * and has the last word: here an equality is judged by the usual size of its terms, not that at the point.
  */
-export function scoring(program: Program, problem: Problem): Program {
+export function scoring(
+  program: Program,
+  problem: Problem,
+  scales: readonly ConstraintScale[] = problem.constraints.map(() => unitScale(problem)),
+): Program {
   const extension = new Extension(program);
   const [compiled, ...residuals] = program.outputs;
   const value = problem.wgsl === undefined ? compiled : signed(input(program.inputs), problem.sign);
   if (residuals.length === 0) return extension.finish([value]);
   const excesses = residuals.map((residual, j) =>
     extension.define(
-      problem.constraints[j].equality ? op('sub', op('abs', residual), problem.equalityTolerance) : residual,
+      problem.constraints[j].equality ? op('sub', op('abs', residual), scales[j].tolerance.usual) : residual,
       'excess',
     ),
   );
@@ -146,7 +153,12 @@ export function scoring(program: Program, problem: Problem): Program {
     return total;
   };
   const violations = excesses.map((excess) => op('max', excess, 0));
-  if (!problem.penalty) return extension.finish([value, fold('add', violations)]);
+  if (!problem.penalty) {
+    const scaled = scales.map(({ weight }, j) =>
+      weight === 1 ? violations[j] : op('mul', violations[j], clamp(weight, 1 / WIDEST, WIDEST)),
+    );
+    return extension.finish([value, fold('add', scaled)]);
+  }
 
   const { weight, bonus, jump, weights }: Penalty = problem.penalty;
   const largest = fold('max', violations);
