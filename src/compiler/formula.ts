@@ -7,7 +7,8 @@ import { errorAt, excerpt } from './lower/refusal.js';
 
 const DEEPEST_NESTING = 400;
 const TOKEN =
-  /\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|([\p{ID_Start}_$][\p{ID_Continue}$]*)|('[^']*'|"[^"]*")|(\*\*|[=!]==?|[<>]=|&&|\|\||\S)|$)/uy;
+  /\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|([\p{ID_Start}_$][\p{ID_Continue}$]*|(?:`[^`]*`)+)|('[^']*'|"[^"]*")|(\*\*|[=!]==?|[<>]=|&&|\|\||\S)|$)/uy;
+const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
 const SPELLINGS: Record<string, string> = {
   '^': '**',
   '≤': '<=',
@@ -50,6 +51,16 @@ interface Token {
   end: number;
 }
 
+/** A name without its backquotes, between which a doubled backquote stands for one. */
+export function nameOf(typed: string): string {
+  return typed[0] === '`' ? typed.slice(1, -1).replaceAll('``', '`') : typed;
+}
+
+/** A name as it must be written in a formula. */
+export function typedName(name: string): string {
+  return IDENTIFIER.test(name) && !isConstant(name) ? name : `\`${name.replaceAll('`', '``')}\``;
+}
+
 function tokenise(text: string): Token[] {
   const tokens: Token[] = [];
   for (let at = 0; tokens.at(-1)?.kind !== 'end'; at = TOKEN.lastIndex) {
@@ -72,6 +83,10 @@ class FormulaParser {
 
   constructor(private readonly text: string) {
     this.tokens = tokenise(text);
+    for (const token of text.includes('`') ? this.tokens : []) {
+      if (token.text === '`') this.fail('a backquote is not closed.', token);
+      if (token.text === '``') this.fail('there is no name between the backquotes.', token);
+    }
   }
 
   get token(): Token {
@@ -102,6 +117,8 @@ class FormulaParser {
     const { kind, text, end } = this.token;
     const previous = this.tokens[this.place - 1];
     if (kind === 'end') this.fail(`${wanted} is missing at the end.`);
+    if (previous.kind === 'name' && /^['"]/.test(text))
+      this.fail(`a name with a prime goes in backquotes, as in \`${previous.text.slice(0, 20)}'\`.`);
     if (kind !== 'sign' || text === '(') {
       const [a, b] = [previous.text, text].map((piece) => piece.slice(0, 20));
       const advice = isFunctionName(a) ? `To call it, write ${a}(${b}).` : `To multiply, write ${a}*${b}.`;
@@ -186,7 +203,7 @@ class FormulaParser {
     if (text === 'true' || text === 'false')
       return this.node(start, { type: 'Literal', value: text === 'true' });
     if (kind === 'name') {
-      const name = this.node(start, { type: 'Identifier', name: text }) as Identifier;
+      const name = this.node(start, { type: 'Identifier', name: nameOf(text) }) as Identifier;
       this.names.push(name);
       return this.suffixes(name);
     }
@@ -213,7 +230,7 @@ class FormulaParser {
       } else if (this.accept('.')) {
         if (this.token.kind !== 'name') this.fail('a name should follow the dot.');
         const key = this.advance();
-        const property = this.node(key.start, { type: 'Identifier', name: key.text });
+        const property = this.node(key.start, { type: 'Identifier', name: nameOf(key.text) });
         value = this.node(start, {
           type: 'MemberExpression',
           object: value,
@@ -235,6 +252,8 @@ class FormulaParser {
 }
 
 const isFunctionName = (name: string): boolean => name === 'ln' || MATH_ARITIES.has(name);
+const isConstant = (name: string): boolean =>
+  WORDS.has(name) || (FORMULA_GLOBALS.has(name) && !isFunctionName(name));
 
 export function parseFormula(text: string): Expression {
   const parser = new FormulaParser(text);
@@ -278,7 +297,6 @@ export function formulaNames(text: string): string[] {
     if (parser.token.text !== '=') parser.unexpected('an operator');
     parser.advance();
   }
-  const isConstant = (name: string): boolean =>
-    WORDS.has(name) || (FORMULA_GLOBALS.has(name) && !isFunctionName(name));
-  return [...new Set(parser.names.map(({ name }) => name))].filter((name) => !isConstant(name));
+  const free = parser.names.filter(({ name, start }) => text[start] === '`' || !isConstant(name));
+  return [...new Set(free.map(({ name }) => name))];
 }

@@ -1,5 +1,6 @@
 /** From a source's cells to the rows of each curve: the left side, weights, missing values and groups. */
 import { compileFormulas } from '../compiler/compile.js';
+import { nameOf } from '../compiler/formula.js';
 import { runFast } from '../compiler/wasm/scalar.js';
 import { number } from '../problem/checks.js';
 import { count, quote } from '../wording.js';
@@ -8,7 +9,7 @@ import { namesIn } from './names.js';
 import { groupingNames, type Settings } from './options.js';
 import type { Equation, Roles } from './roles.js';
 import type { Rows } from './rows.js';
-import { badData, type Label, leftOut, type Source } from './source.js';
+import { badData, type Cells, type Label, leftOut, type Source } from './source.js';
 
 const LARGEST = 1e140;
 
@@ -26,16 +27,40 @@ export function readObservations(
   model: Model,
   settings: Settings,
 ): Observations {
-  const { weights = '1' } = settings;
-  const formulas = [left, typeof weights === 'string' ? weights : '1'];
-  const names = [...new Set([...model.predictors, ...formulas.flatMap(namesIn)])].filter((name) =>
-    roles.columns.has(name),
-  );
+  const { weights } = settings;
+  const derivedFrom = [left, ...(typeof weights === 'string' ? [weights] : [])].flatMap(namesIn);
+  const names = [...new Set([...model.predictors, ...derivedFrom])].filter((name) => roles.columns.has(name));
   const [indices, by] = [names, groupingNames(settings)].map((list) =>
     list.map((name) => roles.columns.get(name)!),
   );
-  const { numbers, labels: firstLabels, place, warnings } = source.read(indices, by[0]);
-  const labels = by.map((index, k) => (k === 0 ? firstLabels : source.read(indices, index).labels)!);
+  const cells = source.read(indices, by);
+  const predictors = cells.numbers.slice(0, model.predictors.length);
+  const observed = cells.numbers[names.indexOf(nameOf(left))];
+  const isPlain = observed && weights === undefined && by.length === 0 && !cells.numbers.some(hasMissing);
+  const observations = isPlain
+    ? oneCurve([...predictors, observed, new Float64Array(observed.length).fill(1)], cells.warnings)
+    : rowByRow(cells, names, predictors, left, settings);
+  checkRows(observations, Math.max(1, model.parameters.length));
+  return observations;
+}
+
+const hasMissing = (column: Float64Array): boolean => column.includes(NaN);
+
+function oneCurve(columns: Float64Array[], warnings: string[]): Observations {
+  const all = { columns, start: 0, count: columns[0].length };
+  return { all, groups: [{ labels: [], rows: all }], warnings };
+}
+
+/** Works out each row's left side and weight, drops the rows that lack a value, and sorts the others by group. */
+function rowByRow(
+  { numbers, labels, place, warnings }: Cells,
+  names: string[],
+  predictors: Float64Array[],
+  left: string,
+  settings: Settings,
+): Observations {
+  const { weights = '1' } = settings;
+  const formulas = [left, typeof weights === 'string' ? weights : '1'];
   const { length } = numbers[0];
   if (typeof weights !== 'string' && weights.length !== length) {
     badData(`There are ${count(weights.length)} weights for ${count(length)} rows.`);
@@ -78,22 +103,9 @@ export function readObservations(
   }
   warnings.push(...leftOut(missing, 'row', 'with a missing value', () => place(firstMissing)));
 
-  const largest = observed.reduce((most, value, row) => Math.max(most, Math.abs(value * roots[row])), 0);
-  if (largest > LARGEST || (largest > 0 && largest < 1 / LARGEST)) {
-    badData(
-      `The left side, weighted, is of the order of ${largest.toPrecision(1)}, and double precision can't hold its squares. Change its unit.`,
-    );
-  }
-
   let total = 0;
   const starts = sizes.map((size) => (total += size) - size);
-  const needed = Math.max(1, model.parameters.length);
-  if (total < needed) {
-    badData(
-      `The model needs at least ${needed} ${needed === 1 ? 'row' : 'rows'}, one for each parameter, and the data have ${total}. ${warnings.join(' ')}`.trim(),
-    );
-  }
-  const columns = [...numbers.slice(0, model.predictors.length), observed, roots].map((column) => {
+  const columns = [...predictors, observed, roots].map((column) => {
     if (total === length && sizes.length === 1) return column;
     const [sorted, next] = [new Float64Array(total), starts.slice()];
     for (let row = 0; row < length; row++)
@@ -105,4 +117,23 @@ export function readObservations(
     rows: { columns, start: starts[group], count: sizes[group] },
   }));
   return { all: { columns, start: 0, count: total }, groups, warnings };
+}
+
+function checkRows({ all, warnings }: Observations, needed: number): void {
+  const [observed, roots] = all.columns.slice(-2);
+  let largest = 0;
+  for (let row = 0; row < all.count; row++) {
+    const size = Math.abs(observed[row] * roots[row]);
+    if (size > largest) largest = size;
+  }
+  if (largest > LARGEST || (largest > 0 && largest < 1 / LARGEST)) {
+    badData(
+      `The left side, weighted, is of the order of ${largest.toPrecision(1)}, and double precision can't hold its squares. Change its unit.`,
+    );
+  }
+  if (all.count < needed) {
+    badData(
+      `The model needs at least ${needed} ${needed === 1 ? 'row' : 'rows'}, one for each parameter, and the data have ${all.count}. ${warnings.join(' ')}`.trim(),
+    );
+  }
 }

@@ -1,6 +1,8 @@
 /** A fit as an SVG picture: the data and the curve above, the residuals below. */
 import { count } from '../wording.js';
+import { withoutQuotedNames } from './names.js';
 import type { FitResult } from './options.js';
+import type { Label } from './source.js';
 import { columnOf, sampleOf } from './rows.js';
 
 const [WIDTH, HEIGHT, LEFT, RIGHT] = [760, 600, 84, 736];
@@ -10,7 +12,7 @@ const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9
 const MOST = { points: 4000, characters: 100 };
 const CURVE_STEPS = 400;
 
-type Fit = FitResult & { group?: string | number };
+type Fit = FitResult & { group?: Label | Label[] };
 
 interface Axis {
   at(value: number): number;
@@ -145,7 +147,10 @@ function captions(fits: Fit[], shown: Fit[]): string[] {
     text(
       LEFT + (k * (RIGHT - LEFT)) / COLOURS.length,
       78,
-      String(fit.group).replace(/(?<=^.{10}).{2,}/su, '…'),
+      [fit.group]
+        .flat()
+        .join(' ')
+        .replace(/(?<=^.{10}).{2,}/su, '…'),
       `fill="${COLOURS[k]}" font-weight="bold"`,
     ),
   );
@@ -165,7 +170,7 @@ export function plotFits(model: string, fits: Fit[]): string {
   const shown = fits.slice(0, COLOURS.length);
   const series = shown.map((fit) => seriesOf(fit, MOST.points / shown.length));
   const names = Object.keys(fits[0].points.columns);
-  const left = model.slice(0, model.indexOf('=')).trim();
+  const left = model.slice(0, withoutQuotedNames(model).indexOf('=')).trim();
   const widest = Math.max(...rangeOf(series.map(({ residuals }) => residuals)).map(Math.abs));
   const across = axisOf(rangeOf(series.map(({ x }) => x)), LEFT, RIGHT, 8);
   const heights = series.flatMap(({ y, residuals }) => [y, y.map((value, i) => value - residuals[i])]);

@@ -5,12 +5,14 @@ import { count, quote } from '../wording.js';
 
 export const MAX_ROWS = 2_000_000;
 
+export const DAY_MS = 86_400_000;
+
 export type Label = string | number;
 
 export interface Cells {
   /** NaN marks a missing value. */
   numbers: Float64Array[];
-  labels: (Label | undefined)[] | undefined;
+  labels: (Label | undefined)[][];
   /** Where a row is, in the caller's terms: "line 7". */
   place(row: number): string;
   warnings: string[];
@@ -18,8 +20,8 @@ export interface Cells {
 
 export interface Source {
   headers: string[];
-  /** Reads the columns at `indices` as numbers, and the one at `labelIndex` as it is. */
-  read(indices: number[], labelIndex: number | undefined): Cells;
+  /** Reads the columns at `indices` as numbers, and those at `labelIndices` as they are. */
+  read(indices: number[], labelIndices: number[]): Cells;
 }
 
 export function badData(message: string): never {
@@ -43,6 +45,25 @@ export function leftOut(total: number, noun: string, kind: string, firstPlace: (
   ];
 }
 
+/** Turns times into so many `unit`s since the earliest, and gives that. */
+export function countFromEarliest(times: Float64Array, unit: number): number {
+  const earliest = times.reduce((least, time) => (time < least ? time : least), Infinity);
+  times.forEach((time, row) => (times[row] = (time - earliest) / unit));
+  return earliest;
+}
+
+export function datesWarning(header: string, earliest: string): string {
+  return `The dates in column ${quote(header)} are read as days since the earliest, ${earliest}.`;
+}
+
+function isColumnOfDates(column: ArrayLike<unknown>): column is (Date | null | undefined)[] {
+  return (
+    Array.isArray(column) &&
+    column.every((cell) => cell instanceof Date || cell === null || cell === undefined) &&
+    column.some(Boolean)
+  );
+}
+
 export function arraySource(given: unknown): Source {
   const rows = Array.isArray(given) && isRecord(given[0]) ? (given as Record<string, unknown>[]) : undefined;
   if (!rows && !isRecord(given)) {
@@ -56,7 +77,7 @@ export function arraySource(given: unknown): Source {
     ),
   ];
 
-  function read(indices: number[], labelIndex: number | undefined): Cells {
+  function read(indices: number[], labelIndices: number[]): Cells {
     let first: { name: string; length: number } | undefined;
     const columnAt = (index: number): ArrayLike<unknown> => {
       const name = headers[index];
@@ -74,27 +95,38 @@ export function arraySource(given: unknown): Source {
       }
       return rows ? rows.map((row) => row?.[name]) : column;
     };
+    const warnings: string[] = [];
     const numbers = indices.map((index) => {
       const column = columnAt(index);
-      const values = new Float64Array(column.length);
-      for (let row = 0; row < values.length; row++) {
-        const cell = column[row] ?? NaN;
-        if (typeof cell !== 'number' || Math.abs(cell) === Infinity) {
-          badData(
-            `Column ${quote(headers[index])} has ${quote(cell)} at index ${row}, which is not a finite number.`,
-          );
-        }
-        values[row] = cell;
+      if (isColumnOfDates(column)) {
+        const times = Float64Array.from(column, (date) => date?.getTime() ?? NaN);
+        const earliest = countFromEarliest(times, DAY_MS);
+        warnings.push(datesWarning(headers[index], new Date(earliest).toJSON()));
+        return times;
       }
-      return values;
+      return numbersOf(column, headers[index]);
     });
-    const labels = labelIndex === undefined ? undefined : Array.from(columnAt(labelIndex), labelOf);
-    return { numbers, labels, place: (row) => `index ${row}`, warnings: [] };
+    const labels = labelIndices.map((index) => Array.from(columnAt(index), labelOf));
+    return { numbers, labels, place: (row) => `index ${row}`, warnings };
   }
   return { headers, read };
 }
 
+function numbersOf(column: ArrayLike<unknown>, header: string): Float64Array {
+  if (column instanceof Float64Array && !column.includes(Infinity) && !column.includes(-Infinity))
+    return column.slice();
+  const values = new Float64Array(column.length);
+  for (let row = 0; row < values.length; row++) {
+    const cell = column[row] ?? NaN;
+    if (typeof cell !== 'number' || Math.abs(cell) === Infinity)
+      badData(`Column ${quote(header)} has ${quote(cell)} at index ${row}, which is not a finite number.`);
+    values[row] = cell;
+  }
+  return values;
+}
+
 function labelOf(cell: unknown): Label | undefined {
   if (cell === undefined || cell === null || cell === '' || Number.isNaN(cell)) return undefined;
+  if (cell instanceof Date) return cell.toJSON() ?? undefined;
   return typeof cell === 'number' ? cell : String(cell);
 }

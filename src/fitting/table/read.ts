@@ -2,6 +2,7 @@
 import Papa from 'papaparse';
 import { count, quote } from '../../wording.js';
 import type { Settings } from '../options.js';
+import type { WantedName } from '../roles.js';
 import { badData, type Cells, leftOut, MAX_ROWS, type Source, tooManyRows } from '../source.js';
 import { lineBreaks, withoutComments } from './comments.js';
 import { occurrences, textOf } from './decode.js';
@@ -20,14 +21,18 @@ interface Cell {
 
 export function tableSource(
   table: string | Uint8Array | ArrayBuffer,
-  names: string[],
+  names: WantedName[],
   settings: Settings,
 ): Source {
   const text = textOf(table, settings.encoding);
-  const layout = layoutOf(text, names, settings);
+  const layout = layoutOf(
+    text,
+    names.map(({ name }) => name),
+    settings,
+  );
   return {
     headers: layout.headers,
-    read: (indices, labelIndex) => new Reader(text, layout, indices, labelIndex).read(settings.decimal),
+    read: (indices, labelIndices) => new Reader(text, layout, indices, labelIndices).read(settings.decimal),
   };
 }
 
@@ -37,7 +42,7 @@ class Reader {
   private readonly firstLine: number;
   private readonly values: Record<Mark, Float64Array[]>;
   private readonly offsets: Uint32Array;
-  private readonly labels: (string | undefined)[] = [];
+  private readonly labels: (string | undefined)[][];
   /** For each mark, the first cell that is no number with it. */
   private readonly failures: Partial<Record<Mark, Cell>> = {};
   /** The first cell that is a different number with each mark, such as 1,234. */
@@ -54,11 +59,12 @@ class Reader {
     text: string,
     private readonly layout: Layout,
     private readonly indices: number[],
-    private readonly labelIndex: number | undefined,
+    private readonly labelIndices: number[],
   ) {
     const { body, struck } = withoutComments(text.slice(layout.start), layout, indices);
     this.body = layout.delimiter === ' ' ? tabbed(body) : body;
     this.struck = struck;
+    this.labels = labelIndices.map(() => []);
     this.firstLine = 1 + lineBreaks(text, layout.start);
     const most = 1 + lineBreaks(this.body, Infinity);
     if (most > MAX_ROWS && occurrences(this.body, /\S.*/g, MAX_ROWS + 1) > MAX_ROWS) tooManyRows();
@@ -94,7 +100,7 @@ class Reader {
     const { skipped, struck } = this;
     return {
       numbers,
-      labels: this.labelIndex === undefined ? undefined : this.labels,
+      labels: this.labels,
       place: (row) => this.lineAt(this.offsets[row]),
       warnings: [
         ...leftOut(skipped.length, 'line', 'with no data', () => this.lineAt(skipped[0])),
@@ -104,7 +110,7 @@ class Reader {
   }
 
   private take(cells: string[], offset: number): void {
-    const { indices, values, rows: row, labelIndex } = this;
+    const { indices, values, rows: row, labelIndices } = this;
     const { headers, delimiter } = this.layout;
     const width = widthOf(cells);
     if (width === 0 || (!isNumeral(tidy(cells[indices[0]] ?? '')) && this.skips(cells, offset))) return;
@@ -135,7 +141,7 @@ class Reader {
       else if (Number.isNaN(withComma)) this.failures[','] ??= cell;
       else this.twoFaced ??= cell;
     }
-    if (labelIndex !== undefined) this.labels.push(this.labelOf(cells[labelIndex] ?? ''));
+    labelIndices.forEach((index, k) => this.labels[k].push(this.labelOf(cells[index] ?? '')));
     this.offsets[this.rows++] = offset;
   }
 
@@ -148,7 +154,8 @@ class Reader {
 
   /** Whether a row is a total or a mean, with no other kind of row below it. */
   private isSummary(first: string, offset: number): boolean {
-    if (this.body.length - offset > 4096 || !SUMMARY.test(first) || this.labels.includes(first)) return false;
+    if (this.body.length - offset > 4096 || !SUMMARY.test(first) || this.labels[0]?.includes(first))
+      return false;
     const words = this.body
       .slice(offset)
       .split('\n')
