@@ -5,7 +5,7 @@ import { readVariable } from '../problem/variable.js';
 
 /** Named columns, an array of rows, or a table's text or bytes. */
 export type Columns =
-  | Readonly<Record<string, ArrayLike<number | string | null | undefined>>>
+  | Readonly<Record<string, ArrayLike<number | string | Date | null | undefined>>>
   | readonly Readonly<Record<string, unknown>>[]
   | string
   | Uint8Array
@@ -37,6 +37,10 @@ export interface FitOptions {
   decimal?: '.' | ',';
   encoding?: string;
   header?: readonly string[];
+  /** For a table whose dates, such as 01/02/2024, could be read in more than one order. */
+  dateOrder?: 'dmy' | 'mdy' | 'ymd';
+  /** Which of several tables that have the model's columns to fit, from 1, or all of them as one. */
+  table?: number | 'all';
 }
 
 export interface Predict {
@@ -113,6 +117,13 @@ const check = is.record({
   decimal: is.optional(is.oneOf('.', ',')),
   encoding: text,
   header: names,
+  dateOrder: is.optional(is.oneOf('dmy', 'mdy', 'ymd')),
+  table: is.optional(
+    is.satisfying<number | 'all'>(
+      'a whole number from 1, or "all"',
+      (value) => value === 'all' || (Number.isInteger(value) && (value as number) >= 1),
+    ),
+  ),
 } satisfies Record<keyof FitOptions | 'by', unknown>);
 
 export type Settings = ReturnType<typeof check>;
