@@ -1,4 +1,4 @@
-/** What depends on what in a program, and the removal of all that a result does not need. */
+/** What depends on what in a program. */
 import type { Expression, Statement } from '../ir.js';
 import { blocksOf, childrenOf, expressionsOf } from '../walk.js';
 
@@ -55,23 +55,37 @@ export class Graph<Node> {
   }
 }
 
-/**
- * Keeps the statements that bear on the places `wanted`, and tells which places those read. `purpose` gives
- * the place for whose sake a statement is there, if any.
- */
-export function prune(
-  body: Statement[],
-  wanted: Iterable<Place>,
-  purpose: (node: Statement) => Place | undefined = placeWritten,
-): { body: Statement[]; needed: Set<Place> } {
+/** All that `body` assigns, stores to or counts with. */
+export function placesWritten(body: Statement[]): Set<Place> {
+  const places = new Set<Place>();
+  eachStatement(body, (node) => {
+    const place = node.kind === 'for' ? node.counter : placeWritten(node);
+    if (place !== undefined) places.add(place);
+  });
+  return places;
+}
+
+export function placesReadIn(body: Statement[]): Set<Place> {
+  const places = new Set<Place>();
+  eachStatement(body, (node) => placesRead(expressionsOf(node), places));
+  return places;
+}
+
+/** The places and statements that bear on the expressions `wanted`. */
+export function neededFor(body: Statement[], wanted: Expression[]): Set<Place | Statement> {
   const needs = new Graph<Place | Statement>();
   eachStatement(body, (node, parent) => {
-    const place = purpose(node);
+    const place = placeWritten(node);
     if (place !== undefined) needs.link(place, node);
     if (parent) needs.link(node, parent);
     for (const read of placesRead(expressionsOf(node))) needs.link(node, read);
   });
-  const kept = needs.reachedFrom(wanted);
+  return needs.reachedFrom(placesRead(wanted));
+}
+
+/** Keeps the statements that bear on the expressions `wanted`. */
+export function prune(body: Statement[], wanted: Expression[]): Statement[] {
+  const kept = neededFor(body, wanted);
   const filter = (block: Statement[]): Statement[] =>
     block
       .filter((node) => kept.has(node))
@@ -80,5 +94,5 @@ export function prune(
           return { ...node, whenTrue: filter(node.whenTrue), whenFalse: filter(node.whenFalse) };
         return 'body' in node ? { ...node, body: filter(node.body) } : node;
       });
-  return { body: filter(body), needed: new Set([...kept].filter((item) => typeof item === 'number')) };
+  return filter(body);
 }

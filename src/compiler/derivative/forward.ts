@@ -1,7 +1,7 @@
 /** Forward mode: every number carries a second part, as in dual numbers and the complex step. */
 import { Builder, float, input, op, select } from '../build.js';
 import type { Expression, Operation, Program, Statement } from '../ir.js';
-import { placesRead, placeWritten, prune } from './flow.js';
+import { placeWritten, prune } from './flow.js';
 import { activePlaces, Shadows, type Step, trace, write } from './graph.js';
 import { chain, partialsOf, settle, total } from './rules.js';
 
@@ -21,7 +21,11 @@ export const dualNumbers: Arithmetic = (builder, operation, args, result, second
 };
 
 /** A program whose inputs are the point and then its second parts, and whose outputs are second parts. */
-export function forwardProgram(program: Program, arithmetic: Arithmetic = dualNumbers): Program {
+export function forwardProgram(
+  program: Program,
+  arithmetic: Arithmetic = dualNumbers,
+  direction = (index: Expression): Expression => input(op('add', index, program.inputs)),
+): Program {
   const builder = new Builder(program);
   const active = activePlaces(program);
   const shadows = new Shadows(builder, active);
@@ -29,7 +33,7 @@ export function forwardProgram(program: Program, arithmetic: Arithmetic = dualNu
   function secondPart({ node, value }: Step, seconds: (Expression | undefined)[]): Expression {
     switch (node.kind) {
       case 'input':
-        return input(op('add', node.index, program.inputs));
+        return direction(node.index);
       case 'select':
         return select(node.test, seconds[1] ?? 0, seconds[2] ?? 0);
       case 'operation':
@@ -76,7 +80,7 @@ export function forwardProgram(program: Program, arithmetic: Arithmetic = dualNu
   const outputs = program.outputs.map((output) =>
     output.kind === 'element' && active.has(~output.array) ? shadows.of(output) : bothParts(output)[1],
   );
-  const { body } = prune(builder.body, placesRead(program.fault ? [...outputs, program.fault] : outputs));
+  const body = prune(builder.body, program.fault ? [...outputs, program.fault] : outputs);
   return {
     ...program,
     inputs: 2 * program.inputs,

@@ -32,6 +32,7 @@ export function activePlaces(program: Program): Set<Place> {
 }
 
 export interface Step {
+  original: Expression;
   /** A node of the expression, with the values of `args` as its children. */
   node: Expression;
   /** A constant or a variable that holds the node's value. */
@@ -56,9 +57,14 @@ function identity(node: Expression): string | number {
 
 /**
  * Writes code that works out `root` one node at a time, equal parts only once. Each step comes after its
- * arguments, and the last is the root.
+ * arguments, and the last is the root. `read` gives what holds a variable's value, if not the variable.
  */
-export function trace(builder: Builder, root: Expression, active: Set<Place>): Step[] {
+export function trace(
+  builder: Builder,
+  root: Expression,
+  active: Set<Place>,
+  read = (variable: Expression): Expression => variable,
+): Step[] {
   const steps: Step[] = [];
   const numbers = new Map<string, number>();
   function visit(original: Expression): number {
@@ -75,7 +81,8 @@ export function trace(builder: Builder, root: Expression, active: Set<Place>): S
         ? node.kind === 'input' || (passesSlope(node) && args.some((arg) => arg.active))
         : active.has(place);
     numbers.set(key, steps.length);
-    return steps.push({ node, value: settle(builder, node), args, active: isActive }) - 1;
+    const value = node.kind === 'variable' ? read(node) : settle(builder, node);
+    return steps.push({ original, node, value, args, active: isActive }) - 1;
   }
   visit(root);
   return steps;
