@@ -111,7 +111,7 @@ test('counters, indices and data stay scalar under a varying branch', () => {
     return [];
   });
   const regions = { input: { layout: 'tile', base: int(0) }, sharedData: { layout: 'plain', base: int(0) } };
-  const uniformity = new Uniformity(assignAddresses(program, regions), undefined);
+  const uniformity = new Uniformity(assignAddresses(program, regions, 'f32'), undefined);
   expect([counter, index, weight, sum].map((variable) => uniformity.varies(variable))).toEqual([
     false,
     false,
@@ -142,9 +142,10 @@ test('a kernel draws the shared random stream, scatters and reaches across lanes
     op('mul', scale, op('max', builder.element(sameDraws, 1), builder.element(sameDraws, 3))),
   );
   const region = (layout, base) => ({ layout, base: int(base) });
-  const { bytes } = emitKernel(
+  const bytes = emitKernel(
     { ...programOf(0, () => []), variables: builder.variables, arrays: builder.arrays, body: builder.body },
     {
+      floatType: 'f32',
       parameters: [key, count, scale],
       lane,
       shared: true,

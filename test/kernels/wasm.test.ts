@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import fc from 'fast-check';
 import { createOptimizer, minimize, minimizeMany } from 'swarmopt';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { crew } from '../../src/backends/wasm/crew.js';
+import { threadPool } from '../../src/backends/wasm/threads.js';
 import { KERNELS } from '../../src/backends/wasm/kernels/index.js';
 import { platform } from '../../src/platform.js';
 import { CLI } from '../support/cli.js';
@@ -119,8 +119,8 @@ test.each([
 
 test('the comparison fails on a broken kernel', async () => {
   const sound = KERNELS.pso;
-  vi.spyOn(KERNELS, 'pso').mockImplementation((frame, setup) =>
-    sound(frame, { ...setup, settings: { ...setup.settings, social: 1.001 * 1.49618 } }),
+  vi.spyOn(KERNELS, 'pso').mockImplementation((builder, setup) =>
+    sound(builder, { ...setup, settings: { ...setup.settings, social: 1.001 * 1.49618 } }),
   );
   const [{ objective, options }] = CASES.pso;
   await expect(compareSteps(objective, { ...options, backend })).rejects.toThrow(/positions after step 1/);
@@ -139,8 +139,8 @@ describe('threads', () => {
       // Workers start when they can, so each run goes on until they have had a part in it.
       const iterations = [];
       for (const optimizer of shared) {
-        const helped = crew.helped;
-        while (crew.helped < helped + 20) await optimizer.step(5);
+        const helped = threadPool.helped;
+        while (threadPool.helped < helped + 20) await optimizer.step(5);
         iterations.push((await optimizer.step(0)).iterations);
       }
       const last = Math.max(...iterations);
@@ -166,9 +166,9 @@ describe('threads', () => {
     };
     const outcomes = async (threads) =>
       (await minimizeMany(wavy, { ...options, threads })).results.map(outcome);
-    const [expected, helped] = [await outcomes(1), crew.helped];
+    const [expected, helped] = [await outcomes(1), threadPool.helped];
     do expect(await outcomes(2)).toEqual(expected);
-    while (crew.helped === helped);
+    while (threadPool.helped === helped);
   });
 
   test('workers end once the memory that they worked on is let go', async () => {
@@ -208,11 +208,11 @@ describe('resources', () => {
 
   test('500 runs in a row reuse their module and memory', async () => {
     const first = outcome(await minimize('x1^2 + x2', small));
-    const [compile, work] = [vi.spyOn(WebAssembly, 'compile'), vi.spyOn(crew, 'work')];
+    const [compile, dismiss] = [vi.spyOn(WebAssembly, 'compile'), vi.spyOn(threadPool, 'dismiss')];
     for (let i = 0; i < 500; i++) expect(outcome(await minimize('x1^2 + x2', small))).toEqual(first);
     expect(compile).not.toHaveBeenCalled();
-    expect(new Set(work.mock.calls.map(([job]) => job)).size).toBe(500);
-    expect(new Set(work.mock.calls.map(([job]) => job.memory)).size).toBeLessThanOrEqual(8);
+    expect(new Set(dismiss.mock.calls.map(([job]) => job)).size).toBe(500);
+    expect(new Set(dismiss.mock.calls.map(([job]) => job.memory)).size).toBeLessThanOrEqual(8);
   });
 
   test('20 runs at once each end as they do alone', async () => {

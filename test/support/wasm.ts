@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { Builder, data, float, input, int, op, select } from '../../src/compiler/build.js';
-import { bindKernel, emitKernel, LANES, VECTOR_BYTES } from '../../src/compiler/wasm/simd.js';
+import { bindKernel, emitKernel, LANES, localBytes, sizeOf } from '../../src/compiler/wasm/simd.js';
 import { below } from '../../src/random.js';
 import { programOf } from './shader-operations.js';
 
 /** For each point its outputs, or null on a fault, from a SIMD kernel that takes the points tile by tile. */
-export function runInLanes(program, points, run = 0) {
+export function runInLanes(program, points, run = 0, floatType = 'f32') {
+  const size = sizeOf('float', floatType);
   const builder = new Builder(program);
   const parameters = [0, 1, 2, 3, 4, 5].map(() => builder.declare('int'));
   const [tiles, pointsAt, resultsAt, sharedAt, rowAt, scratch] = parameters;
@@ -13,16 +14,17 @@ export function runInLanes(program, points, run = 0) {
   const results = builder.declareArray('float', 0);
   const outputs = [...program.outputs, program.fault ? select(program.fault, 1, 0) : float(0)];
   builder.for(0, tiles, (tile) => {
-    builder.assign(tileAt, op('add', pointsAt, op('mul', tile, program.inputs * VECTOR_BYTES)));
+    builder.assign(tileAt, op('add', pointsAt, op('mul', tile, program.inputs * LANES * size)));
     builder.body.push(...program.body);
     outputs.forEach((output, k) =>
       builder.store(results, op('add', op('mul', tile, outputs.length), k), output),
     );
   });
   const { variables, arrays, body } = builder;
-  const { bytes, scratchBytes } = emitKernel(
+  const bytes = emitKernel(
     { ...program, variables, arrays, body, outputs: [] },
     {
+      floatType,
       parameters,
       input: { layout: 'tile', base: tileAt },
       sharedData: { layout: 'plain', base: sharedAt },
@@ -44,15 +46,17 @@ export function runInLanes(program, points, run = 0) {
   ]) {
     starts.push(starts.at(-1) + length);
   }
-  const memory = new WebAssembly.Memory({ initial: 1 + ((4 * starts[4] + scratchBytes) >> 16) });
-  const numbers = new Float32Array(memory.buffer);
+  const memory = new WebAssembly.Memory({
+    initial: 1 + ((size * starts[4] + localBytes(program, floatType)) >> 16),
+  });
+  const numbers = new (size === 4 ? Float32Array : Float64Array)(memory.buffer);
   const slot = (member, index, width) => ((member >> 2) * width + index) * LANES + (member & 3);
   for (let member = 0; member < members; member++) {
     points[member % points.length].forEach((value, d) => (numbers[slot(member, d, program.inputs)] = value));
   }
   numbers.set(program.sharedData, starts[2]);
   numbers.set(row, starts[3]);
-  bindKernel(new WebAssembly.Module(bytes), memory)(tileCount, ...starts.map((start) => 4 * start));
+  bindKernel(new WebAssembly.Module(bytes), memory)(tileCount, ...starts.map((start) => size * start));
   return points.map((_, member) => {
     const found = outputs.map((_, k) => numbers[starts[1] + slot(member, k, outputs.length)]);
     return found.pop() ? null : found;

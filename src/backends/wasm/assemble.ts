@@ -1,312 +1,270 @@
 /**
- * Joins a kernel and the objective into one function, `run(pass, from, to, scratch)`. An iteration is one pass
- * where a run is small, and otherwise up to three. The unit of the pass that moves members is a block of one
- * run's tiles; each tile is moved, evaluated and accepted while it is in cache.
+ * Joins a method's steps into one function, `run(phases, from, to, scratch)`. An iteration has three phases:
+ * `before` and the conclusion take a run at a time, and the move takes a block of one run's tiles. Each tile is
+ * moved, evaluated and accepted while it is in cache. Where a run is one block, one call takes it through all three.
  */
 import type { Variable } from '../../compiler/build.js';
-import { estimateCost } from '../../compiler/cost.js';
-import type { Expression, Program } from '../../compiler/ir.js';
-import { NUMBER_BYTES } from '../../compiler/wasm/addresses.js';
-import { type KernelLayout, LANES, VECTOR_BYTES } from '../../compiler/wasm/simd.js';
+import type { Expression } from '../../compiler/ir.js';
+import { callKernel, LANES } from '../../compiler/wasm/simd.js';
 import type { CompiledStage } from '../backend.js';
+// prettier-ignore
 import {
-  add,
-  and,
-  div,
-  eq,
-  float,
-  int,
-  lt,
-  min,
-  mul,
-  ne,
-  not,
-  op,
-  or,
-  rem,
-  select,
-  sub,
+  add, and, div, eq, float, int, lt, min, mul, ne, not, op, or, rem, select, sub,
 } from './arithmetic.js';
-import { chooseScore, Frame, type Score } from './frame.js';
+import { chooseScore, KernelBuilder, type Score } from './builder.js';
 import type { Accept, Kernel, Steps } from './kernel.js';
-import type { View } from './storage.js';
+import type { Source } from './objective.js';
+import { BEFORE, CONCLUDE, MOVE } from './schedule.js';
+import { type Block, type Field, type NumberType, SLOT_BYTES, type View } from './storage.js';
 import { subkey } from './stream.js';
 
-/** The words that the engine and the kernel share: one header, and a record for each run. */
-export const HEADER = { iteration: 0, slack: 1, progress: 2, fault: 3, words: 4 };
+/** The slots that the engine and the kernel share: one header, and a record for each run. */
+export const HEADER = { sweepFrom: 0, sweepTo: 1, sweepsLeft: 2, faultyMember: 3, slots: 4 };
+// prettier-ignore
 export const RECORD = {
-  key: 0,
-  given: 1,
-  moving: 2,
-  improved: 3,
-  value: 4,
-  violation: 5,
-  motion: 6,
-  words: 8,
+  key: 0, given: 1, iteration: 2, slack: 3, progress: 4, moving: 5,
+  improved: 6, value: 7, violation: 8, motion: 9, slots: 16,
 };
-/** A block's report: the best member that each lane saw, and the greatest motion. */
-const REPORT = { value: 0, violation: 1, member: 2, motion: 3, vectors: 4 };
-const [BEFORE, MOVE, CONCLUDE] = [0, 1, 2];
-
-/** The operations in one call: some tens of microseconds, so that threads end together and claims are few. */
-const CHUNK_COST = 200_000;
-/** Rough counts of the operations that moving one gene takes, and that a member takes besides. */
-const [GENE_COST, MEMBER_COST] = [40, 100];
-/** A loop with no proven bound may run far longer than its estimate. */
-const UNBOUNDED_MARGIN = 16;
-
-export interface Pass {
-  id: number;
-  units: number;
-  /** The units in one call. */
-  chunk: number;
-  skipsStart?: boolean;
-}
+/** A block reports the best member that each lane saw, and the greatest motion. */
+const REPORT = { value: 0, violation: 1, member: 2, motion: 3, tiles: 4 };
+const REPORT_BYTES = REPORT.tiles * LANES * SLOT_BYTES;
 
 export interface Assembly {
-  frame: Frame;
-  program: Program;
-  layout: KernelLayout;
-  passes: Pass[];
-  /** The chunks of the pass that moves members. */
-  chunks: number;
+  builder: KernelBuilder;
+  steps: Steps;
+  source: Source;
   /** Addresses. */
   header: number;
   records: number;
 }
 
-export function assemble(stage: CompiledStage, kernel: Kernel<unknown>): Assembly {
-  const frame = new Frame(stage);
-  return new Assembler(frame, kernel(frame, stage.setup)).assemble();
+/** `blockTiles` is the number of tiles in a block. */
+export function assemble(stage: CompiledStage, kernel: Kernel<unknown>, blockTiles: number): Assembly {
+  const builder = new KernelBuilder(stage);
+  return new Assembler(builder, kernel(builder, stage.setup), blockTiles).assemble();
 }
-
-/** Memory that holds both ints and floats. */
-type Words = Record<'int' | 'float', View>;
 
 const WORST: Score = { value: float(Infinity), violation: float(Infinity) };
 
+interface BestMember extends Score {
+  member: Expression;
+  replace(test: Expression, score: Score, member: Expression): void;
+}
+
 class Assembler {
-  private readonly tileCost: number;
-  private readonly blockTiles: number;
-  /** The blocks of one run. */
-  private readonly blocks: number;
-  private readonly addresses: Record<'header' | 'records' | 'reports', number>;
-  private readonly header: Words;
-  private readonly record: Words;
+  /** A run's tiles and blocks, a block's tiles, and the bytes of a run's data. */
+  private readonly counts: Record<'tiles' | 'blocks' | 'blockTiles' | 'rowBytes', Expression>;
+  private readonly memory: Record<'header' | 'records' | 'reports' | 'runData', Block>;
   private readonly lane: Variable;
-  private readonly moving: Variable;
-  private readonly runDataAt: Variable;
+  private readonly recordAt: Variable;
 
   constructor(
-    private readonly frame: Frame,
+    private readonly builder: KernelBuilder,
     private readonly steps: Steps,
+    blockTiles: number,
   ) {
-    const { stage, runs, tiles, dimensions } = frame;
-    const margin = stage.program.fault ? UNBOUNDED_MARGIN : 1;
-    this.tileCost = margin * estimateCost(stage.program) + GENE_COST * dimensions + MEMBER_COST;
-    this.blockTiles = Math.min(Math.ceil(CHUNK_COST / this.tileCost), tiles);
-    this.blocks = Math.ceil(tiles / this.blockTiles);
-    this.addresses = {
-      header: frame.allocate(HEADER.words * NUMBER_BYTES),
-      records: frame.allocate(runs * RECORD.words * NUMBER_BYTES),
-      reports: frame.allocateForMembers(runs * this.blocks * REPORT.vectors * VECTOR_BYTES),
+    const { stage, runs, tiles } = builder;
+    const blocks = Math.ceil(tiles / blockTiles);
+    const { runData } = stage.program;
+    const rowBytes = (runData[0]?.length ?? 0) * builder.sizeOf('float');
+    const count = (value: number): Expression => builder.parameter(value, 'int');
+    this.counts = {
+      tiles: count(tiles),
+      blocks: count(blocks),
+      blockTiles: count(blockTiles),
+      rowBytes: count(rowBytes),
     };
-    this.header = this.words('plain', this.addresses.header, int(0));
-    this.record = this.words('plain', this.addresses.records, mul(frame.run, RECORD.words * NUMBER_BYTES));
-    [this.lane, this.moving, this.runDataAt] = [0, 1, 2].map(() => frame.declare('int'));
+    this.memory = {
+      header: builder.allocate(HEADER.slots * SLOT_BYTES),
+      records: builder.allocate(runs * RECORD.slots * SLOT_BYTES),
+      reports: builder.allocateForMembers(runs * blocks * REPORT_BYTES),
+      runData: builder.allocate(runs * rowBytes),
+    };
+    if (rowBytes > 0) {
+      stage.searches.forEach(({ start }, run) => {
+        const address = this.memory.runData.address + run * rowBytes;
+        builder.tables.push({ address, type: 'float', values: () => runData[start.run] });
+      });
+    }
+    [this.lane, this.recordAt] = [builder.declare('int'), builder.declare('int')];
   }
 
   assemble(): Assembly {
-    const { frame, steps, blocks, header } = this;
-    const { runs, stage } = frame;
-    const [pass, from, to] = [0, 1, 2].map(() => frame.declare('int'));
-    const isWhole = blocks === 1;
-    frame.assign(frame.iteration, header.int.get(HEADER.iteration));
-    frame.assign(frame.slack, header.float.get(HEADER.slack));
-    frame.assign(frame.progress, header.float.get(HEADER.progress));
-    frame.for(from, to, (unit) => {
-      const inPass = (id: number, write: () => void): void =>
-        isWhole ? write() : frame.if(eq(pass, id), write);
-      this.inRun(isWhole ? unit : select(eq(pass, MOVE), div(unit, blocks), unit), () => {
-        inPass(BEFORE, () => frame.if(ne(frame.iteration, 0), () => steps.before?.()));
-        inPass(MOVE, () => this.moveBlock(unit));
-        inPass(CONCLUDE, () => this.conclude());
-      });
-    });
-
-    const unitsWithin = (cost: number): number => Math.ceil(CHUNK_COST / cost);
-    const move = { id: MOVE, units: runs * blocks, chunk: unitsWithin(this.blockTiles * this.tileCost) };
-    const before = {
-      id: BEFORE,
-      units: runs,
-      chunk: unitsWithin(MEMBER_COST * frame.population),
-      skipsStart: true,
-    };
-    const conclude = {
-      id: CONCLUDE,
-      units: runs,
-      chunk: unitsWithin(MEMBER_COST * (blocks + frame.dimensions)),
-    };
-    const { sharedData, runData } = stage.program;
-    const rows = new Float32Array(runData.length * (runData[0]?.length ?? 0));
-    if (runData.length > 0)
-      stage.searches.forEach(({ start }, run) => rows.set(runData[start.run], run * runData[0].length));
-    const layout: KernelLayout = {
-      parameters: [pass, from, to, frame.scratch],
-      lane: this.lane,
-      arrays: frame.regions,
-      input: { layout: 'tile', base: frame.genesAt, offset: frame.positionsAddress },
-      sharedData: { layout: 'plain', base: int(0), offset: frame.table(Float32Array.from(sharedData)) },
-      runData: { layout: 'plain', base: this.runDataAt, offset: frame.table(rows) },
-      scratch: add(frame.scratch, frame.scratchBytes),
-    };
-    const { variables, arrays, body } = frame;
+    const { builder, counts, memory } = this;
+    const [phases, from, to] = [0, 1, 2].map(() => builder.declare('int'));
+    const includes = (phase: number): Expression => ne(op('bitAnd', phases, phase), 0);
+    builder.for(from, to, (unit) =>
+      this.inRun(select(eq(phases, MOVE), div(unit, counts.blocks), unit), () => {
+        if (this.steps.before)
+          builder.if(and(includes(BEFORE), ne(builder.iteration, 0)), () => this.before());
+        builder.if(includes(MOVE), () => this.moveBlock(unit));
+        builder.if(includes(CONCLUDE), () => this.conclude());
+      }),
+    );
+    builder.allocateTiles();
+    const { variables, arrays, prologue, body, regions, floatType, scratch } = builder;
+    const data = { sharedData: new Float64Array(), runData: [] };
     return {
-      frame,
-      program: { ...stage.program, variables, arrays, body, outputs: [], fault: undefined },
-      layout,
-      passes: isWhole ? [move] : [...(steps.before ? [before] : []), move, conclude],
-      chunks: Math.ceil(move.units / move.chunk),
-      ...this.addresses,
+      builder,
+      steps: this.steps,
+      source: {
+        program: { inputs: 0, variables, arrays, body: [...prologue, ...body], outputs: [], ...data },
+        layout: { floatType, parameters: [phases, from, to, scratch], lane: this.lane, arrays: regions },
+      },
+      header: memory.header.address,
+      records: memory.records.address,
     };
   }
 
-  private words(layout: 'tile' | 'plain', address: number, base: Expression): Words {
-    const [whole, real] = (['int', 'float'] as const).map((type) =>
-      this.frame.view(type, layout, address, base),
+  private header(name: keyof typeof HEADER): Field {
+    return this.builder.fieldAt('int', 'plain', this.memory.header.at, HEADER[name] * SLOT_BYTES);
+  }
+
+  private record(name: keyof typeof RECORD, type: NumberType = 'int'): Field {
+    return this.builder.fieldAt(type, 'plain', this.recordAt, RECORD[name] * SLOT_BYTES);
+  }
+
+  private report(block: Expression, name: keyof typeof REPORT, layout: 'tile' | 'plain'): View {
+    const at = add(this.memory.reports.at, mul(block, REPORT_BYTES));
+    return this.builder.view(
+      name === 'member' ? 'int' : 'float',
+      layout,
+      at,
+      REPORT[name] * LANES * SLOT_BYTES,
     );
-    return { int: whole, float: real };
   }
 
   /** Runs `write` unless the run has stopped. */
   private inRun(run: Expression, write: () => void): void {
-    const { frame, record } = this;
-    frame.assign(frame.run, run);
-    frame.assign(this.moving, record.int.get(RECORD.moving));
-    frame.if(lt(0, this.moving), () => {
-      frame.assign(frame.roundKey, subkey(frame, record.int.get(RECORD.key), frame.iteration));
+    const { builder } = this;
+    builder.assign(builder.run, run);
+    builder.assign(this.recordAt, add(this.memory.records.at, mul(builder.run, RECORD.slots * SLOT_BYTES)));
+    builder.if(lt(0, this.record('moving').get), () => {
+      for (const name of ['iteration', 'given', 'slack', 'progress'] as const)
+        builder.assign(builder[name], this.record(name, builder[name].type as NumberType).get);
+      builder.assign(builder.roundKey, subkey(builder, this.record('key').get, builder.iteration));
       this.recallLeader();
-      frame.assign(frame.given, record.int.get(RECORD.given));
-      frame.assign(frame.leaderAt, mul(frame.run, frame.dimensions * NUMBER_BYTES));
-      frame.assign(
-        this.runDataAt,
-        mul(frame.run, (frame.stage.program.runData[0]?.length ?? 0) * NUMBER_BYTES),
-      );
       write();
     });
   }
 
   private recallLeader(): void {
-    const { frame, record } = this;
     for (const part of ['value', 'violation'] as const)
-      frame.assign(frame.leaderScore[part], record.float.get(RECORD[part]));
+      this.builder.assign(this.builder.leaderScore[part], this.record(part, 'float').get);
+  }
+
+  private before(): void {
+    const { builder } = this;
+    const { from, to, passed } = builder.sweeping;
+    builder.assign(from, this.header('sweepFrom').get);
+    builder.assign(to, this.header('sweepTo').get);
+    builder.assign(passed, 0);
+    this.steps.before!();
+    builder.if(lt(to, passed), () => this.header('sweepsLeft').set(int(1)));
   }
 
   private moveBlock(block: Expression): void {
-    const { frame, steps } = this;
-    const first = frame.define(mul(rem(block, this.blocks), this.blockTiles));
-    const end = frame.define(min(add(first, this.blockTiles), frame.tiles));
-    const best = this.champion(add(mul(first, LANES), this.lane));
-    const greatest = frame.define(float(0));
-    const isStart = eq(frame.iteration, 0);
-    frame.for(first, end, (tile) => {
-      frame.assign(frame.tile, tile);
-      frame.assign(frame.fieldAt, mul(add(mul(frame.run, frame.tiles), tile), VECTOR_BYTES));
-      frame.assign(frame.genesAt, mul(frame.fieldAt, frame.dimensions));
-      frame.assign(frame.member, add(mul(tile, LANES), this.lane));
-      frame.assign(frame.key, subkey(frame, frame.roundKey, frame.member));
+    const { builder, steps, counts } = this;
+    const first = builder.define(mul(sub(block, mul(builder.run, counts.blocks)), counts.blockTiles));
+    const end = builder.define(min(add(first, counts.blockTiles), counts.tiles));
+    const best = this.bestMember(add(mul(first, LANES), this.lane));
+    const greatest = builder.define(float(0));
+    const isStart = eq(builder.iteration, 0);
+    builder.for(first, end, (tile) => {
+      builder.assign(builder.tile, tile);
+      builder.assign(builder.tileAt, builder.tileAddress(tile));
+      builder.assign(builder.member, add(mul(tile, LANES), this.lane));
+      builder.assign(builder.key, subkey(builder, builder.roundKey, builder.member));
       const accepts: (Accept | void)[] = [];
-      frame.if(
+      builder.if(
         isStart,
         () => accepts.push(steps.start()),
         () => accepts.push(steps.propose()),
       );
       const score = this.evaluate();
       const [atStart, later] = accepts;
-      frame.if(
+      builder.if(
         isStart,
         () => atStart?.(score),
         () => {
-          const motion = select(lt(frame.member, frame.population), later?.(score) ?? float(Infinity), 0);
-          frame.assign(greatest, frame.atLeast(motion, greatest));
+          const motion = select(lt(builder.member, builder.population), later?.(score) ?? float(Infinity), 0);
+          builder.assign(greatest, builder.atLeast(motion, greatest));
         },
       );
-      best.replace(frame.beats(score, best), score, frame.member);
+      best.replace(builder.beats(score, best), score, builder.member);
     });
-    const report = this.words('tile', this.addresses.reports, mul(block, REPORT.vectors * VECTOR_BYTES));
-    report.float.set(REPORT.value, best.value);
-    report.float.set(REPORT.violation, best.violation);
-    report.int.set(REPORT.member, best.member);
-    report.float.set(REPORT.motion, greatest);
+    for (const name of ['value', 'violation', 'member'] as const)
+      this.report(block, name, 'tile').set(0, best[name]);
+    this.report(block, 'motion', 'tile').set(0, greatest);
   }
 
   /** Members beyond the budget score as the worst, as do points with no finite value. */
   private evaluate(): Score {
-    const { frame } = this;
-    const { body, outputs, fault } = frame.stage.program;
-    for (const statement of body) frame.body.push(statement);
-    const [value, violation = float(0)] = outputs.map((output) => frame.define(output));
-    const counts = frame.define(lt(frame.member, this.moving));
-    if (fault) frame.if(and(counts, fault), () => this.header.int.set(HEADER.fault, int(1)));
-    const ranks = frame.define(and(counts, and(op('isFinite', value), op('isFinite', violation))));
+    const { builder, counts } = this;
+    const { scores, member, run } = builder;
+    const scratch = add(
+      builder.scratch,
+      builder.parameter(() => builder.scratchBytes, 'int'),
+    );
+    callKernel(builder, builder.tileAt, scratch, add(this.memory.runData.at, mul(run, counts.rowBytes)));
+    const value = builder.define(scores.value);
+    const violation = builder.isConstrained ? builder.define(scores.violation) : float(0);
+    const isMoving = builder.define(lt(member, this.record('moving').get));
+    if (builder.stage.program.fault) {
+      // Counted through all runs, and from 1, so that one store says all.
+      builder.if(and(isMoving, builder.fieldAt('bool', 'tile', scratch, 0).get), () =>
+        this.header('faultyMember').set(add(add(mul(run, builder.population), member), 1)),
+      );
+    }
+    const ranks = builder.define(and(isMoving, and(op('isFinite', value), op('isFinite', violation))));
     const chosen = chooseScore(ranks, { value, violation }, WORST);
-    const score = { value: frame.define(chosen.value), violation: frame.define(chosen.violation) };
-    frame.scores.set(score);
+    const score = { value: builder.define(chosen.value), violation: builder.define(chosen.violation) };
+    scores.set(score);
     return score;
   }
 
-  /** The best member so far, which begins with the worst score. */
-  private champion(
-    firstMember: Expression,
-  ): Score & { member: Expression; replace(test: Expression, score: Score, member: Expression): void } {
-    const { frame } = this;
+  /** It begins with the worst score. */
+  private bestMember(firstMember: Expression): BestMember {
+    const { builder } = this;
     const [value, violation, member] = [WORST.value, WORST.violation, firstMember].map((start) =>
-      frame.define(start),
+      builder.define(start),
     );
     return {
       value,
       violation,
       member,
       replace(test, score, other) {
-        frame.assign(value, select(test, score.value, value));
-        frame.assign(violation, select(test, score.violation, violation));
-        frame.assign(member, select(test, other, member));
+        builder.assign(value, select(test, score.value, value));
+        builder.assign(violation, select(test, score.violation, violation));
+        builder.assign(member, select(test, other, member));
       },
     };
   }
 
   /** Merges a run's reports and keeps its leader. Ties go to the lower member, so blocks can't matter. */
   private conclude(): void {
-    const { frame, record, blocks } = this;
-    const best = this.champion(int(0));
-    const greatest = frame.define(float(0));
-    frame.for(0, blocks * LANES, (i) => {
-      const block = add(mul(frame.run, blocks), div(i, LANES));
-      const at = frame.define(
-        add(mul(block, REPORT.vectors * VECTOR_BYTES), mul(rem(i, LANES), NUMBER_BYTES)),
+    const { builder } = this;
+    const { blocks } = this.counts;
+    const best = this.bestMember(int(0));
+    const greatest = builder.define(float(0));
+    builder.for(0, mul(blocks, LANES), (i) => {
+      const block = builder.define(add(mul(builder.run, blocks), div(i, LANES)));
+      const [value, violation, member, motion] = (['value', 'violation', 'member', 'motion'] as const).map(
+        (name) => builder.define(this.report(block, name, 'plain').get(rem(i, LANES))),
       );
-      const report = this.words('plain', this.addresses.reports, at);
-      const [value, violation, motion] = [REPORT.value, REPORT.violation, REPORT.motion].map((vector) =>
-        frame.define(report.float.get(vector * LANES)),
-      );
-      const [score, member] = [{ value, violation }, frame.define(report.int.get(REPORT.member * LANES))];
-      const winsTie = and(lt(member, best.member), not(frame.beats(best, score)));
-      best.replace(frame.define(or(frame.beats(score, best), winsTie)), score, member);
-      frame.assign(greatest, frame.atLeast(motion, greatest));
+      const score = { value, violation };
+      const winsTie = and(lt(member, best.member), not(builder.beats(best, score)));
+      best.replace(builder.define(or(builder.beats(score, best), winsTie)), score, member);
+      builder.assign(greatest, builder.atLeast(motion, greatest));
     });
 
-    const improved = frame.define(or(eq(frame.iteration, 0), frame.beats(best, frame.leaderScore)));
-    frame.if(improved, () => {
-      record.float.set(RECORD.value, best.value);
-      record.float.set(RECORD.violation, best.violation);
+    const improved = builder.define(or(eq(builder.iteration, 0), builder.beats(best, builder.leaderScore)));
+    builder.if(improved, () => {
+      for (const part of ['value', 'violation'] as const) this.record(part, 'float').set(best[part]);
       this.recallLeader();
-      const lane = frame.define(rem(best.member, LANES));
-      const seat = add(mul(frame.run, frame.seats), sub(best.member, lane));
-      const at = frame.define(mul(add(mul(seat, frame.dimensions), lane), NUMBER_BYTES));
-      const genes = frame.view('float', 'plain', frame.positionsAddress, at);
-      frame.eachGene((d) => frame.leader.set(d, genes.get(mul(d, LANES))));
+      builder.copy(builder.positions.of(best.member), builder.leader);
     });
-    record.int.set(RECORD.improved, select(improved, int(1), 0));
-    record.float.set(RECORD.motion, this.steps.finish?.(improved, greatest) ?? greatest);
+    this.record('improved').set(select(improved, int(1), 0));
+    this.record('motion', 'float').set(this.steps.finish?.(improved, greatest) ?? greatest);
   }
 }

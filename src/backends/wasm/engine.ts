@@ -1,70 +1,78 @@
 /** Runs one stage in a WebAssembly memory. Each iteration, JavaScript sees one record for each run. */
-import { NUMBER_BYTES } from '../../compiler/wasm/addresses.js';
-import { bindKernel, LANES, VECTOR_BYTES } from '../../compiler/wasm/simd.js';
+import { bindKernel, LANES } from '../../compiler/wasm/simd.js';
 import { SwarmoptError } from '../../errors.js';
 import type { PopulationState } from '../../methods/method.js';
-import { loopFault } from '../../problem/functions.js';
-import { clamp } from '../../problem/space.js';
 import { nextTurn, type Task } from '../../task.js';
 import { count } from '../../wording.js';
-import type { CompiledStage, Engine, Sampler } from '../backend.js';
-import { slackAt } from '../search.js';
-import { singleSpace } from '../single-space.js';
+import { type CompiledStage, type Engine, Fault, type Sampler } from '../backend.js';
+import { type Search, slackAt } from '../search.js';
 import { assemble, type Assembly, HEADER, RECORD } from './assemble.js';
-import { crew, type Job } from './crew.js';
-import type { Frame } from './frame.js';
+import type { KernelBuilder } from './builder.js';
 import type { Kernel } from './kernel.js';
-import { borrowMemory, returnMemory } from './memory.js';
-import { moduleFor } from './modules.js';
-import { wholeLines } from './storage.js';
+import { borrowMemory, largestMemory, MOST_BYTES, returnMemory } from './memory.js';
+import { moduleFor, objectiveModule } from './modules.js';
+import { objectiveScratchBytes } from './objective.js';
+import { BEFORE, type Phase, type Schedule, scheduleOf } from './schedule.js';
+import { type Numbers, RunState } from './state.js';
+import { SLOT_BYTES, wholeLines } from './storage.js';
+import { type Job, runChunk, threadPool } from './threads.js';
 
-/** Addresses are signed ints. */
-const MOST_BYTES = 2 ** 31 - 2 ** 16;
 /** Work holds the thread for about this long at a time. */
 const SLICE_MS = 25;
-/** A thread is worth waking for this many chunks an iteration. */
-const CHUNKS_A_THREAD = 2;
+/** The rounds of `before`'s sweeps in one call: about a millisecond. */
+const SWEEP_ROUNDS = 2 ** 17;
+const SLOT_INTS = SLOT_BYTES / Int32Array.BYTES_PER_ELEMENT;
 
-export async function openEngine(stage: CompiledStage, kernel: Kernel<unknown>): Promise<Engine> {
-  const assembly = assemble(stage, kernel);
-  const { frame, program, layout, chunks } = assembly;
-  const localBytes = stage.program.arrays.reduce((sum, { length }) => sum + length * VECTOR_BYTES, 0);
-  const room = wholeLines(frame.scratchBytes + localBytes + 1);
-  checkSize(frame, room);
-  const fitting = (MOST_BYTES - frame.bytes) / room;
-  const most = Math.min(stage.threads ?? Infinity, crew.size, chunks / CHUNKS_A_THREAD, fitting);
-  const threads = Math.max(Math.floor(most), 1);
-  const shared = threads > 1;
-  const module = await moduleFor(program, { ...layout, shared });
-  const memory = borrowMemory(frame.bytes + threads * room, shared);
-  const scratches = Array.from({ length: threads }, (_, thread) => frame.bytes + thread * room);
-  return new WasmEngine(stage, assembly, { module, memory, run: bindKernel(module, memory), scratches });
+export async function openEngine(stage: CompiledStage, method: Kernel<unknown>): Promise<Engine> {
+  // All stages share memory if any could, or each module would be needed in two forms.
+  const shared = threadPool.size > 1;
+  const schedule = scheduleOf(stage, Math.min(stage.threads ?? Infinity, threadPool.size));
+  const assembly = assemble(stage, method, schedule.blockTiles);
+  const { builder } = assembly;
+  const room = wholeLines(builder.scratchBytes + objectiveScratchBytes(stage.program, builder.floatType));
+  if (builder.bytes + room > MOST_BYTES)
+    throw tooLarge(builder, room, MOST_BYTES, "the wasm back end's limit of");
+  const threads = Math.min(schedule.threads, Math.floor((MOST_BYTES - builder.bytes) / room));
+  const [objective, kernel] = await Promise.all([
+    objectiveModule(stage.program, builder.floatType, shared),
+    moduleFor(assembly.source, shared),
+  ]);
+  const bytes = builder.bytes + threads * room;
+  const memory = borrowMemory(bytes, shared);
+  if (!memory)
+    throw tooLarge(builder, threads * room, largestMemory(bytes, shared), 'what WebAssembly can get here,');
+  try {
+    const run = bindKernel(kernel, memory, bindKernel(objective, memory));
+    const scratches = Array.from({ length: threads }, (_, thread) => builder.bytes + thread * room);
+    return new WasmEngine(stage, assembly, schedule, { kernel, objective, memory, run, scratches });
+  } catch (error) {
+    returnMemory(memory);
+    throw error;
+  }
 }
 
-function checkSize({ bytes, memberBytes, population, seats, dimensions, runs }: Frame, room: number): void {
-  if (bytes + room <= MOST_BYTES) return;
+function tooLarge(builder: KernelBuilder, room: number, mostBytes: number, limit: string): SwarmoptError {
+  const { bytes, memberBytes, tiles, dimensions, runs, stage } = builder;
   // The margin covers the rounding of each array's length.
-  const share = (0.999 * (MOST_BYTES - (bytes - memberBytes) - room)) / memberBytes;
-  const members = Math.floor((share * seats) / LANES) * LANES;
+  const share = (0.999 * (mostBytes - (bytes - memberBytes) - room)) / memberBytes;
+  const members = Math.floor(share * tiles) * LANES;
   const each = runs > 1 ? ` in each of ${count(runs)} runs` : '';
-  const advice = members > 0 ? `at most ${count(members)} would fit` : 'use fewer runs or less data';
-  throw new SwarmoptError(
+  const otherwise =
+    mostBytes > 0 ? 'use fewer runs or less data' : "dispose of runs that are over, or use backend: 'cpu'";
+  return new SwarmoptError(
     'limit-exceeded',
-    `A population of ${count(population)}${each} in ${count(dimensions)} dimensions takes ${count(bytes + room)} bytes, ` +
-      `past the wasm back end's limit of ${count(MOST_BYTES)}; ${advice}.`,
+    `A population of ${count(stage.setup.population)}${each} in ${count(dimensions)} dimensions takes ${count(bytes + room)} bytes, ` +
+      `past ${limit} ${count(mostBytes)}; ${members > 0 ? `at most ${count(members)} would fit` : otherwise}.`,
   );
 }
 
-/** The whole memory, seen both ways. */
-interface Contents {
-  job: Job;
-  floats: Float32Array;
-  ints: Int32Array;
-}
-
 class WasmEngine implements Engine {
-  private contents: Contents | undefined;
-  private iteration = 0;
+  private numbers: Numbers | undefined;
+  /** The floats in a slot, and the indices of the header and the first record, in slots. */
+  private readonly slotFloats: number;
+  private readonly header: number;
+  private readonly records: number;
+  private readonly phases: Phase[];
   private deadline = 0;
   /** The runs whose leaders' genes have changed since their searches were told. */
   private readonly hasNewLeader: Uint8Array;
@@ -72,146 +80,191 @@ class WasmEngine implements Engine {
   constructor(
     private readonly stage: CompiledStage,
     private readonly assembly: Assembly,
-    job: Job,
+    private readonly schedule: Schedule,
+    private readonly job: Job,
   ) {
-    const [floats, ints] = [new Float32Array(job.memory.buffer), new Int32Array(job.memory.buffer)];
-    this.contents = { job, floats, ints };
-    this.hasNewLeader = new Uint8Array(stage.searches.length);
-    const { tables, state, dimensions } = assembly.frame;
-    for (const [address, values] of tables)
-      (values instanceof Int32Array ? ints : floats).set(values, address / NUMBER_BYTES);
-    const { lower, upper } = singleSpace(stage.setup.space);
-    const { place } = state.get('positions')!;
-    stage.searches.forEach(({ start: { key, starts } }, run) => {
-      ints[this.recordOf(run) + RECORD.key] = key;
-      ints[this.recordOf(run) + RECORD.given] = starts.length;
-      starts.forEach((genes, member) => {
-        const first = place(run, member * dimensions, 0);
-        for (let d = 0; d < dimensions; d++) floats[first + d * LANES] = clamp(genes[d], lower[d], upper[d]);
-      });
+    const { builder, steps, header, records } = assembly;
+    const { buffer } = job.memory;
+    const float = builder.floatType === 'f32' ? new Float32Array(buffer) : new Float64Array(buffer);
+    const numbers = (this.numbers = {
+      float,
+      int: new Int32Array(buffer),
+      unsigned: new Uint32Array(buffer),
     });
+    this.slotFloats = SLOT_BYTES / float.BYTES_PER_ELEMENT;
+    [this.header, this.records] = [header / SLOT_BYTES, records / SLOT_BYTES];
+    this.phases = schedule.phases.filter(({ bits }) => bits !== BEFORE || steps.before);
+    this.hasNewLeader = new Uint8Array(stage.searches.length);
+    for (const { address, type, values } of builder.tables)
+      numbers[type].set(values(), address / numbers[type].BYTES_PER_ELEMENT);
+    stage.searches.forEach((search, run) => this.load(search, run));
   }
 
   *advance(iterations: number): Task<number> {
-    this.deadline = performance.now() + SLICE_MS;
-    const end = this.deadline;
+    const end = (this.deadline = performance.now() + SLICE_MS);
+    const { phases, job } = this;
+    const { quickIterations } = this.schedule;
     let done = 0;
     try {
       let goesOn: boolean;
       do {
-        const slack = this.beginIteration();
-        yield* this.runPasses();
-        goesOn = this.endIteration(slack);
-      } while (++done < iterations && goesOn && performance.now() < end);
+        this.beginIteration();
+        for (const phase of phases) {
+          if (phase.chunks === 1 && phase.bits !== BEFORE) runChunk(job, phase, 0);
+          else yield* phase.bits === BEFORE ? this.runSweeps(phase) : this.runPhase(phase);
+        }
+        goesOn = this.endIteration();
+      } while (++done < iterations && goesOn && (done % quickIterations > 0 || performance.now() < end));
     } finally {
-      if (this.contents) this.reportLeaders(this.contents);
+      if (this.numbers) this.reportLeaders(this.numbers);
     }
     return done;
   }
 
   // oxlint-disable-next-line require-yield
   *readState(run: number): Task<PopulationState> {
-    const { floats, ints } = this.open();
-    const written = this.stage.searches[run].iteration - 1;
-    const state: Record<string, Float64Array> = {};
-    for (const [name, { length, place, isUnsigned }] of this.assembly.frame.state) {
-      const array = (state[name] = new Float64Array(length));
-      const numbers = isUnsigned ? new Uint32Array(ints.buffer) : floats;
-      for (let i = 0; i < length; i++) array[i] = numbers[place(run, i, written)];
-    }
-    return state as PopulationState;
+    return this.stateOf(run).read();
   }
 
   readonly sampler: Sampler = {
-    send: (run, table) => this.open().floats.set(table, this.placeOf('model', run)),
+    send: (run, table) => {
+      const { float } = this.open();
+      float.set(table, this.assembly.steps.hostTable!.rowAddress(run, 0, 0) / float.BYTES_PER_ELEMENT);
+    },
     readScores: (run, values, violations) => {
-      const { floats } = this.open();
-      const scores = (name: string): Float32Array => floats.subarray(this.placeOf(name, run));
-      values.set(scores('values').subarray(0, values.length));
-      violations.set(scores('violations').subarray(0, values.length));
+      const state = this.stateOf(run);
+      state.readArray('values', values);
+      state.readArray('violations', violations);
     },
   };
 
   dispose(): void {
-    if (!this.contents) return;
-    crew.dismiss(this.contents.job);
-    returnMemory(this.contents.job.memory);
-    this.contents = undefined;
+    if (!this.numbers) return;
+    threadPool.dismiss(this.job);
+    returnMemory(this.job.memory);
+    this.numbers = undefined;
   }
 
   /** Once disposed of, its memory may be another run's. */
-  private open(): Contents {
-    if (!this.contents) throw new SwarmoptError('disposed', 'This run has been disposed.');
-    return this.contents;
+  private open(): Numbers {
+    if (!this.numbers) throw new SwarmoptError('disposed', 'This run has been disposed.');
+    return this.numbers;
   }
 
-  private placeOf(name: string, run: number): number {
-    return this.assembly.frame.state.get(name)!.place(run, 0, 0);
+  private stateOf(run: number): RunState {
+    return new RunState(this.assembly.builder, this.open(), run, this.stage.searches[run].iteration - 1);
+  }
+
+  private headerIndex(slot: number): number {
+    return (this.header + slot) * SLOT_INTS;
   }
 
   private recordOf(run: number): number {
-    return this.assembly.records / NUMBER_BYTES + run * RECORD.words;
+    return this.records + run * RECORD.slots;
   }
 
-  /** Gives the slack as the kernel will see it. */
-  private beginIteration(): number {
-    const { floats, ints } = this.open();
+  /** Puts in a search's first points, or the state that it goes on from. */
+  private load(search: Search, run: number): void {
+    const { float, int } = this.open();
+    const { builder, steps } = this.assembly;
+    const { start, leader } = search;
+    const [at, state] = [this.recordOf(run), this.stateOf(run)];
+    int[(at + RECORD.key) * SLOT_INTS] = start.key;
+    int[(at + RECORD.given) * SLOT_INTS] = start.starts.length;
+    if (search.iteration === 0)
+      return start.starts.forEach((genes, member) =>
+        state.writeRow(builder.state.get('positions')!, member, genes),
+      );
+    state.write({ ...steps.ownState?.(search), ...this.stage.states?.[run] });
+    state.writeRow(builder.leader.array, 0, leader.genes);
+    float[(at + RECORD.value) * this.slotFloats] = leader.value;
+    float[(at + RECORD.violation) * this.slotFloats] = leader.violation;
+  }
+
+  private beginIteration(): void {
+    const { float, int } = this.open();
     const { searches, rules, setup } = this.stage;
-    const header = this.assembly.header / NUMBER_BYTES;
-    ints[header + HEADER.iteration] = this.iteration;
-    floats[header + HEADER.slack] = slackAt(rules, this.iteration);
-    floats[header + HEADER.progress] = Math.min(this.iteration / setup.horizon, 1);
+    // Only a `before` that has a phase to itself is ever cut.
+    int[this.headerIndex(HEADER.sweepTo)] = 2 ** 31 - 1;
     for (let run = 0; run < searches.length; run++) {
-      const search = searches[run];
-      ints[this.recordOf(run) + RECORD.moving] = search.stop
-        ? 0
-        : Math.min(setup.population, search.allowance);
+      const { iteration, stop, allowance } = searches[run];
+      const at = this.recordOf(run);
+      int[(at + RECORD.moving) * SLOT_INTS] = stop ? 0 : Math.min(setup.population, allowance);
+      if (stop) continue;
+      int[(at + RECORD.iteration) * SLOT_INTS] = iteration;
+      float[(at + RECORD.slack) * this.slotFloats] = slackAt(rules, iteration);
+      float[(at + RECORD.progress) * this.slotFloats] = Math.min(iteration / setup.horizon, 1);
     }
-    return floats[header + HEADER.slack];
   }
 
-  /** An iteration that outlasts the slice lets the page breathe as it goes. */
-  private *runPasses(): Task<void> {
-    for (const pass of this.assembly.passes) {
-      if (pass.skipsStart && this.iteration === 0) continue;
-      for (let next = 0; next * pass.chunk < pass.units;) {
-        const { job, ints } = this.open();
-        next = crew.work(job, pass, next, this.deadline);
-        if (ints[this.assembly.header / NUMBER_BYTES + HEADER.fault]) throw loopFault();
-        if (next * pass.chunk >= pass.units || performance.now() < this.deadline) continue;
-        yield nextTurn();
-        this.deadline = performance.now() + SLICE_MS;
-      }
+  private *runSweeps(phase: Phase): Task<void> {
+    const { int } = this.open();
+    const left = this.headerIndex(HEADER.sweepsLeft);
+    for (let from = 0; from === 0 || int[left]; from += SWEEP_ROUNDS) {
+      if (from > 0 && performance.now() >= this.deadline) yield* this.giveWay();
+      int[this.headerIndex(HEADER.sweepFrom)] = from;
+      int[this.headerIndex(HEADER.sweepTo)] = from + SWEEP_ROUNDS;
+      int[left] = 0;
+      yield* this.runPhase(phase);
     }
+  }
+
+  private *runPhase(phase: Phase): Task<void> {
+    for (const pending = { first: 0, end: phase.chunks }; ; yield* this.giveWay()) {
+      do threadPool.work(this.job, phase, pending, this.deadline);
+      while (pending.first < pending.end && performance.now() < this.deadline);
+      this.checkFault();
+      if (pending.first === pending.end) return;
+    }
+  }
+
+  /** Lets the page handle its events in the middle of a long iteration. */
+  private *giveWay(): Task<void> {
+    yield nextTurn();
+    this.open();
+    this.deadline = performance.now() + SLICE_MS;
+  }
+
+  private checkFault(): void {
+    const faulty = this.open().int[this.headerIndex(HEADER.faultyMember)] - 1;
+    if (faulty < 0) return;
+    const { setup, searches } = this.stage;
+    const { population, space } = setup;
+    const [run, member] = [Math.floor(faulty / population), faulty % population];
+    const genes = new Float64Array(space.dimensions);
+    this.stateOf(run).readRow(this.assembly.builder.state.get('positions')!, member, genes);
+    throw new Fault(genes, searches[run].start.run);
   }
 
   /** Gives whether any run goes on. */
-  private endIteration(slack: number): boolean {
-    const { floats, ints } = this.open();
+  private endIteration(): boolean {
+    this.checkFault();
+    const { float, int } = this.open();
+    const { slotFloats } = this;
     const { searches } = this.stage;
     let goesOn = false;
     for (let run = 0; run < searches.length; run++) {
       const search = searches[run];
       if (search.stop) continue;
       const at = this.recordOf(run);
-      if (ints[at + RECORD.improved]) {
-        search.challenge(floats[at + RECORD.value], floats[at + RECORD.violation], slack);
-        this.hasNewLeader[run] = 1;
+      if (int[(at + RECORD.improved) * SLOT_INTS]) {
+        const value = float[(at + RECORD.value) * slotFloats];
+        const violation = float[(at + RECORD.violation) * slotFloats];
+        if (search.challenge(value, violation, float[(at + RECORD.slack) * slotFloats]))
+          this.hasNewLeader[run] = 1;
       }
-      search.evaluations += ints[at + RECORD.moving];
-      search.finishIteration(search.judge(floats[at + RECORD.motion]));
+      search.evaluations += int[(at + RECORD.moving) * SLOT_INTS];
+      search.finishIteration(search.judge(float[(at + RECORD.motion) * slotFloats]));
       goesOn ||= !search.stop;
     }
-    this.iteration++;
     return goesOn;
   }
 
-  private reportLeaders({ floats }: Contents): void {
-    const { leaders, dimensions } = this.assembly.frame;
-    this.stage.searches.forEach(({ leader: { genes } }, run) => {
-      if (!this.hasNewLeader[run]) return;
-      const first = leaders / NUMBER_BYTES + run * dimensions;
-      for (let d = 0; d < dimensions; d++) genes[d] = floats[first + d];
+  private reportLeaders(numbers: Numbers): void {
+    const { builder } = this.assembly;
+    this.stage.searches.forEach(({ leader }, run) => {
+      if (this.hasNewLeader[run])
+        new RunState(builder, numbers, run, 0).readRow(builder.leader.array, 0, leader.genes);
     });
     this.hasNewLeader.fill(0);
   }

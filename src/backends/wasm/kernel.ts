@@ -1,7 +1,8 @@
 /** What a method brings to this back end: functions that write its steps as IR, for one member. */
 import type { Expression } from '../../compiler/ir.js';
 import type { PopulationStage } from '../backend.js';
-import type { Frame, Score } from './frame.js';
+import type { Search } from '../search.js';
+import type { KernelBuilder, Score, StateArray } from './builder.js';
 
 export type KernelSetup<Settings> = PopulationStage<Settings>['setup'];
 
@@ -17,7 +18,11 @@ export interface Steps {
   before?(): void;
   /** Once a run, after they have moved. It may give the run's motion in place of the members'. */
   finish?(improved: Expression, motion: Expression): Expression | void;
+  /** For resuming: arrays of the kernel's state that the reference does not keep. */
+  ownState?(search: Search): Record<string, Float64Array>;
+  /** For a method with a `hostUpdate`: where its table goes. */
+  hostTable?: StateArray;
 }
 
 /** Declares the method's state. */
-export type Kernel<Settings = never> = (frame: Frame, setup: KernelSetup<Settings>) => Steps;
+export type Kernel<Settings = never> = (builder: KernelBuilder, setup: KernelSetup<Settings>) => Steps;

@@ -1,49 +1,53 @@
 /** Puts a run's members in order, as `ranking` in src/problem/score.ts does. */
 import type { Operand } from '../../compiler/build.js';
 import type { Expression } from '../../compiler/ir.js';
-import { NUMBER_BYTES } from '../../compiler/wasm/addresses.js';
-import { add, bool, int, lt, min, mul, op, sub } from './arithmetic.js';
-import type { Frame, Score } from './frame.js';
-import type { View } from './storage.js';
+import { add, bool, eq, int, lt, min, mul, op, select, sub } from './arithmetic.js';
+import type { KernelBuilder, Score, View } from './builder.js';
 
-/** Up to this many places, keeping a short list beats sorting everyone. */
-const MOST_LISTED = 16;
+/** Up to this many places, keeping a list beats sorting everyone, and twice as many if that is everyone. */
+const MOST_LISTED = 24;
 /** Below this many members, 256 buckets would cost more than twice the passes. */
 const LEAST_FOR_BYTES = 256;
 
 export interface Ranking {
-  /** For a kernel's `before`. */
+  /** For a kernel's `before`. It is made of sweeps. */
   sort(): void;
   memberAt(rank: Operand): Expression;
 }
 
+type ScoreOf = (member: Expression) => Score;
+
 /** Only the first `places` ranks may be asked for. */
-export function ranking(frame: Frame, scoreOf: (member: Expression) => Score, places: number): Ranking {
-  if (places <= MOST_LISTED) {
-    const list = frame.runNumbers('int', places + 1);
-    return { sort: () => shortlist(frame, scoreOf, list, places), memberAt: list.get };
-  }
-  const runBytes = 2 * frame.population * NUMBER_BYTES;
-  const address = frame.allocateForMembers(frame.runs * runBytes);
-  const order = frame.view('int', 'plain', address, mul(frame.run, runBytes));
-  return { sort: () => radixSort(frame, scoreOf, order), memberAt: order.get };
+export function ranking(builder: KernelBuilder, scoreOf: ScoreOf, places: number): Ranking {
+  const isShort = places <= MOST_LISTED || builder.stage.setup.population <= 2 * MOST_LISTED;
+  const listed = builder.parameter(isShort ? places : 0, 'int');
+  const order = builder.memberNumbers('int', 2);
+  return {
+    sort: () =>
+      builder.if(
+        eq(listed, 0),
+        () => radixSort(builder, scoreOf, order),
+        () => shortlist(builder, scoreOf, order, listed),
+      ),
+    memberAt: order.get,
+  };
 }
 
 /** An insertion sort in which whoever is pushed past the last place drops out. */
-function shortlist(frame: Frame, scoreOf: (member: Expression) => Score, list: View, places: number): void {
-  frame.for(0, frame.population, (member) => {
-    const place = frame.define(min(member, places));
-    const rises = frame.define(lt(0, place));
-    frame.while(rises, () => {
-      const other = frame.define(list.get(sub(place, 1)));
-      frame.if(
-        frame.beats(scoreOf(member), scoreOf(other)),
+function shortlist(builder: KernelBuilder, scoreOf: ScoreOf, list: View, places: Expression): void {
+  builder.sweep(builder.population, (member) => {
+    const place = builder.define(min(member, places));
+    const rises = builder.define(lt(0, place));
+    builder.while(rises, () => {
+      const other = builder.define(list.get(sub(place, 1)));
+      builder.if(
+        builder.beats(scoreOf(member), scoreOf(other)),
         () => {
           list.set(place, other);
-          frame.assign(place, sub(place, 1));
-          frame.assign(rises, lt(0, place));
+          builder.assign(place, sub(place, 1));
+          builder.assign(rises, lt(0, place));
         },
-        () => frame.assign(rises, bool(false)),
+        () => builder.assign(rises, bool(false)),
       );
     });
     list.set(place, member);
@@ -51,43 +55,69 @@ function shortlist(frame: Frame, scoreOf: (member: Expression) => Score, list: V
 }
 
 /** By value and then by violation, the lowest digit first. The order moves between the halves of `order`. */
-function radixSort(frame: Frame, scoreOf: (member: Expression) => Score, order: View): void {
-  const { population } = frame;
-  const digitBits = population < LEAST_FOR_BYTES ? 4 : 8;
-  const buckets = 2 ** digitBits;
-  const counts = frame.view('int', 'plain', frame.allocateScratch(buckets * NUMBER_BYTES), frame.scratch);
+function radixSort(builder: KernelBuilder, scoreOf: ScoreOf, order: View): void {
+  const { population, scratch } = builder;
+  const bits = builder.stage.setup.population < LEAST_FOR_BYTES ? 4 : 8;
+  const [digitBits, buckets, passes] = [bits, 2 ** bits, 32 / bits].map((n) => builder.parameter(n, 'int'));
+  const [digits, counts] = [builder.memberNumbers('int', 1), builder.runNumbers('int', 2 ** bits)];
+  const words = builder.sizeOf('float') / builder.sizeOf('int');
+  const room = builder.allocateScratch(builder.sizeOf('float'));
+  const [asFloat, asWords] = (['float', 'int'] as const).map((type) =>
+    builder.view(type, 'plain', scratch, room),
+  );
 
-  function sortBy(keyOf: (member: Expression) => Expression): void {
-    frame.for(0, 32 / digitBits, (pass) => {
-      const digitOf = (member: Expression): Expression => {
-        // Adding 0 turns −0 into 0, and the flips make the bits of floats count upward.
-        const bits = frame.define(op('floatBits', add(keyOf(member), 0)));
-        const rising = op('bitXor', bits, op('bitOr', op('shiftRight', bits, 31), 1 << 31));
-        return frame.define(op('bitAnd', op('shiftRightZero', rising, mul(pass, digitBits)), buckets - 1));
-      };
-      const from = frame.define(mul(op('bitAnd', pass, 1), population));
-      frame.for(0, buckets, (digit) => counts.set(digit, int(0)));
-      frame.for(0, population, (member) => {
-        const digit = digitOf(member);
-        counts.set(digit, add(counts.get(digit), 1));
-      });
-      const total = frame.define(sub(population, from));
-      frame.for(0, buckets, (digit) => {
-        const count = frame.define(counts.get(digit));
+  /** One word of a float's bits, flipped so that they count upward. Adding 0 turns −0 into 0. */
+  function risingWord(key: Expression, word: Expression): Expression {
+    asFloat.set(0, add(key, 0));
+    const flips = op(
+      'bitOr',
+      op('shiftRight', asWords.get(words - 1), 31),
+      select(eq(word, words - 1), int(1 << 31), 0),
+    );
+    return op('bitXor', asWords.get(word), flips);
+  }
+
+  function sortByDigit(digitOf: (member: Expression) => Expression, from: Expression): void {
+    builder.sweep(buckets, (digit) => counts.set(digit, int(0)));
+    builder.sweep(population, (member) => {
+      const digit = builder.define(digitOf(member));
+      digits.set(member, digit);
+      counts.set(digit, add(counts.get(digit), 1));
+    });
+    builder.sweep(1, () => {
+      const total = builder.define(sub(population, from));
+      builder.for(0, buckets, (digit) => {
+        const count = builder.define(counts.get(digit));
         counts.set(digit, total);
-        frame.assign(total, add(total, count));
+        builder.assign(total, add(total, count));
       });
-      frame.for(0, population, (i) => {
-        const member = frame.define(order.get(add(from, i)));
-        const digit = digitOf(member);
-        const place = frame.define(counts.get(digit));
-        order.set(place, member);
-        counts.set(digit, add(place, 1));
-      });
+    });
+    builder.sweep(population, (i) => {
+      const member = builder.define(order.get(add(from, i)));
+      const digit = builder.define(digits.get(member));
+      const place = builder.define(counts.get(digit));
+      order.set(place, member);
+      counts.set(digit, add(place, 1));
     });
   }
 
-  frame.for(0, population, (member) => order.set(member, member));
-  sortBy((member) => scoreOf(member).value);
-  if (frame.isConstrained) sortBy((member) => frame.excess(scoreOf(member).violation));
+  function keyOf(member: Expression, key: Expression): Expression {
+    const { value, violation } = scoreOf(member);
+    return builder.isConstrained ? select(eq(key, 0), value, builder.excess(violation)) : value;
+  }
+
+  builder.sweep(population, (member) => order.set(member, member));
+  builder.for(0, builder.isConstrained ? 2 : 1, (key) =>
+    builder.for(0, words, (word) =>
+      builder.for(0, passes, (pass) => {
+        const digitOf = (member: Expression): Expression =>
+          op(
+            'bitAnd',
+            op('shiftRightZero', risingWord(keyOf(member, key), word), mul(pass, digitBits)),
+            sub(buckets, 1),
+          );
+        sortByDigit(digitOf, builder.define(mul(op('bitAnd', pass, 1), population)));
+      }),
+    ),
+  );
 }

@@ -48,18 +48,18 @@ export class Stream {
   }
 }
 
-// These turn a draw into a number, times a constant that then costs nothing.
+// These turn a draw into a number, times a factor that costs nothing if it is the same for all members.
 
-export function uniform(bits: Expression, factor = 1): Expression {
-  return mul(toFloat(op('shiftRightZero', bits, 8)), factor / 2 ** 24);
+export function uniform(bits: Expression, factor: Operand = 1): Expression {
+  return mul(toFloat(op('shiftRightZero', bits, 8)), mul(factor, 2 ** -24));
 }
 
-export function lowHalf(bits: Expression, factor = 1): Expression {
-  return mul(add(toFloat(op('bitAnd', bits, 0xffff)), 0.5), factor / 2 ** 16);
+export function lowHalf(bits: Expression, factor: Operand = 1): Expression {
+  return mul(add(toFloat(op('bitAnd', bits, 0xffff)), 0.5), mul(factor, 2 ** -16));
 }
 
-export function highHalf(bits: Expression, factor = 1): Expression {
-  return mul(add(toFloat(op('shiftRightZero', bits, 16)), 0.5), factor / 2 ** 16);
+export function highHalf(bits: Expression, factor: Operand = 1): Expression {
+  return mul(add(toFloat(op('shiftRightZero', bits, 16)), 0.5), mul(factor, 2 ** -16));
 }
 
 export function normal(bits: Expression): Expression {

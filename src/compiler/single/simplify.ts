@@ -38,7 +38,7 @@ export function fold(node: Expression): Expression {
 }
 
 /** The nearest f32, except that a finite number stays finite, and one that is not zero stays so. */
-function toSingle(value: number): number {
+export function toSingle(value: number): number {
   if (value === 0 || !Number.isFinite(value)) return value;
   return Math.sign(value) * Math.fround(Math.min(Math.max(Math.abs(value), SMALLEST), LARGEST));
 }

@@ -7,6 +7,7 @@ export type Code = number | readonly Code[];
 
 const VALUE_TYPES = { i32: 0x7f, f32: 0x7d, f64: 0x7c, v128: 0x7b, none: 0x40 } as const;
 export type ValueType = Exclude<keyof typeof VALUE_TYPES, 'none'>;
+export type FloatType = 'f32' | 'f64';
 
 export const PAGE_BYTES = 65_536;
 const MOST_PAGES = 65_536;
@@ -34,6 +35,8 @@ export const constants = {
 
 export const getLocal = (local: number): Code => [0x20, unsigned(local)];
 export const setLocal = (local: number, value: Code): Code => [value, 0x21, unsigned(local)];
+/** Sets the local, and leaves the value too. */
+export const teeLocal = (local: number, value: Code): Code => [value, 0x22, unsigned(local)];
 export const getGlobal = (global: number): Code => [0x23, unsigned(global)];
 
 /** The immediates of a load or a store, which promise no alignment. */
@@ -117,11 +120,10 @@ export class ModuleWriter {
     return code;
   }
 
-  /** Calls the import `name`, which takes f64s. */
-  call(name: string, args: readonly Code[], result: ValueType): Code {
+  /** Calls the import `name`, whose arguments are all of one type. */
+  call(name: string, type: ValueType, args: readonly Code[], results: readonly ValueType[]): Code {
     let index = this.imports.findIndex((known) => known.name === name);
-    if (index < 0)
-      index = this.imports.push({ name, parameters: args.map(() => 'f64'), results: [result] }) - 1;
+    if (index < 0) index = this.imports.push({ name, parameters: args.map(() => type), results }) - 1;
     return [args, 0x10, unsigned(index)];
   }
 

@@ -13,13 +13,14 @@ interface Cursor {
 
 /**
  * The local of each variable. A temporary is one that a block assigns before any other mention, and that is
- * not mentioned outside that block. Those that `kept` reads have locals of their own.
+ * not mentioned outside that block. Those that `kept` reads have locals of their own. A variable that takes
+ * several locals has them in a row, and the first is given.
  */
 export function allocateLocals(
   writer: ModuleWriter,
   body: Statement[],
   kept: readonly Expression[],
-  typeOf: (id: number) => ValueType,
+  typesOf: (id: number) => readonly ValueType[],
 ): (id: number) => number {
   const lives = new Map<number, { home: Cursor; last: Cursor['statement'] } | undefined>();
   /** In order: the first assignment of a variable, or the end of a statement. */
@@ -58,11 +59,13 @@ export function allocateLocals(
   for (const [id, life] of lives) life?.last?.lastUsers.push(id);
 
   const locals = new Map<number, number>();
-  const spare: Record<ValueType, number[]> = { i32: [], f32: [], f64: [], v128: [] };
-  const add = (id: number, local = writer.local(typeOf(id))): number => (locals.set(id, local), local);
+  const spares: Record<string, number[]> = {};
+  const sparesFor = (id: number): number[] => (spares[typesOf(id).join()] ??= []);
+  const fresh = (id: number): number => typesOf(id).map((type) => writer.local(type))[0];
+  const add = (id: number, local = fresh(id)): number => (locals.set(id, local), local);
   for (const event of events) {
-    if (typeof event !== 'number') for (const id of event.lastUsers) spare[typeOf(id)].push(locals.get(id)!);
-    else if (lives.get(event)) add(event, spare[typeOf(event)].pop());
+    if (typeof event !== 'number') for (const id of event.lastUsers) sparesFor(id).push(locals.get(id)!);
+    else if (lives.get(event)) add(event, sparesFor(event).pop());
   }
   return (id) => locals.get(id) ?? add(id);
 }

@@ -3,6 +3,7 @@ import { interpret, type Interpreter } from '../interpret.js';
 import type { Expression, Program, Statement, Type } from '../ir.js';
 import { valueOf } from '../values.js';
 import { blocksOf, childrenOf, expressionsOf } from '../walk.js';
+import { arrayOfOutputs } from './addresses.js';
 import {
   branch,
   type Code,
@@ -82,16 +83,9 @@ function layOut(program: Program): Layout {
   let end = program.inputs;
   const reserve = (length: number): number => (end += length) - length;
   const arrays = program.arrays.map(({ length }) => reserve(length));
-  const [first] = program.outputs;
-  const home = first?.kind === 'element' ? first.array : -1;
-  const outputsInPlace = program.outputs.every(
-    (node, i) =>
-      node.kind === 'element' &&
-      node.array === home &&
-      node.index.kind === 'constant' &&
-      node.index.value === i,
-  );
-  const outputs = outputsInPlace ? (arrays[home] ?? 0) : reserve(program.outputs.length);
+  const home = arrayOfOutputs(program);
+  const outputsInPlace = home !== undefined;
+  const outputs = outputsInPlace ? arrays[home] : reserve(program.outputs.length);
   const sharedData = reserve(program.sharedData.length);
   const rowLength = program.runData[0]?.length ?? 0;
   const runData = reserve(rowLength * program.runData.length);
@@ -102,9 +96,9 @@ function layOut(program: Program): Layout {
 function emit(program: Program, layout: Layout, imports: WebAssembly.ModuleImports): Uint8Array<ArrayBuffer> {
   const writer = new ModuleWriter(['i32'], ['i32']);
   const results = program.fault ? [...program.outputs, program.fault] : program.outputs;
-  const local = allocateLocals(writer, program.body, results, (id) =>
+  const local = allocateLocals(writer, program.body, results, (id) => [
     scalarType(program.variables[id].type, 'f64'),
-  );
+  ]);
   const isLong = program.variables.length > MANY_VARIABLES;
   const address = (slot: Code): Code => [slot, constants.i32(3), i32.shiftLeft];
   const opcodes = (type: Type): typeof f64 | typeof i32 => (type === 'float' ? f64 : i32);
@@ -144,7 +138,7 @@ function emit(program: Program, layout: Layout, imports: WebAssembly.ModuleImpor
         const inline = scalarOperation(writer, 'f64', node, args);
         if (inline !== undefined) return inline;
         imports[node.operation] = valueOf(node.operation, 'float');
-        return writer.call(node.operation, args, 'f64');
+        return writer.call(node.operation, 'f64', args, ['f64']);
       }
     }
   }
@@ -189,7 +183,7 @@ function emit(program: Program, layout: Layout, imports: WebAssembly.ModuleImpor
 /** Compiles at once, and throws if WebAssembly refuses. */
 export function compileScalar(program: Program): Interpreter {
   const layout = layOut(program);
-  const env: WebAssembly.ModuleImports = { toInt: valueOf('toInt', 'int') };
+  const env: WebAssembly.ModuleImports = {};
   const module = new WebAssembly.Module(emit(program, layout, env));
   const memory = new WebAssembly.Memory({ initial: 1 + Math.floor((8 * layout.end) / PAGE_BYTES) });
   const faults = new WebAssembly.Instance(module, { env: { ...env, memory } }).exports.run as (

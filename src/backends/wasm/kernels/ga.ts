@@ -1,45 +1,47 @@
 /** The genetic algorithm; src/methods/ga.ts is the reference. */
 import type { Expression } from '../../../compiler/ir.js';
 import { type GaSettings, recipeOf } from '../../../methods/ga/settings.js';
-import { abs, and, div, eq, float, lt, max, not, or, rem, select, sub } from '../arithmetic.js';
-import { chooseScore, type Score } from '../frame.js';
+import { abs, and, div, eq, float, lt, max, not, or, rem, select, sub, toFloat } from '../arithmetic.js';
+import { chooseScore, type Score } from '../builder.js';
 import type { Kernel } from '../kernel.js';
-import { publishedGenes, publishedScores } from '../published.js';
+import { publishedPoints, publishedScores } from '../published.js';
 import type { View } from '../storage.js';
 import { binaryCoding } from './ga/binary.js';
 import { breeder } from './ga/breeding.js';
 import { breedOrder, packEmpties, rearrange, undergoes } from './ga/ordering.js';
 import { selector } from './ga/selection.js';
 
-export const ga: Kernel<GaSettings> = (frame, { settings, space, population, tolerance }) => {
-  const { positions, member, leaderScore } = frame;
+export const ga: Kernel<GaSettings> = (builder, { settings, space, population, tolerance }) => {
+  const { positions, member, leaderScore } = builder;
   const recipe = recipeOf(space, settings, population);
-  const parents = publishedGenes(frame, 'parents');
-  const parentScores = publishedScores(frame, 'parentValues', 'parentViolations');
-  const selection = selector(frame, settings, recipe, parentScores);
-  const coding = binaryCoding(frame, recipe);
-  const breed = recipe.crossover === 'order' ? undefined : breeder(frame, recipe, coding);
-  const checkpoint = frame.runNumbers('float', 1);
+  const parents = publishedPoints(builder, 'parents');
+  const parentScores = publishedScores(builder, 'parentValues', 'parentViolations');
+  const selection = selector(builder, settings, recipe, parentScores);
+  const coding = binaryCoding(builder, recipe);
+  const breed = recipe.crossover === 'order' ? undefined : breeder(builder, recipe, coding);
+  const windowBest = builder.runNumbers('float', 1, tolerance > 0 ? 'windowBest' : undefined);
 
   /** An elite is its child's `first` parent, so its genes are at hand. */
   function settle(score: Score, isElite: Expression, first: View): void {
     const incumbent =
       recipe.elites === 1 ? chooseScore(isElite, leaderScore, parentScores.own) : parentScores.own;
-    const stays = frame.define(and(or(isElite, eq(score.value, Infinity)), frame.beats(incumbent, score)));
+    const stays = builder.define(
+      and(or(isElite, eq(score.value, Infinity)), builder.beats(incumbent, score)),
+    );
     parentScores.publish(chooseScore(stays, incumbent, score));
     parents.publish(recipe.elites > 1 ? (d) => select(stays, first.get(d), positions.get(d)) : positions.get);
-    if (recipe.elites === 1) frame.if(and(stays, isElite), () => parents.amend(frame.leader.get));
-    frame.if(and(and(stays, not(isElite)), lt(member, population)), () =>
+    if (recipe.elites === 1) builder.if(and(stays, isElite), () => parents.amend(builder.leader.get));
+    builder.if(and(and(stays, not(isElite)), lt(member, builder.population)), () =>
       parents.amend((_, before) => before),
     );
   }
 
   return {
     start() {
-      frame.unlessGiven(() => {
-        frame.randomPoint();
-        if (coding) frame.eachGene((d) => frame.if(coding.isBinary(d), () => coding.putOnGrid(d)));
-        if (settings.empty !== undefined) packEmpties(frame, settings.empty);
+      builder.unlessGiven(() => {
+        builder.randomPoint();
+        if (coding) builder.eachGene((d) => builder.if(coding.isBinary(d), () => coding.putOnGrid(d)));
+        if (settings.empty !== undefined) packEmpties(builder, settings.empty);
       });
       parents.publish(positions.get);
       return parentScores.publish;
@@ -47,26 +49,27 @@ export const ga: Kernel<GaSettings> = (frame, { settings, space, population, tol
     before: selection.survey,
     propose() {
       const isElite = selection.isElite();
-      const crosses = undergoes(frame, recipe.turns.crossover);
+      const crosses = undergoes(builder, recipe.turns.crossover);
       const chosen = selection
         .choose(isElite)
-        .map((parent, i, [first]) => (i === 0 ? parent : frame.define(select(crosses, parent, first))));
+        .map((parent, i, [first]) => (i === 0 ? parent : builder.define(select(crosses, parent, first))));
       const rows = chosen.map(parents.fetch);
       if (breed) breed(rows);
-      else breedOrder(frame, rows, eq(chosen[0], chosen[1]));
-      rearrange(frame, recipe, settings.empty);
+      else breedOrder(builder, rows, eq(chosen[0], chosen[1]));
+      rearrange(builder, recipe, settings.empty);
       return (score) => settle(score, isElite, rows[0]);
     },
     finish() {
-      const change = frame.define(float(Infinity));
+      const change = builder.define(float(Infinity));
       if (tolerance === 0) return change;
-      frame.if(eq(rem(frame.iteration, settings.window), 0), () => {
-        const before = frame.define(select(eq(frame.iteration, 0), Infinity, checkpoint.get(0)));
-        const now = frame.define(select(lt(0, leaderScore.violation), Infinity, leaderScore.value));
-        checkpoint.set(0, now);
-        const size = frame.define(max(abs(before), abs(now)));
-        const relative = div(abs(sub(div(before, size), div(now, size))), settings.window);
-        frame.assign(change, select(eq(size, Infinity), Infinity, select(lt(0, size), relative, 0)));
+      const window = builder.parameter(settings.window, 'int');
+      builder.if(eq(rem(builder.iteration, window), 0), () => {
+        const before = builder.define(select(eq(builder.iteration, 0), Infinity, windowBest.get(0)));
+        const now = builder.define(select(lt(0, leaderScore.violation), Infinity, leaderScore.value));
+        windowBest.set(0, now);
+        const size = builder.define(max(abs(before), abs(now)));
+        const relative = div(abs(sub(div(before, size), div(now, size))), toFloat(window));
+        builder.assign(change, select(eq(size, Infinity), Infinity, select(lt(0, size), relative, 0)));
       });
       return change;
     },

@@ -4,50 +4,60 @@
  */
 import type { Variable } from '../../../compiler/build.js';
 import type { Expression } from '../../../compiler/ir.js';
+import { LANES } from '../../../compiler/wasm/simd.js';
 import { axesOf, type GridSettings } from '../../../methods/grid/axes.js';
 import { add, div, eq, floor, mul, select, sub, toFloat } from '../arithmetic.js';
 import type { Kernel } from '../kernel.js';
 
-/** Below this, a quotient rounded to f32 has the true one's whole part. Vectors can't divide ints. */
+/** Below this, a quotient rounded to f32 has the true one's whole part. Ints take longer to divide. */
 const EXACT_IN_FLOATS = 2 ** 22;
 
-export const grid: Kernel<GridSettings> = (frame, setup) => {
-  const { population, member, given } = frame;
+export const grid: Kernel<GridSettings> = (builder, setup) => {
+  const { population, member, given } = builder;
   const axes = axesOf(setup);
   const [levels, firsts, spacings] = [
-    frame.column(axes.levels, 'int'),
-    frame.column(axes.firsts),
-    frame.column(axes.spacings),
+    builder.column(axes.levels, 'int'),
+    builder.column(axes.firsts),
+    builder.column(axes.spacings),
   ];
-  const digits = frame.runNumbers('int', frame.dimensions);
-  const fitsFloats = axes.levels.every((level) => level + frame.seats < EXACT_IN_FLOATS);
+  const digits = builder.runNumbers('int', builder.dimensions, 'digits');
+  const fitsFloats = axes.levels.every((level) => level + setup.population + LANES < EXACT_IN_FLOATS);
 
   /** Adds `carry`, an int or a float, to digit `d`. Gives the new digit, and leaves what carries on. */
   function nextDigit(d: Expression, carry: Variable): Expression {
     const isFloat = carry.type === 'float';
     const [digit, level] = [digits.get(d), levels(d)].map((whole) =>
-      frame.hold(isFloat ? toFloat(whole) : whole),
+      builder.hold(isFloat ? toFloat(whole) : whole),
     );
-    const sum = frame.define(add(digit, carry));
-    frame.assign(carry, isFloat ? floor(div(sum, level)) : div(sum, level));
-    return frame.define(sub(sum, mul(carry, level)));
+    const sum = builder.define(add(digit, carry));
+    builder.assign(carry, isFloat ? floor(div(sum, level)) : div(sum, level));
+    return builder.define(sub(sum, mul(carry, level)));
   }
 
   function place(number: Expression): void {
-    const carry = frame.define(fitsFloats ? toFloat(number) : number);
-    frame.eachGene((d) => {
+    const carry = builder.define(fitsFloats ? toFloat(number) : number);
+    builder.eachGene((d) => {
       const digit = nextDigit(d, carry);
       const gene = add(firsts(d), mul(fitsFloats ? digit : toFloat(digit), spacings(d)));
-      frame.positions.set(d, frame.withinBounds(gene, d));
+      builder.positions.set(d, builder.withinBounds(gene, d));
     });
   }
 
   return {
-    start: () => frame.unlessGiven(() => place(sub(member, given))),
+    start: () => builder.unlessGiven(() => place(sub(member, given))),
     propose: () => place(member),
+    ownState({ iteration, start }) {
+      let rest = iteration * setup.population - start.starts.length;
+      const nextOf = (level: number): number => {
+        const digit = rest % level;
+        rest = (rest - digit) / level;
+        return digit;
+      };
+      return { digits: Float64Array.from(axes.levels, nextOf) };
+    },
     finish() {
-      const carry = frame.define(select(eq(frame.iteration, 0), sub(population, given), population));
-      frame.eachGene((d) => digits.set(d, nextDigit(d, carry)));
+      const carry = builder.define(select(eq(builder.iteration, 0), sub(population, given), population));
+      builder.eachGene((d) => digits.set(d, nextDigit(d, carry)));
     },
   };
 };

@@ -5,42 +5,45 @@ import { add, eq, mul, select, sub } from '../arithmetic.js';
 import type { Kernel } from '../kernel.js';
 import { uniform } from '../stream.js';
 
-export const random: Kernel<RandomSettings> = (frame, setup) =>
-  (setup.settings.structured ? structured : plain)(frame, setup);
+export const random: Kernel<RandomSettings> = (builder, setup) =>
+  (setup.settings.structured ? structured : plain)(builder, setup);
 
-const plain: Kernel<RandomSettings> = (frame) => ({
-  start: () => frame.scatter(),
-  propose: () => frame.randomPoint(),
+const plain: Kernel<RandomSettings> = (builder) => ({
+  start: () => builder.scatter(),
+  propose: () => builder.randomPoint(),
 });
 
-const structured: Kernel<RandomSettings> = (frame, { settings, population }) => {
-  const { lower, upper, origin, width } = frame.space;
-  const { firstLimit, shrink, growth } = limitsOf(settings);
-  const strides = frame.column(latticeStrides(population, frame.dimensions), 'int');
-  const moveLimit = frame.runNumbers('float', 1, 'moveLimit');
+const structured: Kernel<RandomSettings> = (builder, { settings, population }) => {
+  const { lower, upper, origin, width } = builder.space;
+  const limits = limitsOf(settings);
+  const [firstLimit, shrink, growth] = [limits.firstLimit, limits.shrink, limits.growth].map((value) =>
+    builder.parameter(value),
+  );
+  const strides = builder.column(latticeStrides(population, builder.dimensions), 'int');
+  const moveLimit = builder.runNumbers('float', 1, 'moveLimit');
 
   function spread(endsOf: (d: Expression) => [Expression, Expression]): void {
-    const nextShift = frame.everyone().from(0);
-    frame.eachGene((d) => {
-      const [low, high] = endsOf(d).map((end) => frame.hold(end));
-      const unit = uniform(add(nextShift(), mul(frame.member, strides(d))));
-      frame.positions.set(d, frame.withinBounds(add(low, mul(unit, sub(high, low))), d));
+    const nextShift = builder.everyone().from(0);
+    builder.eachGene((d) => {
+      const [low, high] = endsOf(d).map((end) => builder.hold(end));
+      const unit = uniform(add(nextShift(), mul(builder.member, strides(d))));
+      builder.positions.set(d, builder.withinBounds(add(low, mul(unit, sub(high, low))), d));
     });
   }
 
   return {
-    start: () => frame.unlessGiven(() => spread((d) => [origin(d), add(origin(d), width(d))])),
+    start: () => builder.unlessGiven(() => spread((d) => [origin(d), add(origin(d), width(d))])),
     propose: () =>
       spread((d) => {
         const [centre, reach] = [
-          frame.define(frame.leader.get(d)),
-          frame.define(mul(moveLimit.get(0), width(d))),
+          builder.define(builder.leader.get(d)),
+          builder.define(mul(moveLimit.get(0), width(d))),
         ];
-        return [frame.atLeast(sub(centre, reach), lower(d)), frame.atMost(add(centre, reach), upper(d))];
+        return [builder.atLeast(sub(centre, reach), lower(d)), builder.atMost(add(centre, reach), upper(d))];
       }),
     finish(improved) {
-      const limit = select(eq(frame.iteration, 0), firstLimit, moveLimit.get(0));
-      moveLimit.set(0, frame.clamp(mul(limit, select(improved, growth, shrink)), LEAST_LIMIT, firstLimit));
+      const limit = select(eq(builder.iteration, 0), firstLimit, moveLimit.get(0));
+      moveLimit.set(0, builder.clamp(mul(limit, select(improved, growth, shrink)), LEAST_LIMIT, firstLimit));
       return moveLimit.get(0);
     },
   };

@@ -3,8 +3,8 @@ import type { Variable } from '../../../../compiler/build.js';
 import type { Expression } from '../../../../compiler/ir.js';
 import { SELECTING } from '../../../../methods/ga/draws.js';
 import { type GaSettings, MOST_ENTRANTS, type Recipe } from '../../../../methods/ga/settings.js';
-import { add, and, float, le, lt, max, min, not, or, rem, select } from '../../arithmetic.js';
-import type { Frame, Score } from '../../frame.js';
+import { add, and, float, le, lt, max, min, not, or, rem, select, sub } from '../../arithmetic.js';
+import type { KernelBuilder, Score } from '../../builder.js';
 import type { PublishedScores } from '../../published.js';
 import { ranking } from '../../ranking.js';
 import { wheelOf } from './wheel.js';
@@ -17,45 +17,47 @@ interface Selection {
 }
 
 export function selector(
-  frame: Frame,
+  builder: KernelBuilder,
   settings: GaSettings,
   recipe: Recipe,
   scores: PublishedScores,
 ): Selection {
-  const { population, member } = frame;
+  const { population, member } = builder;
   const { elites } = recipe;
+  const everyone = builder.stage.setup.population;
+  const eliteCount = builder.parameter(elites, 'int');
   const hasWheel = settings.selection !== 'tournament';
-  const order = recipe.isRanked ? ranking(frame, scores.of, hasWheel ? population : elites) : undefined;
-  const wheel = order && hasWheel ? wheelOf(frame, settings, scores, order) : undefined;
+  const order = recipe.isRanked ? ranking(builder, scores.of, hasWheel ? everyone : elites) : undefined;
+  const wheel = order && hasWheel ? wheelOf(builder, settings, scores, order) : undefined;
 
   /** Fetching a violation is a gather, and is spared where all are alike. */
   function scoreOf(entrant: Expression): Record<keyof Score, Variable> {
     const { value, violation } = scores.of(entrant);
     return {
-      value: frame.define(value),
-      violation: frame.define(frame.isConstrained ? violation : float(0)),
+      value: builder.define(value),
+      violation: builder.define(builder.isConstrained ? violation : float(0)),
     };
   }
 
   /** `taken` are the barred members, in rising order. */
   function tournament(draw: number, taken: readonly Expression[]): Expression {
-    const nextBits = frame.stream.from(draw);
+    const nextBits = builder.stream.from(draw);
     function nextEntrant(): Expression {
-      const entrant = frame.define(rem(nextBits(), population - taken.length));
+      const entrant = builder.define(rem(nextBits(), sub(population, taken.length)));
       for (const barred of taken)
-        frame.assign(entrant, select(le(barred, entrant), add(entrant, 1), entrant));
+        builder.assign(entrant, select(le(barred, entrant), add(entrant, 1), entrant));
       return entrant;
     }
-    const winner = frame.define(nextEntrant());
+    const winner = builder.define(nextEntrant());
     if (recipe.tournamentSize === 1) return winner;
     const best = scoreOf(winner);
-    frame.for(1, recipe.tournamentSize, () => {
+    builder.for(1, builder.parameter(recipe.tournamentSize, 'int'), () => {
       const entrant = nextEntrant();
       const score = scoreOf(entrant);
-      const wins = frame.beats(score, best);
-      frame.assign(winner, select(wins, entrant, winner));
+      const wins = builder.beats(score, best);
+      builder.assign(winner, select(wins, entrant, winner));
       for (const part of ['value', 'violation'] as const)
-        frame.assign(best[part], select(wins, score[part], best[part]));
+        builder.assign(best[part], select(wins, score[part], best[part]));
     });
     return winner;
   }
@@ -63,8 +65,8 @@ export function selector(
   function withTaken(taken: readonly Expression[], parent: Expression): Expression[] {
     let rest = parent;
     const lower = taken.map((other) => {
-      const least = frame.define(min(other, rest));
-      rest = frame.define(max(other, rest));
+      const least = builder.define(min(other, rest));
+      rest = builder.define(max(other, rest));
       return least;
     });
     return [...lower, rest];
@@ -73,10 +75,10 @@ export function selector(
   return {
     survey: order && (() => (order.sort(), wheel?.fill())),
     isElite() {
-      if (!order || elites <= 1 || elites === population) return frame.define(lt(member, elites));
-      const last = frame.define(order.memberAt(elites - 1));
-      const winsTie = and(le(member, last), not(frame.beats(scores.of(last), scores.own)));
-      return frame.define(or(frame.beats(scores.own, scores.of(last)), winsTie));
+      if (!order || elites <= 1 || elites === everyone) return builder.define(lt(member, eliteCount));
+      const last = builder.define(order.memberAt(sub(eliteCount, 1)));
+      const winsTie = and(le(member, last), not(builder.beats(scores.of(last), scores.own)));
+      return builder.define(or(builder.beats(scores.own, scores.of(last)), winsTie));
     },
     choose(isElite) {
       let taken: Expression[] = [];
@@ -85,8 +87,8 @@ export function selector(
         let chosen: Expression;
         if (parent > 0) chosen = draw();
         else
-          chosen = frame.define(
-            elites === population ? min(member, population - 1) : select(isElite, member, draw()),
+          chosen = builder.define(
+            elites === everyone ? min(member, sub(population, 1)) : select(isElite, member, draw()),
           );
         if (settings.noTwins) taken = withTaken(taken, chosen);
         return chosen;

@@ -3,7 +3,7 @@ import type { Expression } from '../../../../compiler/ir.js';
 import { wheelScale } from '../../../../methods/ga/selection.js';
 import type { GaSettings } from '../../../../methods/ga/settings.js';
 import { add, div, eq, floor, int, le, lt, max, min, mul, op, select, sub, toInt } from '../../arithmetic.js';
-import type { Frame, Score } from '../../frame.js';
+import type { KernelBuilder, Score } from '../../builder.js';
 import type { PublishedScores } from '../../published.js';
 import type { Ranking } from '../../ranking.js';
 
@@ -19,38 +19,45 @@ const low = (word: Expression): Expression => op('bitAnd', word, 0xffff);
 const high = (word: Expression): Expression => op('shiftRightZero', word, 16);
 
 /** The upper word of a product of two unsigned words. */
-function upperProduct(frame: Frame, a: Expression, b: Expression): Expression {
-  const middle = frame.define(add(mul(high(a), low(b)), high(mul(low(a), low(b)))));
+function upperProduct(builder: KernelBuilder, a: Expression, b: Expression): Expression {
+  const middle = builder.define(add(mul(high(a), low(b)), high(mul(low(a), low(b)))));
   const crossed = add(mul(low(a), high(b)), low(middle));
   return add(add(mul(high(a), high(b)), high(middle)), high(crossed));
 }
 
-export function wheelOf(frame: Frame, settings: GaSettings, scores: PublishedScores, order: Ranking): Wheel {
-  const { population } = frame;
-  const { levels, ranksAlike } = wheelScale(population);
-  frame.memberBytes += frame.runs * population * Uint32Array.BYTES_PER_ELEMENT;
-  const wheel = frame.runNumbers('int', population, 'wheel');
+export function wheelOf(
+  builder: KernelBuilder,
+  settings: GaSettings,
+  scores: PublishedScores,
+  order: Ranking,
+): Wheel {
+  const { population } = builder;
+  const last = sub(population, 1);
+  const scale = wheelScale(builder.stage.setup.population);
+  const [levels, ranksAlike] = [builder.parameter(scale.levels), builder.parameter(scale.ranksAlike, 'int')];
+  const wheel = builder.memberNumbers('unsigned', 1, 'wheel');
   const sliceStart = (member: Expression): Expression =>
-    frame.define(select(lt(0, member), wheel.get(max(sub(member, 1), 0)), 0));
+    builder.define(select(lt(0, member), wheel.get(max(sub(member, 1), 0)), 0));
 
   /** Gives the fitness of a rank. */
   function fitness(): (rank: Expression) => Expression {
-    const [finite, feasible] = [frame.define(int(0)), frame.define(int(0))];
-    frame.for(0, population, (member) => {
+    const tallies = builder.runNumbers('int', 2);
+    builder.sweep(2, (i) => tallies.set(i, int(0)));
+    builder.sweep(population, (member) => {
       const { value, violation } = scores.of(member);
-      frame.if(lt(value, Infinity), () => frame.assign(finite, add(finite, 1)));
-      frame.if(le(violation, frame.slack), () => frame.assign(feasible, add(feasible, 1)));
+      [lt(value, Infinity), le(violation, builder.slack)].forEach((counts, i) =>
+        builder.if(counts, () => tallies.set(i, add(tallies.get(i), 1))),
+      );
     });
-    const divide = frame.define(select(eq(feasible, 0), 1, select(eq(feasible, finite), 0, 0.5)));
+    const [finite, feasible] = [0, 1].map((i) => builder.define(tallies.get(i)));
+    const divide = builder.define(select(eq(feasible, 0), 1, select(eq(feasible, finite), 0, 0.5)));
     function between(
       part: keyof Score,
       first: Expression,
       end: Expression,
     ): (rank: Expression) => Expression {
       const half = (rank: Expression): Expression => mul(scores.of(order.memberAt(rank))[part], 0.5);
-      const [best, worst] = [min(first, population - 1), max(sub(end, 1), 0)].map((rank) =>
-        frame.define(half(rank)),
-      );
+      const [best, worst] = [min(first, last), max(sub(end, 1), 0)].map((rank) => builder.define(half(rank)));
       return (rank) => select(lt(best, worst), div(sub(worst, half(rank)), sub(worst, best)), 1);
     }
     const [byValue, byViolation] = [
@@ -68,33 +75,35 @@ export function wheelOf(frame: Frame, settings: GaSettings, scores: PublishedSco
   return {
     fill() {
       const fitnessOf = settings.selection === 'roulette' && fitness();
-      frame.for(0, population, (rank) => {
+      builder.sweep(population, (rank) => {
         const merit = fitnessOf
           ? toInt(floor(add(mul(fitnessOf(rank), levels), 0.5)))
-          : div(sub(population - 1, rank), ranksAlike);
+          : div(sub(last, rank), ranksAlike);
         wheel.set(order.memberAt(rank), add(merit, 1));
       });
-      frame.for(1, population, (member) =>
-        wheel.set(member, add(wheel.get(member), wheel.get(sub(member, 1)))),
+      builder.sweep(last, (member) =>
+        wheel.set(add(member, 1), add(wheel.get(add(member, 1)), wheel.get(member))),
       );
     },
     spin(draw, taken) {
       const starts = taken.map(sliceStart);
-      const slices = taken.map((member, i) => frame.define(sub(wheel.get(member), starts[i])));
-      const total = frame.define(
-        slices.reduce<Expression>((rest, slice) => sub(rest, slice), wheel.get(population - 1)),
+      const slices = taken.map((member, i) => builder.define(sub(wheel.get(member), starts[i])));
+      const total = builder.define(
+        slices.reduce<Expression>((rest, slice) => sub(rest, slice), wheel.get(last)),
       );
-      const share = frame.define(op('bitAnd', frame.stream.bits(draw), ~0xff));
-      const ball = frame.define(upperProduct(frame, share, total));
+      const share = builder.define(op('bitAnd', builder.stream.bits(draw), ~0xff));
+      const ball = builder.define(upperProduct(builder, share, total));
       starts.forEach((start, i) =>
-        frame.assign(ball, select(isBelow(ball, start), ball, add(ball, slices[i]))),
+        builder.assign(ball, select(isBelow(ball, start), ball, add(ball, slices[i]))),
       );
       // A search in which all lanes take the same number of steps counts the slices that end by the ball.
-      const passed = frame.define(int(0));
-      const steps = 32 - Math.clz32(population);
-      frame.for(0, steps, (step) => {
-        const ahead = frame.define(min(add(passed, op('shiftLeft', 1, sub(steps - 1, step))), population));
-        frame.assign(passed, select(isBelow(ball, wheel.get(sub(ahead, 1))), passed, ahead));
+      const passed = builder.define(int(0));
+      const steps = builder.define(sub(32, op('clz32', population)));
+      builder.for(0, steps, (step) => {
+        const ahead = builder.define(
+          min(add(passed, op('shiftLeft', 1, sub(sub(steps, 1), step))), population),
+        );
+        builder.assign(passed, select(isBelow(ball, wheel.get(sub(ahead, 1))), passed, ahead));
       });
       return passed;
     },

@@ -1,0 +1,1 @@
+export type BitOperation = 'addBits' | 'andBits' | 'orBits' | 'xorBits' | 'shiftBitsLeft' | 'shiftBitsRight';

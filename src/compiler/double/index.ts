@@ -1,0 +1,2 @@
+import type { Program } from '../ir.js';
+export const expandDoubleRoutines = (program: Program): Program => program;
