@@ -25,7 +25,7 @@ function tryMemory(): boolean {
 
 export const wasm: Backend = {
   methods: Object.keys(KERNELS),
-  precisions: ['single'],
+  precisions: ['single', 'double'],
   async probe() {
     try {
       await (trial ??= compileTrial());
