@@ -6,6 +6,11 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
+export function allFinite(a: Float64Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] - a[i] !== 0) return false;
+  return true;
+}
+
 export function largestMagnitude(a: Float64Array): number {
   let largest = 0;
   for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));

@@ -7,14 +7,15 @@ import type { SequentialSetup } from '../method.js';
 import { END_OF_ITERATION, type Steps } from '../../problem/batch.js';
 import { type Curvature, ensureCurvature } from './curvature.js';
 import { Lagrangian } from './lagrangian.js';
-import { findFooting, gradientOf, hasRunAway, type Iterate, Landscape, startOf } from './landscape.js';
+import { gradientOf, hasRunAway, type Iterate, type Landscape } from './landscape.js';
 import { Path } from './path.js';
 import { RESTORATION_ROUNDS, restoreFeasibility } from './restoration.js';
 import { Roughness } from './roughness.js';
 import type { DescentSettings, LineSearchName } from './settings.js';
+import { searchFromStart } from './start.js';
 import { type Plan, solveSubproblem } from './subproblem.js';
 import { survey } from './survey.js';
-import { Tally } from './tally.js';
+import type { Tally } from './tally.js';
 
 /** What sets one method apart. */
 export interface Rule {
@@ -49,25 +50,7 @@ const MANY = 100;
 const RESTORE_EVERY = 16;
 
 export function descend(setup: SequentialSetup<DescentSettings>, rule: Rule): Steps<'converged' | 'stalled'> {
-  const tally = new Tally(setup.budget);
-  return tally.count(search(setup, rule, tally));
-}
-
-function* search(
-  setup: SequentialSetup<DescentSettings>,
-  rule: Rule,
-  tally: Tally,
-): Steps<'converged' | 'stalled'> {
-  const point = startOf(setup);
-  const landscape = new Landscape(setup, point, setup.settings.derivatives);
-  const first = yield* landscape.visit(point);
-  setup.report.state = () => ({ point: [...point], value: first.outputs[0] });
-  yield END_OF_ITERATION;
-  const start = yield* findFooting(setup, landscape.region, first);
-  if (start.outputs[0] === Infinity) return 'stalled';
-  const descent = new Descent(setup, rule, landscape, yield* landscape.differentiate(start));
-  setup.report.state = () => descent.describe();
-  return yield* descent.run(tally);
+  return searchFromStart(setup, (landscape, start, tally) => new Descent(setup, rule, landscape, tally, start));
 }
 
 class Descent {
@@ -94,6 +77,7 @@ class Descent {
     private readonly setup: SequentialSetup<DescentSettings>,
     private readonly rule: Rule,
     private readonly landscape: Landscape,
+    private readonly tally: Tally,
     private here: Iterate,
   ) {
     this.lagrangian = new Lagrangian(setup.equalities, landscape.scale, PENALTY_STRENGTH);
@@ -102,8 +86,8 @@ class Descent {
     this.restart();
   }
 
-  *run(tally: Tally): Steps<'converged' | 'stalled'> {
-    const { setup, landscape, lagrangian } = this;
+  *run(): Steps<'converged' | 'stalled'> {
+    const { setup, landscape, lagrangian, tally } = this;
     for (let round = 1; !hasRunAway(setup, this.here.point, this.here.outputs[0]); round++) {
       const before = tally.left;
       const outcome = yield* this.advance(yield* this.plan());

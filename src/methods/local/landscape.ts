@@ -9,17 +9,20 @@ import {
   sizeOf,
   stepOf,
 } from '../../calculus/differences.js';
-import { addScaled, rowOf } from '../../calculus/linear-algebra.js';
+import { addScaled, allFinite, rowOf } from '../../calculus/linear-algebra.js';
 import { centreOf, clamp, type Space, WIDEST } from '../../problem/space.js';
 import { subkey, uniform } from '../../random.js';
 import type { SequentialSetup } from '../method.js';
-import type { Derivatives, Steps } from '../../problem/batch.js';
+import { type Batch, createBatch, type Derivatives, type Steps } from '../../problem/batch.js';
+import { ExactJacobian } from './jacobian.js';
 import { type DerivativeSource, exactKindOf } from './settings.js';
 
 /** A point with its value and residuals. */
 export interface Visit {
   point: Float64Array;
   outputs: Float64Array;
+  /** By the driver's test, where that is known. */
+  isFeasible?: boolean;
 }
 
 export interface Iterate extends Visit {
@@ -94,6 +97,8 @@ export class Landscape {
   /** For each variable, a long step. */
   readonly scale: Float64Array;
   private readonly exact: Derivatives | undefined;
+  private readonly exactJacobian: ExactJacobian | undefined;
+  private readonly batch: Batch;
   private scheme: Scheme;
 
   constructor(
@@ -104,6 +109,8 @@ export class Landscape {
     this.region = regionAround(setup.space, start, setup.equalities.length);
     this.scale = scaleOf(setup.space, start, this.region);
     this.exact = exactKindOf(source) && setup.derivatives;
+    this.exactJacobian = this.exact && new ExactJacobian(this.exact, 1 + setup.equalities.length);
+    this.batch = createBatch(1, start.length, setup.equalities.length);
     this.scheme = source === 'backward' || source === 'central' ? source : 'forward';
     if (exactKindOf(source) && source !== 'auto' && !this.exact) {
       setup.report.warnings.push(
@@ -116,11 +123,20 @@ export class Landscape {
     return this.exact !== undefined;
   }
 
+  /** About the relative error of a row of the Jacobian. Beside a user's gradient, the other rows are differences. */
+  get slopeError(): number {
+    return this.exact?.hessian ? 1e-13 : this.exact || this.scheme === 'central' ? 1e-8 : 1e-6;
+  }
+
   *visit(point: Float64Array): Steps<Visit> {
-    const outputs = point.every(Number.isFinite)
-      ? yield* outputsAt(this.region, point)
-      : new Float64Array(1 + this.region.constraints).fill(Infinity);
-    return { point, outputs };
+    const { batch } = this;
+    const outputs = new Float64Array(1 + this.region.constraints);
+    if (!allFinite(point)) return { point, outputs: outputs.fill(Infinity), isFeasible: false };
+    batch.points.set(point);
+    yield batch;
+    outputs[0] = batch.violations[0] < Infinity ? batch.values[0] : Infinity;
+    if (batch.residuals) outputs.set(batch.residuals, 1);
+    return { point, outputs, isFeasible: batch.violations[0] === 0 };
   }
 
   /** The largest part of a move from `point`, as a share of its variable's size. */
@@ -132,22 +148,16 @@ export class Landscape {
     return length;
   }
 
-  *differentiate({ point, outputs }: Visit): Steps<Iterate> {
+  *differentiate({ point, outputs, isFeasible }: Visit): Steps<Iterate> {
+    const exact = this.exactJacobian?.at(point);
+    // A root at zero has no finite derivative, but its differences still point the way.
+    if (exact && allFinite(exact)) return { point, outputs, isFeasible, jacobian: exact };
     const jacobian = new Float64Array(outputs.length * point.length);
-    if (this.exact) {
-      const weights = new Float64Array(outputs.length);
-      for (let j = 0; j < outputs.length; j++) {
-        weights.fill(0)[j] = 1;
-        this.exact.gradient(point, weights, rowOf(jacobian, point.length, j));
-      }
-      // A root at zero has no finite derivative, but its differences still point the way.
-      if (jacobian.every(Number.isFinite)) return { point, outputs, jacobian };
-    }
     const clarity = yield* differenceJacobian(this.region, point, outputs, this.scheme, jacobian);
     if (clarity > 0 && clarity < CLEAR_DIFFERENCE && this.sharpen()) {
       yield* differenceJacobian(this.region, point, outputs, this.scheme, jacobian);
     }
-    return { point, outputs, jacobian };
+    return { point, outputs, isFeasible, jacobian };
   }
 
   /** Changes from forward to central differences, if that is left to the method. */

@@ -13,7 +13,7 @@ export interface Condition {
   equality: boolean;
 }
 
-export interface Model {
+export interface Subproblem {
   point: Float64Array;
   gradient: Float64Array;
   conditions: readonly Condition[];
@@ -49,9 +49,9 @@ function excessOf(row: Row, direction: Float64Array): number {
   return row.offset + along(row, direction) - row.softness * row.multiplier;
 }
 
-export function solveSubproblem(model: Model, region: Region): Plan {
-  const direction = model.solve(model.gradient).map((entry) => -entry);
-  const rows: Row[] = model.conditions.map((condition) => ({ ...condition, multiplier: 0 }));
+export function solveSubproblem(subproblem: Subproblem, region: Region): Plan {
+  const direction = subproblem.solve(subproblem.gradient).map((entry) => -entry);
+  const rows: Row[] = subproblem.conditions.map((condition) => ({ ...condition, multiplier: 0 }));
   const room = rows.length > 0 ? MOST_BOUNDS.withConditions : MOST_BOUNDS.alone;
   let active: Row[] = [];
   for (let round = 0; round < MOST_ROUNDS; round++) {
@@ -60,9 +60,9 @@ export function solveSubproblem(model: Model, region: Region): Plan {
     const broken = rows.filter((row) => !present.has(row) && (row.equality || excessOf(row, direction) > 0));
     // Bounds wait for the conditions, which usually turn the direction a long way.
     if (round > 0 || broken.length === 0)
-      broken.push(...crossedBounds(model.point, direction, region, bounded, room));
+      broken.push(...crossedBounds(subproblem.point, direction, region, bounded, room));
     const added = broken.filter(
-      (row) => along(row, (row.image ??= model.solve(row.normal))) + row.softness > 0,
+      (row) => along(row, (row.image ??= subproblem.solve(row.normal))) + row.softness > 0,
     );
     if (added.length === 0 && (round > 0 || broken.length === 0)) break;
     active = balance([...active, ...added], direction);
@@ -70,7 +70,7 @@ export function solveSubproblem(model: Model, region: Region): Plan {
   // Once more, to take out what the first solution lost to cancellation.
   active = balance(active, direction);
 
-  const force = model.gradient.map((slope) => -slope);
+  const force = subproblem.gradient.map((slope) => -slope);
   for (const { normal, multiplier, axis, offset } of active) {
     addScaled(force, -multiplier, normal);
     if (axis !== undefined) direction[axis] = -offset * normal[axis];
