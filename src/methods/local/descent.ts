@@ -50,7 +50,10 @@ const MANY = 100;
 const RESTORE_EVERY = 16;
 
 export function descend(setup: SequentialSetup<DescentSettings>, rule: Rule): Steps<'converged' | 'stalled'> {
-  return searchFromStart(setup, (landscape, start, tally) => new Descent(setup, rule, landscape, tally, start));
+  return searchFromStart(
+    setup,
+    (landscape, start, tally) => new Descent(setup, rule, landscape, tally, start),
+  );
 }
 
 class Descent {

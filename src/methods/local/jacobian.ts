@@ -31,7 +31,9 @@ export class ExactJacobian {
       this.derivatives.gradient(point, weights, rowOf(jacobian, n, j));
     }
     if (last && !isKept)
-      this.constant = constant.filter((j) => rowOf(last, n, j).every((old, d) => old === jacobian[j * n + d]));
+      this.constant = constant.filter((j) =>
+        rowOf(last, n, j).every((old, d) => old === jacobian[j * n + d]),
+      );
     return (this.last = jacobian);
   }
 

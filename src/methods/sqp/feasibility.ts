@@ -38,7 +38,9 @@ export function* approach(
 ): Steps<{ here: Iterate; hasGained: boolean }> {
   const { limits, scale } = linear;
   let { here } = linear;
-  const weights = linear.spans.map((span, j) => 1 / (Math.max(span, violationOf(limits, here.outputs, j)) || 1));
+  const weights = linear.spans.map(
+    (span, j) => 1 / (Math.max(span, violationOf(limits, here.outputs, j)) || 1),
+  );
   const squaresOf = ({ outputs }: Visit): number =>
     outputs[0] === Infinity
       ? Infinity
@@ -66,7 +68,11 @@ export function* approach(
  * Newton's steps onto the constraints, until the driver calls a point feasible. A limit that stays broken
  * is aimed at from a little further inside. `mayDifferentiate` is false where evaluations are running out.
  */
-export function* land(landscape: Landscape, linear: Linearisation, mayDifferentiate: boolean): Steps<boolean> {
+export function* land(
+  landscape: Landscape,
+  linear: Linearisation,
+  mayDifferentiate: boolean,
+): Steps<boolean> {
   const { limits, scale } = linear;
   const aims = { low: limits.low.slice(), high: limits.high.slice() };
   const level = new Float64Array(scale.length);

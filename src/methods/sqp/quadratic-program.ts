@@ -143,7 +143,7 @@ export class QuadraticProgram {
     const side = along(row, step) > row.high ? 1 : -1;
     const normal = new Float64Array(factor.length);
     for (let k = 0; k < normal.length; k++) normal[k] = side * along(row, factor[k]);
-    for (let multiplier = 0; ; ) {
+    for (let multiplier = 0; ;) {
       const excess = side * along(row, step) - limitOf(row, side);
       const rates = this.backSubstitute(normal);
       const outside = this.trimOutside(normal);

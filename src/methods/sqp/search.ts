@@ -108,7 +108,9 @@ export class SqpSearch {
       const before = tally.left;
       const linear = this.linearise();
       const gradient = this.scaled(this.here.jacobian);
-      const move = linear.isStuck ? undefined : this.program.solve(gradient, linear.rows, landscape.slopeError);
+      const move = linear.isStuck
+        ? undefined
+        : this.program.solve(gradient, linear.rows, landscape.slopeError);
       if (!move) {
         if (++restarts > MOST_RESTARTS || !(yield* this.recover(linear))) return 'infeasible';
         continue;
@@ -157,7 +159,9 @@ export class SqpSearch {
   private isAtVertex(): boolean {
     const { active } = this.program;
     const most = 1e3 * norm(this.scaled(this.here.jacobian));
-    return active.length === this.scale.length && active.every(({ multiplier }) => Math.abs(multiplier) < most);
+    return (
+      active.length === this.scale.length && active.every(({ multiplier }) => Math.abs(multiplier) < most)
+    );
   }
 
   /** For a quadratic program with no solution. Returns false when there is no remedy. */
