@@ -1,7 +1,7 @@
 /** Steps that ignore the objective: toward the constraints from far off, and the last few digits onto them. */
 import { END_OF_ITERATION, type Steps } from '../../problem/batch.js';
 import type { Iterate, Landscape, Visit } from '../local/landscape.js';
-import { type Limits, Linearisation, violationOf } from './linearisation.js';
+import { Linearisation, violationOf } from './linearisation.js';
 import { QuadraticProgram, type Row } from './quadratic-program.js';
 
 export const LANDING_ROUNDS = 12;

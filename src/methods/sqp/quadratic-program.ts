@@ -48,12 +48,19 @@ function along({ axes, slopes }: Row, vector: Float64Array): number {
   return sum;
 }
 
+/** target += factor · one column of a square matrix. */
+function addColumn(target: Float64Array, factor: number, matrix: Float64Array, column: number): void {
+  for (let k = 0, at = column; k < target.length; k++, at += target.length) target[k] += factor * matrix[at];
+}
+
 const limitOf = (row: Row, side: number): number => (side > 0 ? row.high : -row.low);
 
 export class QuadraticProgram {
   /** The columns of J. */
   readonly factor: Float64Array[];
   active: ActiveRow[] = [];
+  /** Jᵀ, of which `factor` views the rows. */
+  private readonly matrix: Float64Array;
   private step: Float64Array;
   /** Rows that are active, or that depend on the active ones and hold as well as they can. */
   private readonly settled = new Set<Row>();
@@ -62,7 +69,7 @@ export class QuadraticProgram {
   /** Begins with J = `diagonal`. */
   constructor(diagonal: Float64Array) {
     const n = diagonal.length;
-    const matrix = new Float64Array(n * n);
+    const matrix = (this.matrix = new Float64Array(n * n));
     this.factor = Array.from(diagonal, (entry, d) => ((matrix[d * n + d] = entry), rowOf(matrix, n, d)));
     this.step = new Float64Array(n);
   }
@@ -142,7 +149,8 @@ export class QuadraticProgram {
     const { active, factor, step } = this;
     const side = along(row, step) > row.high ? 1 : -1;
     const normal = new Float64Array(factor.length);
-    for (let k = 0; k < normal.length; k++) normal[k] = side * along(row, factor[k]);
+    const { axes, slopes } = row;
+    for (let i = 0; i < axes.length; i++) addColumn(normal, side * slopes[i], this.matrix, axes[i]);
     for (let multiplier = 0; ;) {
       const excess = side * along(row, step) - limitOf(row, side);
       const rates = this.backSubstitute(normal);
