@@ -4,7 +4,7 @@ import { perform } from '../task.js';
 import { count, quote } from '../wording.js';
 import { readModel } from './model.js';
 import { readObservations } from './observations.js';
-import { type FitResult, type GroupedFit, readSettings } from './options.js';
+import { type FitResult, type GroupedFit, readSettings, type Settings } from './options.js';
 import { fitCurves } from './results.js';
 import { assignRoles, readEquation, wantedNames } from './roles.js';
 import { arraySource, type Label } from './source.js';
@@ -15,21 +15,28 @@ export async function fitModel(
   options: unknown,
 ): Promise<FitResult | GroupedFit<Label | Label[]>> {
   const settings = readSettings(options);
+  const clock = new Clock(settings.signal, true);
+  clock.deadline = settings.maxSeconds ?? Infinity;
+  return readAndFit(text, columns, settings, clock).finally(() => clock.dispose());
+}
+
+async function readAndFit(
+  text: unknown,
+  columns: unknown,
+  settings: Settings,
+  clock: Clock,
+): ReturnType<typeof fitModel> {
   const equation = readEquation(text);
   const isTable =
     typeof columns === 'string' || columns instanceof ArrayBuffer || columns instanceof Uint8Array;
   const source = isTable
-    ? (await import('./table/read.js')).tableSource(columns, wantedNames(equation, settings).flat(), settings)
+    ? (await import('./table/read.js')).tableSource(columns, wantedNames(equation, settings), settings, clock)
     : arraySource(columns);
   const roles = assignRoles(equation, source.headers, settings);
   const model = readModel(equation, roles, settings);
-  const observations = readObservations(source, equation, roles, model, settings);
+  const observations = await readObservations(source, equation, roles, model, settings);
 
-  const clock = new Clock(settings.signal, true);
-  clock.deadline = settings.maxSeconds ?? Infinity;
-  const results = await perform(fitCurves(model, observations, roles.unused, settings, clock)).finally(() =>
-    clock.dispose(),
-  );
+  const results = await perform(fitCurves(model, observations, roles.unused, settings, clock));
   const warnings = [...roles.warnings, ...observations.warnings];
   if (settings.by === undefined) return { ...results[0], warnings: [...warnings, ...results[0].warnings] };
 

@@ -38,7 +38,7 @@ export function unknownCalls(formula: string): string[] {
   );
 }
 
-const letters = (text: string): string => text.normalize('NFKC').replace(/[^\p{L}\p{N}]/gu, '');
+export const letters = (text: string): string => text.normalize('NFKC').replace(/[^\p{L}\p{N}]/gu, '');
 const signs = (text: string): string =>
   text.normalize('NFKC').replace(/\s/g, '').replace(/[′’]/g, "'").replace(/["”]/g, "''");
 

@@ -20,20 +20,20 @@ export interface Observations {
   warnings: string[];
 }
 
-export function readObservations(
+export async function readObservations(
   source: Source,
   { left }: Equation,
   roles: Roles,
   model: Model,
   settings: Settings,
-): Observations {
+): Promise<Observations> {
   const { weights } = settings;
   const derivedFrom = [left, ...(typeof weights === 'string' ? [weights] : [])].flatMap(namesIn);
   const names = [...new Set([...model.predictors, ...derivedFrom])].filter((name) => roles.columns.has(name));
   const [indices, by] = [names, groupingNames(settings)].map((list) =>
     list.map((name) => roles.columns.get(name)!),
   );
-  const cells = source.read(indices, by);
+  const cells = await source.read(indices, by);
   const predictors = cells.numbers.slice(0, model.predictors.length);
   const observed = cells.numbers[names.indexOf(nameOf(left))];
   const isPlain = observed && weights === undefined && by.length === 0 && !cells.numbers.some(hasMissing);

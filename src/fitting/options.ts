@@ -1,4 +1,5 @@
 /** The options and results of `fit`. */
+import { nameOf } from '../compiler/formula.js';
 import * as is from '../problem/checks.js';
 import { type BackendName, type CheckedOptions, readOptions } from '../problem/options.js';
 import { readVariable } from '../problem/variable.js';
@@ -134,7 +135,8 @@ export function readSettings(options: unknown): Settings {
 
 /** The names of the columns that tell groups apart. */
 export function groupingNames({ by = [] }: Settings): string[] {
-  return [by].flat();
+  // A column may be written as it is in a model.
+  return [by].flat().map((name) => (/^`.+`$/s.test(name) ? nameOf(name) : name));
 }
 
 function readRange(option: unknown, name: string): { min: number; max: number } {

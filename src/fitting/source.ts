@@ -21,7 +21,7 @@ export interface Cells {
 export interface Source {
   headers: string[];
   /** Reads the columns at `indices` as numbers, and those at `labelIndices` as they are. */
-  read(indices: number[], labelIndices: number[]): Cells;
+  read(indices: number[], labelIndices: number[]): Promise<Cells>;
 }
 
 export function badData(message: string): never {
@@ -77,7 +77,7 @@ export function arraySource(given: unknown): Source {
     ),
   ];
 
-  function read(indices: number[], labelIndices: number[]): Cells {
+  async function read(indices: number[], labelIndices: number[]): Promise<Cells> {
     let first: { name: string; length: number } | undefined;
     const columnAt = (index: number): ArrayLike<unknown> => {
       const name = headers[index];

@@ -82,7 +82,7 @@ test.each([
   [CLEAN.replace(',7', ',"7'), /quote.*line 4/],
   [CLEAN.replace(',7', ',7,5'), /3 cells at line 4/],
   [EUROPEAN.replace(';7', ';7.5'), /line 4.*another decimal mark/],
-  ['x,y,y\n1,2,3\n', /"y" could be column 2.*--header/],
+  ['x,x,y\n1,2,3\n', /"x" could be column 1 or column 2.*--header/],
   ['x y cell count\n1 2 3\n2 4 6\n', /every row has fewer cells.*--header/],
   [' \n', /empty/],
   ['x,y\n', /the data have 0/],

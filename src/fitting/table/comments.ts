@@ -1,9 +1,8 @@
 /** Comment lines among a table's rows. */
-import { type Layout, tidy } from './layout.js';
-import { isNumeral } from './numerals.js';
+import type { Layout } from './layout.js';
+import { COMMENT, isValue, lineBreaks, tidy } from './lines.js';
 
-/** Not a spreadsheet's error value, such as #N/A or #DIV/0!. */
-const COMMENT_LINE = /^[ \t]*(?:#(?!N\/A|[A-Z/0]+[!?])|\/\/|%)[#/%]*(.*)/gm;
+const COMMENT_LINE = new RegExp(`${COMMENT.source}(.*)`, 'gm');
 /** How much of the text is searched for a row that has no mark of a comment. */
 const HEAD = 2 ** 16;
 
@@ -18,7 +17,7 @@ export function withoutComments(
 ): { body: string; struck: number[] } {
   const isRow = (line: string): boolean => {
     const cells = delimiter === ' ' ? line.trim().split(/\s+/) : line.split(delimiter);
-    return indices.every((index) => isNumeral(tidy(cells[index] ?? '')));
+    return indices.every((index) => isValue(tidy(cells[index] ?? '')));
   };
   const isLabelled = (line: string): boolean =>
     /^\s*#\S/.test(line) && line.split(delimiter).length >= headers.length;
@@ -36,10 +35,4 @@ export function withoutComments(
     return '';
   });
   return { body, struck };
-}
-
-export function lineBreaks(text: string, end: number, start = 0): number {
-  let breaks = 0;
-  for (let at = text.indexOf('\n', start); at >= 0 && at < end; at = text.indexOf('\n', at + 1)) breaks++;
-  return breaks;
 }

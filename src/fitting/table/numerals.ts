@@ -27,3 +27,6 @@ export function numberIn(cell: string, mark: Mark): number {
 
 export const isNumeral = (cell: string): boolean =>
   !Number.isNaN(numberIn(cell, '.')) || !Number.isNaN(numberIn(cell, ','));
+
+export const withoutPercent = (cell: string): string =>
+  cell.endsWith('%') && cell.length > 1 ? cell.slice(0, -1).trimEnd() : cell;

@@ -1,4 +1,5 @@
 /** A fit as a person, a spreadsheet or a program reads it. */
+import type { Label } from '../../fitting/source.js';
 import { count } from '../../wording.js';
 import type { FitResult, GroupedFit } from '../index.js';
 import { table } from './report.js';
@@ -34,16 +35,16 @@ export function describeFit({ parameters, standardErrors, rss, r2, rows }: FitRe
 }
 
 /** A label stays one cell of text: no control character reaches a terminal, and no formula a spreadsheet. */
-function labelCell(label: string | number): string {
+function labelCell(label: Label): string {
   const plain = String(label).replace(/\p{Cc}/gu, ' ');
   return /^\s*["=+@-]/.test(plain) && !Number.isFinite(Number(plain)) ? `'${plain}` : plain;
 }
 
-/** Tab-separated, one line a group. */
-export function describeGroups({ groups }: GroupedFit): string {
+/** Tab-separated, one line a group. Several columns to group by each keep their name. */
+export function describeGroups({ groups }: GroupedFit<Label | Label[]>, by: string[]): string {
   const names = Object.keys(groups[0].parameters);
   const lines = groups.map(({ group, parameters, standardErrors, rss, r2, rows, warnings }) => [
-    labelCell(group),
+    ...[group].flat().map(labelCell),
     ...names.flatMap((name) => [
       rounded(parameters[name], DIGITS.value),
       rounded(standardErrors[name], DIGITS.error),
@@ -54,12 +55,12 @@ export function describeGroups({ groups }: GroupedFit): string {
     labelCell(warnings.join(' ')),
   ]);
   const header = [
-    'group',
+    ...(by.length > 1 ? by : ['group']),
     ...names.flatMap((name) => [name, `${name}_error`]),
     'rss',
     'r2',
     'rows',
     'warnings',
   ];
-  return [header, ...lines].map((cells) => cells.join('\t')).join('\n');
+  return [header.map(labelCell), ...lines].map((cells) => cells.join('\t')).join('\n');
 }

@@ -15,6 +15,7 @@ const EXAMPLES = `
 Examples:
   swarmopt fit table.csv "P = exp(A - B/(C + T))" --plot fit.svg
   swarmopt fit decay.csv "counts = a*exp(-k*t) + c" --bounds k=0: --weights "1/counts"
+  swarmopt fit sweep.txt '\`Re(Z)/Ohm\` = r + q/(1 + (freq/f0)^2)'
   swarmopt fit plate.csv "signal = top/(1 + (half/dose)^slope)" --by well > wells.tsv
 
 Names in the model that are not columns are its parameters. No starting values are needed.
@@ -37,12 +38,16 @@ export function addFitCommand(program: Command): void {
     .option('--data <values>', 'constants: R=8.314,g=9.81', collect)
     .option('--parameters <names>', 'names that are parameters, however like a column they are', names)
     .option('--weights <formula>', 'a column, or a formula such as "1/sigma^2"')
-    .option('--by <column>', 'fit each group of rows by itself')
+    .option('--by <column>', 'fit each group of rows by itself; repeat to group by several', collect)
     .optionsGroup('Table:')
     .option('--delimiter <character>', 'what is between cells, or tab or space; found if left out')
     .option('--decimal <mark>', 'the decimal mark, . or , where the table is ambiguous')
     .option('--encoding <name>', 'for a file that is not UTF-8, UTF-16 or Windows-1252')
     .option('--header <names>', "the columns' names, in place of a header: x,y", names)
+    .option('--date-order <order>', 'dmy, mdy or ymd, for dates such as 01/02/2024')
+    .option('--table <n>', "of several tables with the model's columns: 1, 2, … or all", (text) =>
+      text === 'all' ? text : numberFlag('--table')(text),
+    )
     .optionsGroup('Search:')
     .option('--no-search', 'follow --x0 to its own minimum, and look no further')
     .option('--backend <name>', 'auto (default), webgpu, wasm or cpu')
@@ -58,19 +63,19 @@ export function addFitCommand(program: Command): void {
 async function run(
   path: string,
   model: string,
-  { json, plot, ...flags }: { json?: boolean; plot?: string },
+  { json, plot, by = [], ...flags }: { json?: boolean; plot?: string; by?: string[] },
 ): Promise<void> {
   if (plot !== undefined && !/\.svg$/i.test(plot))
     badFlag('--plot', 'the name of a file that ends in .svg', plot);
   const table = await readBytes(path);
-  const options = searchOptions(flags) as FitOptions;
+  const options = searchOptions({ ...flags, by: by.length > 1 ? by : by[0] }) as FitOptions;
   const result: FitResult | GroupedFit = await supervised({}, ({ signal }) =>
     fit(model, table, { ...options, signal }),
   );
   const fits = 'groups' in result ? (result as GroupedFit).groups : [result];
   printWarnings(result.warnings);
   if (json) console.log(JSON.stringify(result, withoutData));
-  else console.log('groups' in result ? describeGroups(result as GroupedFit) : describeFit(result));
+  else console.log('groups' in result ? describeGroups(result as GroupedFit, by) : describeFit(result));
   process.exitCode = fits.some(({ rss }) => Number.isFinite(rss)) ? EXIT.result : EXIT.noResult;
   if (plot === undefined) return;
   const picture = (await import('../../fitting/plot.js')).plotFits(model, fits);
