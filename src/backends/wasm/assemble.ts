@@ -4,7 +4,8 @@
  * moved, evaluated and accepted while it is in cache. Where a run is one block, one call takes it through all three.
  */
 import type { Variable } from '../../compiler/build.js';
-import type { Expression } from '../../compiler/ir.js';
+import { estimateCost } from '../../compiler/cost.js';
+import type { Expression, Statement } from '../../compiler/ir.js';
 import { callKernel, LANES } from '../../compiler/wasm/simd.js';
 import type { CompiledStage } from '../backend.js';
 // prettier-ignore
@@ -14,7 +15,7 @@ import {
 import { chooseScore, KernelBuilder, type Score } from './builder.js';
 import type { Accept, Kernel, Steps } from './kernel.js';
 import type { Source } from './objective.js';
-import { BEFORE, CONCLUDE, MOVE } from './schedule.js';
+import { BEFORE, CONCLUDE, MOVE, type Schedule, scheduleOf } from './schedule.js';
 import { type Block, type Field, type NumberType, SLOT_BYTES, type View } from './storage.js';
 import { subkey } from './stream.js';
 
@@ -33,15 +34,15 @@ export interface Assembly {
   builder: KernelBuilder;
   steps: Steps;
   source: Source;
+  schedule: Schedule;
   /** Addresses. */
   header: number;
   records: number;
 }
 
-/** `blockTiles` is the number of tiles in a block. */
-export function assemble(stage: CompiledStage, kernel: Kernel<unknown>, blockTiles: number): Assembly {
+export function assemble(stage: CompiledStage, kernel: Kernel<unknown>, mostThreads: number): Assembly {
   const builder = new KernelBuilder(stage);
-  return new Assembler(builder, kernel(builder, stage.setup), blockTiles).assemble();
+  return new Assembler(builder, kernel(builder, stage.setup)).assemble(mostThreads);
 }
 
 const WORST: Score = { value: float(Infinity), violation: float(Infinity) };
@@ -52,32 +53,33 @@ interface BestMember extends Score {
 }
 
 class Assembler {
-  /** A run's tiles and blocks, a block's tiles, and the bytes of a run's data. */
-  private readonly counts: Record<'tiles' | 'blocks' | 'blockTiles' | 'rowBytes', Expression>;
-  private readonly memory: Record<'header' | 'records' | 'reports' | 'runData', Block>;
-  private readonly lane: Variable;
+  /** What is settled only once the cost of a move is known. */
+  private readonly late = { blocks: 0, blockTiles: 0, reports: 0 };
+  private readonly parameters: Record<keyof Assembler['late'] | 'tiles' | 'rowBytes', Expression>;
+  private readonly memory: Record<'header' | 'records' | 'runData', Block>;
   private readonly recordAt: Variable;
+  /** What a tile does in an iteration besides evaluating. */
+  private readonly move: Statement[] = [];
 
   constructor(
     private readonly builder: KernelBuilder,
     private readonly steps: Steps,
-    blockTiles: number,
   ) {
     const { stage, runs, tiles } = builder;
-    const blocks = Math.ceil(tiles / blockTiles);
     const { runData } = stage.program;
     const rowBytes = (runData[0]?.length ?? 0) * builder.sizeOf('float');
-    const count = (value: number): Expression => builder.parameter(value, 'int');
-    this.counts = {
-      tiles: count(tiles),
-      blocks: count(blocks),
-      blockTiles: count(blockTiles),
-      rowBytes: count(rowBytes),
+    const late = (name: keyof Assembler['late']): Expression =>
+      builder.parameter(() => this.late[name], 'int');
+    this.parameters = {
+      blocks: late('blocks'),
+      blockTiles: late('blockTiles'),
+      reports: late('reports'),
+      tiles: builder.parameter(tiles, 'int'),
+      rowBytes: builder.parameter(rowBytes, 'int'),
     };
     this.memory = {
       header: builder.allocate(HEADER.slots * SLOT_BYTES),
       records: builder.allocate(runs * RECORD.slots * SLOT_BYTES),
-      reports: builder.allocateForMembers(runs * blocks * REPORT_BYTES),
       runData: builder.allocate(runs * rowBytes),
     };
     if (rowBytes > 0) {
@@ -86,31 +88,43 @@ class Assembler {
         builder.tables.push({ address, type: 'float', values: () => runData[start.run] });
       });
     }
-    [this.lane, this.recordAt] = [builder.declare('int'), builder.declare('int')];
+    this.recordAt = builder.declare('int');
   }
 
-  assemble(): Assembly {
-    const { builder, counts, memory } = this;
+  assemble(mostThreads: number): Assembly {
+    const { builder, parameters, memory } = this;
     const [phases, from, to] = [0, 1, 2].map(() => builder.declare('int'));
     const includes = (phase: number): Expression => ne(op('bitAnd', phases, phase), 0);
     builder.for(from, to, (unit) =>
-      this.inRun(select(eq(phases, MOVE), div(unit, counts.blocks), unit), () => {
+      this.inRun(select(eq(phases, MOVE), div(unit, parameters.blocks), unit), () => {
         if (this.steps.before)
           builder.if(and(includes(BEFORE), ne(builder.iteration, 0)), () => this.before());
         builder.if(includes(MOVE), () => this.moveBlock(unit));
         builder.if(includes(CONCLUDE), () => this.conclude());
       }),
     );
+    const { variables, arrays, prologue, body, regions, floatType, scratch, lane, runs, tiles } = builder;
+    const program = {
+      inputs: 0,
+      variables,
+      arrays,
+      outputs: [],
+      sharedData: new Float64Array(),
+      runData: [],
+    };
+    const schedule = scheduleOf(builder.stage, estimateCost({ ...program, body: this.move }), mostThreads);
+    const blocks = Math.ceil(tiles / schedule.blockTiles);
+    const reports = builder.reserveForMembers(runs * blocks * REPORT_BYTES);
+    Object.assign(this.late, { blocks, blockTiles: schedule.blockTiles, reports });
     builder.allocateTiles();
-    const { variables, arrays, prologue, body, regions, floatType, scratch } = builder;
-    const data = { sharedData: new Float64Array(), runData: [] };
     return {
       builder,
       steps: this.steps,
       source: {
-        program: { inputs: 0, variables, arrays, body: [...prologue, ...body], outputs: [], ...data },
-        layout: { floatType, parameters: [phases, from, to, scratch], lane: this.lane, arrays: regions },
+        program: { ...program, body: [...prologue, ...body] },
+        layout: { floatType, parameters: [phases, from, to, scratch], lane, arrays: regions },
       },
+      schedule,
       header: memory.header.address,
       records: memory.records.address,
     };
@@ -125,7 +139,7 @@ class Assembler {
   }
 
   private report(block: Expression, name: keyof typeof REPORT, layout: 'tile' | 'plain'): View {
-    const at = add(this.memory.reports.at, mul(block, REPORT_BYTES));
+    const at = add(this.parameters.reports, mul(block, REPORT_BYTES));
     return this.builder.view(
       name === 'member' ? 'int' : 'float',
       layout,
@@ -164,32 +178,35 @@ class Assembler {
   }
 
   private moveBlock(block: Expression): void {
-    const { builder, steps, counts } = this;
-    const first = builder.define(mul(sub(block, mul(builder.run, counts.blocks)), counts.blockTiles));
-    const end = builder.define(min(add(first, counts.blockTiles), counts.tiles));
-    const best = this.bestMember(add(mul(first, LANES), this.lane));
+    const { builder, steps, parameters } = this;
+    const first = builder.define(mul(sub(block, mul(builder.run, parameters.blocks)), parameters.blockTiles));
+    const end = builder.define(min(add(first, parameters.blockTiles), parameters.tiles));
+    const best = this.bestMember(add(mul(first, LANES), builder.lane));
     const greatest = builder.define(float(0));
     const isStart = eq(builder.iteration, 0);
     builder.for(first, end, (tile) => {
-      builder.assign(builder.tile, tile);
-      builder.assign(builder.tileAt, builder.tileAddress(tile));
-      builder.assign(builder.member, add(mul(tile, LANES), this.lane));
+      builder.enterTile(tile);
       builder.assign(builder.key, subkey(builder, builder.roundKey, builder.member));
       const accepts: (Accept | void)[] = [];
       builder.if(
         isStart,
         () => accepts.push(steps.start()),
-        () => accepts.push(steps.propose()),
+        () => this.inMove(() => accepts.push(steps.propose())),
       );
       const score = this.evaluate();
       const [atStart, later] = accepts;
       builder.if(
         isStart,
         () => atStart?.(score),
-        () => {
-          const motion = select(lt(builder.member, builder.population), later?.(score) ?? float(Infinity), 0);
-          builder.assign(greatest, builder.atLeast(motion, greatest));
-        },
+        () =>
+          this.inMove(() => {
+            const motion = select(
+              lt(builder.member, builder.population),
+              later?.(score) ?? float(Infinity),
+              0,
+            );
+            builder.assign(greatest, builder.atLeast(motion, greatest));
+          }),
       );
       best.replace(builder.beats(score, best), score, builder.member);
     });
@@ -198,15 +215,21 @@ class Assembler {
     this.report(block, 'motion', 'tile').set(0, greatest);
   }
 
+  /** Writes a block of its own, and counts it as part of the move. */
+  private inMove(write: () => void): void {
+    write();
+    for (const statement of this.builder.body) this.move.push(statement);
+  }
+
   /** Members beyond the budget score as the worst, as do points with no finite value. */
   private evaluate(): Score {
-    const { builder, counts } = this;
+    const { builder, parameters } = this;
     const { scores, member, run } = builder;
     const scratch = add(
       builder.scratch,
       builder.parameter(() => builder.scratchBytes, 'int'),
     );
-    callKernel(builder, builder.tileAt, scratch, add(this.memory.runData.at, mul(run, counts.rowBytes)));
+    callKernel(builder, builder.tileAt, scratch, add(this.memory.runData.at, mul(run, parameters.rowBytes)));
     const value = builder.define(scores.value);
     const violation = builder.isConstrained ? builder.define(scores.violation) : float(0);
     const isMoving = builder.define(lt(member, this.record('moving').get));
@@ -244,7 +267,7 @@ class Assembler {
   /** Merges a run's reports and keeps its leader. Ties go to the lower member, so blocks can't matter. */
   private conclude(): void {
     const { builder } = this;
-    const { blocks } = this.counts;
+    const { blocks } = this.parameters;
     const best = this.bestMember(int(0));
     const greatest = builder.define(float(0));
     builder.for(0, mul(blocks, LANES), (i) => {
@@ -265,6 +288,6 @@ class Assembler {
       builder.copy(builder.positions.of(best.member), builder.leader);
     });
     this.record('improved').set(select(improved, int(1), 0));
-    this.record('motion', 'float').set(this.steps.finish?.(improved, greatest) ?? greatest);
+    this.record('motion', 'float').set(this.steps.finish?.(improved, greatest, best) ?? greatest);
   }
 }

@@ -107,6 +107,7 @@ export class KernelBuilder extends Storage {
   readonly sweeping = { from: this.declare('int'), to: this.declare('int'), passed: this.declare('int') };
 
   // The tile that is moving.
+  readonly lane = this.declare('int');
   readonly tile = this.declare('int');
   readonly tileAt = this.declare('int');
   readonly member = this.declare('int');
@@ -154,11 +155,17 @@ export class KernelBuilder extends Storage {
   /** Once all state is declared. */
   allocateTiles(): void {
     this.tileBytes = wholeLines(this.tileBytes);
-    this.memberBytes += this.runs * this.tiles * this.tileBytes;
-    this.tilesAddress = this.reserve(this.runs * this.tiles * this.tileBytes);
+    this.tilesAddress = this.reserveForMembers(this.runs * this.tiles * this.tileBytes);
   }
 
-  tileAddress(tile: Expression): Expression {
+  /** Makes this the tile whose members are in the lanes. */
+  enterTile(tile: Expression): void {
+    this.assign(this.tile, tile);
+    this.assign(this.tileAt, this.tileAddress(tile));
+    this.assign(this.member, add(mul(tile, LANES), this.lane));
+  }
+
+  private tileAddress(tile: Expression): Expression {
     const { first, bytes, count } = this.tileLayout;
     return add(first, mul(add(mul(this.run, count), tile), bytes));
   }
@@ -212,6 +219,11 @@ export class KernelBuilder extends Storage {
     const array = { type, isPerMember: false, rowLength: length, stride: 1, rowAddress };
     if (name) this.state.set(name, array);
     return { ...this.view(held, 'plain', add(at, mul(this.run, this.parameter(bytes, 'int')))), array };
+  }
+
+  runField(name: string, type: NumberType = 'float'): Field {
+    const { get, set } = this.runNumbers(type, 1, name);
+    return { get: get(0), set: (value) => set(0, value) };
   }
 
   /** As `runNumbers`, with `each` numbers for each member. */

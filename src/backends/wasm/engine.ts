@@ -12,7 +12,7 @@ import type { Kernel } from './kernel.js';
 import { borrowMemory, largestMemory, MOST_BYTES, returnMemory } from './memory.js';
 import { moduleFor, objectiveModule } from './modules.js';
 import { objectiveScratchBytes } from './objective.js';
-import { BEFORE, type Phase, type Schedule, scheduleOf } from './schedule.js';
+import { BEFORE, type Phase } from './schedule.js';
 import { type Numbers, RunState } from './state.js';
 import { SLOT_BYTES, wholeLines } from './storage.js';
 import { type Job, runChunk, threadPool } from './threads.js';
@@ -26,9 +26,8 @@ const SLOT_INTS = SLOT_BYTES / Int32Array.BYTES_PER_ELEMENT;
 export async function openEngine(stage: CompiledStage, method: Kernel<unknown>): Promise<Engine> {
   // All stages share memory if any could, or each module would be needed in two forms.
   const shared = threadPool.size > 1;
-  const schedule = scheduleOf(stage, Math.min(stage.threads ?? Infinity, threadPool.size));
-  const assembly = assemble(stage, method, schedule.blockTiles);
-  const { builder } = assembly;
+  const assembly = assemble(stage, method, Math.min(stage.threads ?? Infinity, threadPool.size));
+  const { builder, schedule } = assembly;
   const room = wholeLines(builder.scratchBytes + objectiveScratchBytes(stage.program, builder.floatType));
   if (builder.bytes + room > MOST_BYTES)
     throw tooLarge(builder, room, MOST_BYTES, "the wasm back end's limit of");
@@ -44,7 +43,7 @@ export async function openEngine(stage: CompiledStage, method: Kernel<unknown>):
   try {
     const run = bindKernel(kernel, memory, bindKernel(objective, memory));
     const scratches = Array.from({ length: threads }, (_, thread) => builder.bytes + thread * room);
-    return new WasmEngine(stage, assembly, schedule, { kernel, objective, memory, run, scratches });
+    return new WasmEngine(stage, assembly, { kernel, objective, memory, run, scratches });
   } catch (error) {
     returnMemory(memory);
     throw error;
@@ -80,10 +79,9 @@ class WasmEngine implements Engine {
   constructor(
     private readonly stage: CompiledStage,
     private readonly assembly: Assembly,
-    private readonly schedule: Schedule,
     private readonly job: Job,
   ) {
-    const { builder, steps, header, records } = assembly;
+    const { builder, steps, schedule, header, records } = assembly;
     const { buffer } = job.memory;
     const float = builder.floatType === 'f32' ? new Float32Array(buffer) : new Float64Array(buffer);
     const numbers = (this.numbers = {
@@ -103,7 +101,7 @@ class WasmEngine implements Engine {
   *advance(iterations: number): Task<number> {
     const end = (this.deadline = performance.now() + SLICE_MS);
     const { phases, job } = this;
-    const { quickIterations } = this.schedule;
+    const { quickIterations } = this.assembly.schedule;
     let done = 0;
     try {
       let goesOn: boolean;

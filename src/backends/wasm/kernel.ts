@@ -16,8 +16,11 @@ export interface Steps {
   propose(): Accept | void;
   /** Once a run, before its members move, in every iteration but the start. */
   before?(): void;
-  /** Once a run, after they have moved. It may give the run's motion in place of the members'. */
-  finish?(improved: Expression, motion: Expression): Expression | void;
+  /**
+   * Once a run, after they have moved; `best` is this iteration's best member. It may give the run's motion in
+   * place of the members'.
+   */
+  finish?(improved: Expression, motion: Expression, best: Score & { member: Expression }): Expression | void;
   /** For resuming: arrays of the kernel's state that the reference does not keep. */
   ownState?(search: Search): Record<string, Float64Array>;
   /** For a method with a `hostUpdate`: where its table goes. */

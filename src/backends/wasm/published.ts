@@ -19,11 +19,11 @@ function twoCopies(
   const { runs, tiles, iteration } = builder;
   const rowBytes = width * builder.sizeOf('float');
   const runBytes = tiles * LANES * rowBytes;
-  const { address, at } = builder.allocateForMembers(2 * runs * runBytes);
+  const address = builder.reserveForMembers(2 * runs * runBytes);
   const rowAddress = (run: number, member: number, written: number): number =>
     address + (2 * run + (written & 1)) * runBytes + member * rowBytes;
   builder.state.set(name, { type: 'float', isPerMember: true, rowLength, stride: 1, rowAddress });
-  const copyBytes = builder.parameter(runBytes, 'int');
+  const [at, copyBytes] = [address, runBytes].map((bytes) => builder.parameter(bytes, 'int'));
   const copy = (when: Expression): Expression =>
     add(at, mul(add(mul(builder.run, 2), op('bitAnd', when, 1)), copyBytes));
   return { past: copy(add(iteration, 1)), next: copy(iteration) };

@@ -27,31 +27,36 @@ export function ranking(builder: KernelBuilder, scoreOf: ScoreOf, places: number
       builder.if(
         eq(listed, 0),
         () => radixSort(builder, scoreOf, order),
-        () => shortlist(builder, scoreOf, order, listed),
+        () =>
+          builder.sweep(builder.population, (member) => enterInList(builder, scoreOf, order, listed, member)),
       ),
     memberAt: order.get,
   };
 }
 
-/** An insertion sort in which whoever is pushed past the last place drops out. */
-function shortlist(builder: KernelBuilder, scoreOf: ScoreOf, list: View, places: Expression): void {
-  builder.sweep(builder.population, (member) => {
-    const place = builder.define(min(member, places));
-    const rises = builder.define(lt(0, place));
-    builder.while(rises, () => {
-      const other = builder.define(list.get(sub(place, 1)));
-      builder.if(
-        builder.beats(scoreOf(member), scoreOf(other)),
-        () => {
-          list.set(place, other);
-          builder.assign(place, sub(place, 1));
-          builder.assign(rises, lt(0, place));
-        },
-        () => builder.assign(rises, bool(false)),
-      );
-    });
-    list.set(place, member);
+/** One step of an insertion sort, of members 0, 1, 2…, in which whoever is pushed past the last place drops out. */
+export function enterInList(
+  builder: KernelBuilder,
+  scoreOf: ScoreOf,
+  list: View,
+  places: Expression,
+  member: Expression,
+): void {
+  const place = builder.define(min(member, places));
+  const rises = builder.define(lt(0, place));
+  builder.while(rises, () => {
+    const other = builder.define(list.get(sub(place, 1)));
+    builder.if(
+      builder.beats(scoreOf(member), scoreOf(other)),
+      () => {
+        list.set(place, other);
+        builder.assign(place, sub(place, 1));
+        builder.assign(rises, lt(0, place));
+      },
+      () => builder.assign(rises, bool(false)),
+    );
   });
+  list.set(place, member);
 }
 
 /** By value and then by violation, the lowest digit first. The order moves between the halves of `order`. */

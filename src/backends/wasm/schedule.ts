@@ -31,8 +31,8 @@ const LONGEST_CHUNK = 200_000;
 const SHORTEST_SHARE = 12_000;
 /** So that threads end together. */
 const CHUNKS_A_THREAD = 4;
-/** Moving one gene, and what a member takes besides. */
-const [GENE_COST, MEMBER_COST] = [40, 100];
+/** What a member takes whatever the method. */
+const MEMBER_COST = 100;
 /** A loop with no proven bound may run far longer than its estimate. */
 const UNBOUNDED_MARGIN = 16;
 
@@ -48,14 +48,13 @@ function phaseOf(bits: number, units: number, unitCost: number, chunkCost: numbe
   return { bits, units, chunkUnits, chunks: Math.ceil(units / chunkUnits) };
 }
 
-export function scheduleOf(
-  { program, setup, searches, precision }: CompiledStage,
-  mostThreads: number,
-): Schedule {
+/** `moveCost` is that of a tile's iteration, apart from the evaluation. */
+export function scheduleOf(stage: CompiledStage, moveCost: number, mostThreads: number): Schedule {
+  const { program, setup, searches, precision } = stage;
   const { population, space } = setup;
   const [runs, tiles] = [searches.length, Math.ceil(population / LANES)];
   const width = precision === 'double' ? 2 : 1;
-  const tileCost = width * (costOf(program) + GENE_COST * space.dimensions + MEMBER_COST);
+  const tileCost = width * (costOf(program) + moveCost + MEMBER_COST);
   const total = runs * tiles * tileCost;
   const threads = Math.floor(clamp(Math.min(total / SHORTEST_SHARE, runs * tiles), 1, mostThreads));
   const longest = LONGEST_CHUNK / (program.fault ? UNBOUNDED_MARGIN : 1);

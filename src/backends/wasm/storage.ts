@@ -95,9 +95,9 @@ export class Storage extends Builder {
     return { address, at: this.parameter(address, 'int') };
   }
 
-  allocateForMembers(bytes: number): Block {
+  reserveForMembers(bytes: number): number {
     this.memberBytes += bytes;
-    return this.allocate(bytes);
+    return this.reserve(bytes);
   }
 
   /** Gives an offset from `scratch`. */
@@ -122,6 +122,15 @@ export class Storage extends Builder {
   /** `length` numbers for each member, which last from its move to the end of its evaluation's acceptance. */
   scratchTile(type: Type, length: number): View {
     return this.view(type, 'tile', this.scratch, this.allocateScratch(length * LANES * this.sizeOf(type)));
+  }
+
+  /** `length` numbers that the lanes share, or of which each lane takes one in every four. */
+  scratchNumbers(type: NumberType, length: number): View & { inFours: View } {
+    const offset = this.allocateScratch(length * this.sizeOf(type));
+    return {
+      ...this.view(type, 'plain', this.scratch, offset),
+      inFours: this.view(type, 'tile', this.scratch, offset),
+    };
   }
 
   /** Looks up a number for each gene, or not at all if they are all the same. */

@@ -10,7 +10,7 @@ import type { View } from '../storage.js';
 import { highHalf, lowHalf, uniform } from '../stream.js';
 
 /** A velocity left to decay would end up subnormal, where a CPU is a hundred times slower. */
-const SLOWEST = { single: 1e-30, double: 1e-290 };
+export const SLOWEST = { single: 1e-30, double: 1e-290 };
 
 /** How particles keep their best points, and find their guides. */
 interface Topology {
@@ -86,7 +86,7 @@ export const pso: Kernel<PsoSettings> = (builder, { settings, space }) => {
   };
 };
 
-function wholeSwarm(builder: KernelBuilder): Topology {
+export function wholeSwarm(builder: KernelBuilder): Topology {
   const bests = builder.points('bests');
   const bestScores = builder.scoreField('bestValues', 'bestViolations');
   function keepFirst(score: Score): void {
