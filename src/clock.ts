@@ -40,6 +40,12 @@ export class Clock {
     return (this.banked + (this.since === undefined ? 0 : performance.now() - this.since)) / 1000;
   }
 
+  /** For a run that is resumed. */
+  setSeconds(seconds: number): void {
+    this.banked = 1000 * seconds;
+    this.since = performance.now();
+  }
+
   get interruption(): 'aborted' | 'max-seconds' | undefined {
     if (this.aborted) return 'aborted';
     return this.deadline < Infinity && this.seconds >= this.deadline ? 'max-seconds' : undefined;

@@ -49,3 +49,16 @@ export class SwarmoptError extends Error {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** Whether an error says only that a quicker way is closed, so that a slower one may be taken. */
+export function isRefusal(error: unknown): error is SwarmoptError {
+  return (
+    error instanceof SwarmoptError &&
+    ['not-compilable', 'syntax', 'unsupported', 'limit-exceeded', 'backend-unavailable'].includes(error.code)
+  );
+}
+
+/** Engines word it differently, and give it no class of its own. */
+export function isOutOfMemory(error: unknown): boolean {
+  return error instanceof RangeError && /allocat|out of memory/i.test(error.message);
+}

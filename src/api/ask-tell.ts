@@ -1,8 +1,12 @@
 /** A run whose evaluations the caller makes. */
-import { Driver } from '../driver/driver.js';
-import * as repertoire from '../driver/repertoire.js';
+import { autoPlan } from '../driver/plan/auto/auto.js';
+import { provideAuto } from '../driver/plan/read-plan.js';
+import type { Driver } from '../driver/run/driver.js';
+import { startDriver } from '../driver/run/start.js';
 import type { Progress } from '../driver/result.js';
 import { SwarmoptError } from '../errors.js';
+import { METHODS } from '../methods/index.js';
+import { provideAllMethods } from '../methods/load.js';
 import { isList, refuse } from '../problem/checks.js';
 import type { Point } from '../problem/domain.js';
 import { type Bounds, readOptions } from '../problem/options.js';
@@ -30,14 +34,17 @@ export function createAskTell<
   const checked = readOptions(options);
   if (checked.backend !== 'auto' && checked.backend !== 'cpu')
     refuse('backend', "'cpu' when the caller evaluates", checked.backend);
-  if (checked.journal !== undefined) refuse('journal', 'left out when the caller evaluates', checked.journal);
+  for (const name of ['journal', 'checkpoint', 'resume'] as const)
+    if (checked[name] !== undefined) refuse(name, 'left out when the caller evaluates', checked[name]);
+  provideAllMethods(METHODS);
+  provideAuto(autoPlan);
   const problem = readProblem(() => NaN, checked, 1);
   let points: Point[] = [];
   let driver!: Driver;
 
   function* run(): Task<void> {
     const batchObjective = (asked: Point[]): Promise<never> => ((points = asked), QUESTION);
-    driver = yield* Driver.create({ problem, options: checked, runs: 1, batchObjective, repertoire });
+    driver = yield* startDriver({ problem, options: checked, runCount: 1, batchObjective });
     yield* driver.advance(Infinity);
     driver.dispose();
   }

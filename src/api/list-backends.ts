@@ -16,9 +16,9 @@ export interface BackendInfo {
 
 /** What this machine offers. */
 export async function listBackends(): Promise<BackendInfo[]> {
-  const { METHODS } = await import('../driver/repertoire.js');
+  const { METHODS } = await import('../methods/index.js');
   const infos: BackendInfo[] = [];
-  for (const [name, load] of Object.entries(COMPILED_BACKENDS)) {
+  for (const [name, { load }] of Object.entries(COMPILED_BACKENDS)) {
     const backend = await load();
     const state = await backend.probe().then(
       ({ name: adapter, software }) => ({ available: true, adapter, software }),

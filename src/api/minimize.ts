@@ -1,5 +1,5 @@
 /** `minimize`, `maximize` and `minimizeMany`. */
-import { Driver } from '../driver/driver.js';
+import { startDriver } from '../driver/run/start.js';
 import type { Result } from '../driver/result.js';
 import { type Bounds, type CheckedOptions, readOptions } from '../problem/options.js';
 import { type Problem, readProblem } from '../problem/problem.js';
@@ -58,11 +58,11 @@ async function optimise<X>(objective: unknown, options: unknown, sign: 1 | -1): 
 async function complete<X>(
   problem: Problem,
   options: CheckedOptions,
-  runs: number,
+  runCount: number,
 ): Promise<Omit<ManyResults<X>, 'reliability'>> {
-  const driver = await perform(Driver.create({ problem, options, runs }));
+  const driver = await perform(startDriver({ problem, options, runCount }));
   await perform(driver.advance(Infinity));
   driver.dispose();
-  const results = driver.job.runs.map((run) => driver.progress(run) as Result<X>);
+  const results = driver.runs.map((run) => driver.progress(run) as Result<X>);
   return { results, best: results[driver.leadingRun().index] };
 }

@@ -1,16 +1,16 @@
 /** A run that the caller steps. */
 import type { GpuView } from '../backends/backend.js';
-import { Driver } from '../driver/driver.js';
-import { membersOf } from '../driver/handover.js';
+import { userTermsOf } from '../driver/place/sequential.js';
+import { membersOf } from '../driver/place/stage.js';
+import type { Driver } from '../driver/run/driver.js';
 import type { Progress } from '../driver/result.js';
-import { userTermsOf } from '../driver/sequential.js';
-import type { Stage } from '../driver/stage.js';
+import { startDriver } from '../driver/run/start.js';
 import { SwarmoptError } from '../errors.js';
 import { orInfinity, wholeNumber } from '../problem/checks.js';
 import { inputDecoder } from '../problem/domain.js';
 import { type Bounds, readOptions } from '../problem/options.js';
 import { readProblem } from '../problem/problem.js';
-import { perform, type Task } from '../task.js';
+import { perform, type Task, wait } from '../task.js';
 import type { Objective, Options, PointOf, Start } from './types.js';
 
 export interface Optimizer<X = number[]> {
@@ -20,6 +20,8 @@ export interface Optimizer<X = number[]> {
   readPopulation(): Promise<{ positions: Float64Array; values: Float64Array }>;
   /** The method's inner state: a simplex, rectangles, velocities, a temperature… */
   inspect(): Promise<Record<string, unknown>>;
+  /** The run's state, for the `resume` option. */
+  save(): Promise<Uint8Array>;
   readonly done: boolean;
   /** On `webgpu`, the population's buffer. In a chain each stage has its own. */
   readonly gpu: GpuView | undefined;
@@ -37,7 +39,12 @@ export async function createOptimizer<
 ): Promise<Optimizer<PointOf<B, S>>> {
   const checked = readOptions(options);
   const driver = await perform(
-    Driver.create({ problem: readProblem(objective, checked, 1), options: checked, runs: 1 }),
+    startDriver({
+      problem: readProblem(objective, checked, 1),
+      options: checked,
+      runCount: 1,
+      isStepped: true,
+    }),
   );
   await perform(driver.advance(0));
 
@@ -46,13 +53,13 @@ export async function createOptimizer<
   let isDisposed = false;
 
   /** Calls take turns, so that one need not be awaited before the next is made. */
-  function inTurn<T>(work: (current: Stage) => Task<T>): Promise<T> {
+  function inTurn<T>(work: () => Task<T>): Promise<T> {
     waiting++;
     const turn = queue
       .then(() => {
-        if (isDisposed || !driver.current)
+        if (isDisposed || driver.isDisposed)
           throw new SwarmoptError('disposed', 'This optimizer has been disposed, or has failed.');
-        return perform(work(driver.current));
+        return perform(work());
       })
       .finally(() => --waiting === 0 && isDisposed && driver.dispose());
     queue = turn.catch(() => {});
@@ -65,53 +72,57 @@ export async function createOptimizer<
         yield* driver.advance(orInfinity(wholeNumber(0))(iterations, 'The number of iterations'));
         return driver.progress() as Progress<PointOf<B, S>>;
       }),
-    readPopulation: () => inTurn((current) => readPopulation(driver, current)),
-    inspect: () => inTurn((current) => inspect(driver, current)),
+    readPopulation: () => inTurn(() => readPopulation(driver)),
+    inspect: () => inTurn(() => inspect(driver)),
+    save: () =>
+      inTurn(function* () {
+        return yield* (yield* wait(import('../driver/run/saving.js'))).save(driver);
+      }),
     get done() {
       return driver.isDone;
     },
     get gpu() {
-      return isDisposed ? undefined : driver.current?.engine.gpu;
+      return isDisposed ? undefined : driver.searchStage?.engine.gpu;
     },
     dispose() {
       isDisposed = true;
       if (waiting === 0) driver.dispose();
-      else driver.job.clock.abort();
+      else driver.context.clock.abort();
     },
   };
 }
 
 /** A method with no population shows its best point. */
-function* readPopulation(
-  { job }: Driver,
-  current: Stage,
-): Task<{ positions: Float64Array; values: Float64Array }> {
-  const state = yield* current.engine.readState(0);
-  const { leader } = current.searches[0];
+function* readPopulation({
+  context,
+  searchStage: stage,
+  runs,
+}: Driver): Task<{ positions: Float64Array; values: Float64Array }> {
+  const state = stage && (yield* stage.engine.readState(0));
+  const leader = stage?.searches[0].leader ?? runs[0].best!;
   const members = state
-    ? membersOf(current, state)
+    ? membersOf(stage, state)
     : { positions: leader.genes, values: Float64Array.of(leader.value) };
   const positions = new Float64Array(members.positions.length);
-  const inputsOf = inputDecoder(job.problem);
+  const inputsOf = inputDecoder(context.problem);
   for (let offset = 0; offset < positions.length; offset += leader.genes.length) {
     positions.set(inputsOf(members.positions, offset), offset);
   }
   return { positions, values: members.values.slice() };
 }
 
-function* inspect(
-  { job }: Driver,
-  { engine, plan, reports, searches, setup }: Stage,
-): Task<Record<string, unknown>> {
-  const { method } = plan.choice;
+function* inspect({ context, searchStage, plan }: Driver): Task<Record<string, unknown>> {
+  // A run that was saved after its end has no stage when it is resumed.
+  if (!searchStage) return { method: plan.name };
+  const { engine, choice, reports, searches, setup } = searchStage;
+  const { method } = choice;
   if (method.family === 'sequential')
-    return { method: method.name, ...reports[0].state?.(userTermsOf(job.problem)) };
+    return { method: method.name, ...reports![0].state?.(userTermsOf(context.problem)) };
   const state = (yield* engine.readState(0))!;
-  const copies = Object.fromEntries(Object.entries(state).map(([name, array]) => [name, array.slice()]));
   const [{ start, iteration }] = searches;
   return {
     method: method.name,
-    ...copies,
+    ...Object.fromEntries(Object.entries(state).map(([name, array]) => [name, array.slice()])),
     ...method.describe?.({ ...setup!, ...start }, state, iteration - 1),
   };
 }

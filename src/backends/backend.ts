@@ -2,7 +2,7 @@
 import type { Program } from '../compiler/ir.js';
 import type { PopulationMethod, PopulationSetup, PopulationState } from '../methods/method.js';
 import type { Task } from '../task.js';
-import type { Search, StopRules } from './search.js';
+import type { Search, SearchProgress, StopRules } from './search.js';
 
 export type Precision = 'single' | 'double';
 
@@ -50,6 +50,17 @@ export interface Sampler {
   readScores(index: number, values: Float64Array, violations: Float64Array): void;
 }
 
+/** All that it takes to go on with a search, on any back end. */
+export interface SearchState {
+  progress: SearchProgress;
+  /** A sequential method has none, and goes on from its leader. */
+  population: PopulationState | undefined;
+  /** Whether its scores came from compiled code. */
+  isCompiled?: boolean;
+  /** If it was interrupted within the iteration that `progress` names: the scores of that one's first members. */
+  scored?: { values: Float64Array; violations: Float64Array };
+}
+
 export interface Engine {
   /**
    * Takes every search that has not stopped through at least one and at most `iterations` iterations, the
@@ -58,6 +69,8 @@ export interface Engine {
   advance(iterations: number): Task<number>;
   /** The state of the search at `index`, with the names that the method's reference gives it. */
   readState(index: number): Task<PopulationState | undefined>;
+  /** Where `readState` and the search's own progress are not what it would go on from. */
+  stateToResume?(index: number): SearchState | undefined;
   readonly gpu?: GpuView;
   readonly sampler?: Sampler;
   dispose(): void;

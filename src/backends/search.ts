@@ -45,6 +45,15 @@ export interface SearchStart {
   totalEvaluations: number;
 }
 
+/** How far a search has come, as plain data. */
+export interface SearchProgress {
+  iteration: number;
+  evaluations: number;
+  stalled: number;
+  stop: Stop | undefined;
+  leader: Candidate;
+}
+
 export class Search {
   /** The iteration under way, or next. 0 is the start. */
   iteration = 0;
@@ -68,6 +77,23 @@ export class Search {
   /** The evaluations that it may still make. An iteration that would pass them moves only its first members. */
   get allowance(): number {
     return Math.min(this.start.maxEvaluations, this.start.totalEvaluations) - this.evaluations;
+  }
+
+  progress(): SearchProgress {
+    const { iteration, evaluations, stalled, stop } = this;
+    const { genes, value, violation } = this.leader;
+    return { iteration, evaluations, stalled, stop, leader: { genes: genes.slice(), value, violation } };
+  }
+
+  /** Goes on from saved progress, unless the limits, which may be new ones, have been reached. */
+  restore({ iteration, evaluations, stalled, stop, leader }: SearchProgress): void {
+    this.iteration = iteration;
+    this.evaluations = evaluations;
+    this.stalled = stalled;
+    this.leader.genes.set(leader.genes);
+    this.leader.value = leader.value;
+    this.leader.violation = leader.violation;
+    this.stop = stop ?? this.limitReached(iteration - 1);
   }
 
   roundAt(iteration: number): Round {
@@ -108,12 +134,15 @@ export class Search {
 
   /** Ends the iteration under way, whose evaluations have been counted. */
   finishIteration(verdict: Stop | undefined): void {
-    const { maxIterations, maxEvaluations, totalEvaluations } = this.start;
-    if (verdict) this.stop = verdict;
-    else if (this.evaluations >= totalEvaluations) this.stop = 'converged';
-    else if (this.evaluations >= maxEvaluations) this.stop = 'max-evaluations';
-    else if (this.iteration >= maxIterations) this.stop = 'max-iterations';
+    this.stop = verdict ?? this.limitReached(this.iteration) ?? this.stop;
     this.onIteration(this);
     this.iteration++;
+  }
+
+  private limitReached(lastIteration: number): Stop | undefined {
+    const { maxIterations, maxEvaluations, totalEvaluations } = this.start;
+    if (this.evaluations >= totalEvaluations) return 'converged';
+    if (this.evaluations >= maxEvaluations) return 'max-evaluations';
+    return lastIteration >= maxIterations ? 'max-iterations' : undefined;
   }
 }

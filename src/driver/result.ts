@@ -1,7 +1,14 @@
 /** What a caller is told. */
 import type { Stop } from '../backends/search.js';
 import type { BackendName } from '../problem/options.js';
-import type { HistoryEntry } from './history.js';
+
+export interface HistoryEntry {
+  iteration: number;
+  evaluations: number;
+  /** The best value so far, and its point's violation of the constraints. */
+  value: number;
+  violation: number;
+}
 
 export interface StageReport {
   method: string;

@@ -23,7 +23,6 @@ type Setup = PopulationSetup<CmaesSettings>;
 const MOST_DIMENSIONS_IN_FULL = 1000;
 /** The population that finishes a device's search, as a multiple of the usual one. */
 const FINISHING_FACTOR = 16;
-const SINGLE_EPSILON = 2 ** -23;
 
 export const cmaes: PopulationMethod<CmaesSettings> = {
   name: 'cmaes',
@@ -75,12 +74,12 @@ function learner(
   epsilon: number,
   rowOf: (member: number, round: Round) => number,
   rows: { steps: Float64Array; normals: Float64Array },
-): HostUpdate['learn'] {
+): Pick<HostUpdate, 'state' | 'learn'> {
   const strategy = strategyOf(setup);
   const { weights, parents } = strategy;
   const selection = new Selection(setup.population, parents, weights.length - parents);
   const ending = new Ending(setup, parents, epsilon);
-  return (round, values, violations) => {
+  const learn: HostUpdate['learn'] = (round, values, violations) => {
     // Given points were not drawn from the distribution, and so can't teach it.
     if (round.iteration === 0 && setup.starts.length > 0) return Infinity;
     const chosen = selection.choose(values, violations, round.slack);
@@ -89,6 +88,7 @@ function learner(
     const isOver = ending.observe(chosen, values, violations, round.slack);
     return isOver || distribution.isExhausted(epsilon) ? 0 : distribution.motion();
   };
+  return { state: { ...distribution.state, ...ending.state }, learn };
 }
 
 function rowsFor(space: Space, members: number): { steps: Float64Array; normals: Float64Array } {
@@ -100,10 +100,10 @@ function sampled(setup: Setup, distribution: Distribution): Population {
   const { population, space, starts } = setup;
   const { positions, values, violations } = basicState(setup);
   const rows = rowsFor(space, population);
-  const learn = learner(setup, distribution, Number.EPSILON, (member) => member, rows);
+  const { state, learn } = learner(setup, distribution, Number.EPSILON, (member) => member, rows);
   for (let member = 0; member < population; member++) positions.set(space.origin, member * space.dimensions);
   return {
-    state: { positions, values, violations, ...distribution.state },
+    state: { positions, values, violations, ...state },
     propose({ iteration, key }) {
       for (let member = 0; member < population; member++) {
         distribution.draw(subkey(key, member), rows.steps, rows.normals, member);
@@ -116,7 +116,7 @@ function sampled(setup: Setup, distribution: Distribution): Population {
 }
 
 /** The device's samples never come back: those that were selected are drawn again from the same stream. */
-function hostUpdate(setup: Setup): HostUpdate {
+function hostUpdate(setup: Setup, epsilon: number): HostUpdate {
   const distribution = new Distribution(setup);
   const rows = rowsFor(setup.space, 1);
   const redraw = (member: number, { key }: Round): number => {
@@ -124,9 +124,8 @@ function hostUpdate(setup: Setup): HostUpdate {
     return 0;
   };
   return {
-    state: distribution.state,
+    ...learner(setup, distribution, epsilon, redraw, rows),
     table: () => distribution.table(),
-    learn: learner(setup, distribution, SINGLE_EPSILON, redraw, rows),
     finish() {
       const population = Math.min(setup.population, FINISHING_FACTOR * usualPopulation(setup.space));
       distribution.forgetPaths();

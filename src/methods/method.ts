@@ -105,7 +105,10 @@ export interface PopulationMethod<Settings = unknown> extends Described<Settings
   /** For a method that starts afresh once it has converged: how often, if told, and the factor on its population. */
   restarts?(settings: Settings): { count: number | undefined; growth: number };
   create(setup: PopulationSetup<Settings>): Population;
-  hostUpdate?(setup: PopulationSetup<Settings>): HostUpdate;
+  /** The distinct local minima that a search has found, best first. */
+  minima?(setup: PopulationSetup<Settings>, state: PopulationState): (Candidate & { hits: number })[];
+  /** `epsilon` is the precision of the kernel's numbers. */
+  hostUpdate?(setup: PopulationSetup<Settings>, epsilon: number): HostUpdate;
 }
 
 // Sequential methods: a generator that asks for as many points as it likes, when it likes.
@@ -132,6 +135,8 @@ export interface SequentialSetup<Settings> extends Setup<Settings> {
   population: number | undefined;
   /** For each constraint, whether it is an equality. Empty under penalties, which are part of the values. */
   equalities: readonly boolean[];
+  /** The user's, if given: how far to either side of an equality a point may lie. */
+  equalityTolerance?: number;
   /** The evaluations that the stage may spend; may be Infinity. */
   budget: number;
   derivatives: Derivatives | undefined;

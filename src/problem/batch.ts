@@ -10,8 +10,6 @@ export interface Batch {
   violations: Float64Array;
   /** If present, gets a row for each point with each constraint's residual: wanted ≤ 0, or = 0. */
   residuals?: Float64Array;
-  /** If present, gets a row for each point with the vector that the method asks for. */
-  vectors?: Float64Array;
 }
 
 export function createBatch(count: number, dimensions: number, constraints = 0): Batch {

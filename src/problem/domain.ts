@@ -2,7 +2,7 @@
 import { SwarmoptError } from '../errors.js';
 import { count, quote, suggestion } from '../wording.js';
 import { isList, isRecord, number, refuse } from './checks.js';
-import { clamp, type Space } from './space.js';
+import { clamp, type Kind, type Space } from './space.js';
 import * as one from './variable.js';
 import type { Variable } from './variable.js';
 
@@ -165,6 +165,26 @@ function spaceOf(variables: readonly Variable[], start: Float64Array | undefined
 
 export function isFixed({ min, max }: Variable): boolean {
   return min === max;
+}
+
+function genesWhere({ variables }: Domain, holds: (variable: Variable) => boolean): number[] {
+  const genes: number[] = [];
+  for (let d = 0; d < variables.length; d++) if (!isFixed(variables[d]) && holds(variables[d])) genes.push(d);
+  return genes;
+}
+
+/** The indices of the genes that are not fixed. */
+export function freeGenes(domain: Domain): number[] {
+  return genesWhere(domain, () => true);
+}
+
+/** Of those, the ones that a polish may move. */
+export function continuousGenes(domain: Domain): number[] {
+  return genesWhere(domain, ({ kind }) => kind === 'real');
+}
+
+export function freeKinds(domain: Domain): Set<Kind> {
+  return new Set(freeGenes(domain).map((d) => domain.variables[d].kind));
 }
 
 export function variableName({ names }: Domain, d: number): string {

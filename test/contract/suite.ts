@@ -10,7 +10,7 @@ export async function contractSuite(
   perform = (guarantee, subject) => guarantee.check(subject),
 ) {
   const names =
-    backend === 'cpu' ? METHODS.map(({ name }) => name) : (await COMPILED_BACKENDS[backend]()).methods;
+    backend === 'cpu' ? METHODS.map(({ name }) => name) : (await COMPILED_BACKENDS[backend].load()).methods;
   describe.each([...names, 'auto'])(`%s on ${backend}`, (name) => {
     const subject = subjectOf(name, backend);
     for (const guarantee of GUARANTEES) {

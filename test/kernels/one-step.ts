@@ -4,7 +4,7 @@
  */
 import { assert } from 'chai';
 import 'swarmopt';
-import { Driver } from '../../src/driver/driver.js';
+import { startDriver } from '../../src/driver/run/start.js';
 import { readOptions } from '../../src/problem/options.js';
 import { readProblem } from '../../src/problem/problem.js';
 import { perform } from '../../src/task.js';
@@ -33,14 +33,14 @@ export async function compareSteps(
     ...options,
   });
   const driver = await perform(
-    Driver.create({ problem: readProblem(objective, checked, 1), options: checked, runs: 1 }),
+    startDriver({ problem: readProblem(objective, checked, 1), options: checked, runCount: 1 }),
   );
   try {
     await perform(driver.advance(0));
-    const { engine, setup, plan, searches, backend } = driver.current;
-    assert.strictEqual(backend, options.backend);
+    const { engine, setup, choice, searches, placement } = driver.searchStage;
+    assert.strictEqual(placement.backend, options.backend);
     const [search] = searches;
-    const reference = plan.choice.method.create({
+    const reference = choice.method.create({
       ...setup,
       key: search.start.key,
       starts: search.start.starts,
@@ -58,7 +58,7 @@ export async function compareSteps(
       expectSame('positions', reference.state.positions);
 
       const scores = Array.from(kernel.values, (_, m) =>
-        driver.job.runs[0].gate.assess(kernel.positions.subarray(m * dimensions, (m + 1) * dimensions)),
+        driver.runs[0].evaluator.assess(kernel.positions.subarray(m * dimensions, (m + 1) * dimensions)),
       );
       expectSame(
         'values',
@@ -69,7 +69,8 @@ export async function compareSteps(
         scores.map(({ violation }) => violation),
       );
       // Both learn from the same scores, so that a near tie can't fall two ways.
-      for (const name of ['positions', 'values', 'violations']) reference.state[name].set(kernel[name]);
+      for (const name of ['positions', 'values', 'violations', 'vectors'])
+        reference.state[name]?.set(kernel[name]);
       reference.accept(round);
       for (const [name, expected] of Object.entries(reference.state)) expectSame(name, expected);
       expectLeader(search.leader, round, kernel, dimensions);

@@ -1,93 +1,66 @@
-/** Runs any method's reference in f64. A population method is first made to look like a sequential one. */
-import type { Population, PopulationState } from '../../methods/method.js';
+/** Runs any method's reference in f64: it passes the batches that the method asks for to an evaluator. */
+import type { PopulationState } from '../../methods/method.js';
 import { type Batch, END_OF_ITERATION, type Steps } from '../../problem/batch.js';
 import type { Task } from '../../task.js';
-import type { Engine, PopulationStage } from '../backend.js';
+import type { Engine, SearchState } from '../backend.js';
 import type { Search, Stop } from '../search.js';
 
-/** The driver's gate, as this back end sees it. */
-export interface Evaluator {
-  /** Scores the first points of a batch, up to `count`, for as long as it need not wait. Returns how many. */
-  evaluate(batch: Batch, count: number): number;
+export interface BatchEvaluator {
+  /** Scores the points from `from` up to `count`, for as long as it need not wait. Returns where it got to. */
+  evaluate(batch: Batch, from: number, count: number): number;
   /** Scores the rest. It ends short of `count` only if the run is interrupted. */
   finish(batch: Batch, from: number, count: number): Task<number>;
 }
 
-/** A search under way in one search. */
-export interface Walk {
+/** A search with the method that makes it. */
+export interface CpuSearch {
   search: Search;
-  evaluator: Evaluator;
+  evaluator: BatchEvaluator;
   steps: Steps<Stop>;
-  /** What the search sets before it ends an iteration, or as it begins one. */
+  /** What a population sets before it ends an iteration. */
   motion: number;
+  /** What a population sets as it begins one: the slack for equalities, and how many scores it has already. */
   slack: number;
+  known: number;
   state?: PopulationState;
+  stateToResume?(): SearchState | undefined;
 }
 
-export function populationWalk(
-  { method, setup }: PopulationStage,
-  search: Search,
-  evaluator: Evaluator,
-  population: Population = method.create({ ...setup, ...search.start }),
-): Walk {
-  const { state } = population;
-  const walk: Walk = { search, evaluator, steps: iterate(), motion: Infinity, slack: 0, state };
-
-  function* iterate(): Steps<Stop> {
-    const { positions: points, values, violations } = state;
-    const leader = { ...search.leader, genes: search.leader.genes.slice() };
-    for (;;) {
-      // The search's leader changes as scores come in; members must all see the one from before.
-      leader.genes.set(search.leader.genes);
-      leader.value = search.leader.value;
-      leader.violation = search.leader.violation;
-      const round = { ...search.roundAt(search.iteration), leader };
-      walk.slack = round.slack;
-      population.propose(round);
-      values.fill(Infinity);
-      violations.fill(Infinity);
-      yield { count: Math.min(values.length, search.allowance), points, values, violations };
-      walk.motion = population.accept(round);
-      yield END_OF_ITERATION;
-    }
-  }
-  return walk;
-}
-
-/** `isDue` says when the driver wants to be heard from. */
-export function cpuEngine(walks: readonly Walk[], isDue: () => boolean): Engine {
+/** `clock.due` says when the driver wants the thread back. */
+export function cpuEngine(searches: readonly CpuSearch[], clock: { readonly due: boolean }): Engine {
   return {
     *advance(iterations) {
       // Several runs keep in step by taking turns.
-      const turn = walks.length > 1 ? 1 : iterations;
+      const turn = searches.length > 1 ? 1 : iterations;
       let done = 1;
-      for (const walk of walks) if (!walk.search.stop) done = yield* advance(walk, turn, isDue);
+      for (const one of searches) if (!one.search.stop) done = yield* advance(one, turn, clock);
       return done;
     },
     // oxlint-disable-next-line require-yield
     *readState(index) {
-      return walks[index].state;
+      return searches[index].state;
     },
+    stateToResume: (index) => searches[index].stateToResume?.(),
     dispose() {},
   };
 }
 
-function* advance(walk: Walk, iterations: number, isDue: () => boolean): Task<number> {
-  const { search, evaluator, steps } = walk;
+function* advance(one: CpuSearch, iterations: number, clock: { readonly due: boolean }): Task<number> {
+  const { search, evaluator, steps } = one;
   let done = 0;
   while (!search.stop) {
     const step = steps.next();
     if (step.done) search.stop = step.value;
     else if (step.value === END_OF_ITERATION) {
-      search.finishIteration(search.judge(walk.motion));
-      if (++done >= iterations || isDue()) break;
+      search.finishIteration(search.judge(one.motion));
+      if (++done >= iterations || clock.due) break;
     } else {
       const batch = step.value;
       const count = Math.min(batch.count, search.allowance);
-      let scored = evaluator.evaluate(batch, count);
+      let scored = evaluator.evaluate(batch, Math.min(one.known, count), count);
       if (scored < count) scored = yield* evaluator.finish(batch, scored, count);
       search.evaluations += scored;
-      findLeader(search, batch, scored, walk.slack);
+      findLeader(search, batch, scored, one.slack);
       if (scored < count) break;
       if (count < batch.count) search.stop = 'max-evaluations';
     }

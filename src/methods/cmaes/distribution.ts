@@ -20,7 +20,10 @@ const WORST_CONDITION = 1e14;
 
 export class Distribution {
   /** For the free genes. The mean is in the unfolded space. */
-  readonly state: Record<'mean' | 'scales' | 'covariance' | 'stepPath' | 'path', Float64Array>;
+  readonly state: Record<
+    'mean' | 'scales' | 'covariance' | 'stepPath' | 'path' | 'root' | 'spreads' | 'lengths' | 'generations',
+    Float64Array
+  >;
   private readonly space: Space;
   private readonly free: Int32Array;
   private readonly isReal: boolean[];
@@ -32,7 +35,6 @@ export class Distribution {
   private readonly meanNormal: Float64Array;
   private readonly turned: Float64Array;
   private kernelTable: Float64Array | undefined;
-  private generations = 0;
 
   constructor(setup: PopulationSetup<CmaesSettings>) {
     const { space, settings, starts, key } = setup;
@@ -57,6 +59,10 @@ export class Distribution {
       covariance: this.shape.covariance,
       stepPath: zeros(),
       path: zeros(),
+      root: this.shape.root,
+      spreads: this.shape.spreads,
+      lengths: this.shape.lengths,
+      generations: new Float64Array(1),
     };
     [this.meanStep, this.meanNormal, this.turned] = [zeros(), zeros(), zeros()];
     this.resize(1);
@@ -111,7 +117,7 @@ export class Distribution {
     const { weights, parents, mass, pathRate, rankOneRate, rankParentsRate } = strategy;
     const n = mean.length;
     if (n === 0) return;
-    this.generations++;
+    const generations = ++this.state.generations[0];
     // The standard keeps slightly more while the path is held back; the step size makes up for that here.
     for (let at = 0; at < covariance.length; at++) covariance[at] *= strategy.kept;
     meanStep.fill(0);
@@ -141,7 +147,7 @@ export class Distribution {
     }
     shape.add(rankOneRate, path, 0);
     this.mirrorIntoBox();
-    if (this.generations % strategy.laziness === 0) shape.decompose(this.rescale);
+    if (generations % strategy.laziness === 0) shape.decompose(this.rescale);
     this.resize(growth);
   }
 
@@ -169,7 +175,7 @@ export class Distribution {
   /** Whether numbers of precision `epsilon` no longer resolve it. */
   isExhausted(epsilon: number): boolean {
     const { mean, scales } = this.state;
-    const narrowest = this.shape.narrowest();
+    const [narrowest] = this.shape.lengths;
     for (let i = 0; i < mean.length; i++)
       if (this.isReal[i] && scales[i] * narrowest < epsilon * Math.abs(mean[i])) return true;
     return this.shape.condition > WORST_CONDITION;
@@ -183,7 +189,7 @@ export class Distribution {
     const pull = Math.sqrt(stepRate * (2 - stepRate) * mass);
     for (let i = 0; i < n; i++) stepPath[i] = (1 - stepRate) * stepPath[i] + pull * this.turned[i];
     const ratio = norm(stepPath) / (Math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n)));
-    const filled = Math.sqrt(1 - (1 - stepRate) ** (2 * this.generations));
+    const filled = Math.sqrt(1 - (1 - stepRate) ** (2 * this.state.generations[0]));
     return {
       growth: Math.exp(Math.min(1, (stepRate / stepDamping) * (ratio - 1))),
       isRushing: ratio / filled >= 1.4 + 2 / (n + 1),

@@ -13,42 +13,24 @@ const HOPELESS = 1e-5;
 /** Stagnation is this many blocks, and this share of all so far, without a better median. */
 const PATIENCE = { blocks: 3, share: 0.2 };
 
-/** The median score, over each block of generations, of the member at one rank. */
-class Medians {
-  private readonly values: Float64Array;
-  private readonly violations: Float64Array;
-  private best = { value: Infinity, violation: Infinity };
-
-  constructor(length: number) {
-    this.values = new Float64Array(length);
-    this.violations = new Float64Array(length);
-  }
-
-  note(place: number, value: number, violation: number): void {
-    this.values[place] = value;
-    this.violations[place] = violation;
-  }
-
-  /** Whether the block just filled is the best yet. */
-  close(): boolean {
-    const middle = ranking(this.values, this.violations)[this.values.length >> 1];
-    const [value, violation] = [this.values[middle], this.violations[middle]];
-    if (!beats(value, violation, this.best.value, this.best.violation)) return false;
-    this.best = { value, violation };
-    return true;
-  }
-}
+/** The places in `ending`. A block's scores follow: for each of two ranks, its values and its violations. */
+const AT = {
+  flatLow: 0,
+  flatHigh: 1,
+  flatGenerations: 2,
+  generations: 3,
+  idleBlocks: 4,
+  bestMedians: 5,
+  block: 9,
+};
 
 export class Ending {
+  /** All that it carries from one generation to the next. */
+  readonly state: { ending: Float64Array };
   private readonly record: number;
   private readonly quartile: number;
   private readonly flatLength: number;
   private readonly blockLength: number;
-  private readonly medians: [Medians, Medians];
-  /** The range of the good members' scores over the latest generations that kept within a narrow one. */
-  private readonly flat = { low: Infinity, high: Infinity, generations: 0 };
-  private generations = 0;
-  private idleBlocks = 0;
 
   constructor(
     { space, population, record = Infinity }: PopulationSetup<unknown>,
@@ -60,13 +42,18 @@ export class Ending {
     this.quartile = Math.min(Math.ceil(population / 4), parents - 1);
     this.flatLength = 10 + learning;
     this.blockLength = 40 + Math.ceil(learning / 3);
-    this.medians = [new Medians(this.blockLength), new Medians(this.blockLength)];
+    const ending = new Float64Array(AT.block + 4 * this.blockLength);
+    this.state = {
+      ending: ending.fill(Infinity, AT.flatLow, AT.flatHigh + 1).fill(Infinity, AT.bestMedians, AT.block),
+    };
   }
 
   /** Takes a generation, with its members in order of rank. Returns whether the search is over. */
   observe(ranked: Uint32Array, values: Float64Array, violations: Float64Array, slack: number): boolean {
     // While the slack shrinks, scores get worse though nothing is amiss.
     if (slack > 0) return false;
+    const { blockLength } = this;
+    const { ending } = this.state;
     const [best, good, last] = [ranked[0], ranked[this.quartile], ranked[this.parents - 1]];
     const isFlat =
       violations[best] > 0
@@ -77,24 +64,41 @@ export class Ending {
             values[best] - this.record,
           );
 
-    const place = this.generations++ % this.blockLength;
-    this.medians[0].note(place, values[best], violations[best]);
-    this.medians[1].note(place, values[last], violations[last]);
-    if (place === this.blockLength - 1)
-      this.idleBlocks =
-        this.medians.filter((medians) => medians.close()).length > 0 ? 0 : this.idleBlocks + 1;
-    const patience = Math.max(PATIENCE.blocks, (PATIENCE.share * this.generations) / this.blockLength);
-    return isFlat || this.idleBlocks >= patience;
+    const place = ending[AT.generations]++ % blockLength;
+    [values[best], violations[best], values[last], violations[last]].forEach(
+      (number, row) => (ending[AT.block + row * blockLength + place] = number),
+    );
+    if (place === blockLength - 1) {
+      const gains = [this.closeBlock(0), this.closeBlock(1)];
+      ending[AT.idleBlocks] = gains.includes(true) ? 0 : ending[AT.idleBlocks] + 1;
+    }
+    const patience = Math.max(PATIENCE.blocks, (PATIENCE.share * ending[AT.generations]) / blockLength);
+    return isFlat || ending[AT.idleBlocks] >= patience;
   }
 
+  /** Whether the median score of one of the two ranks, over the block just filled, is its best yet. */
+  private closeBlock(rank: number): boolean {
+    const { blockLength } = this;
+    const { ending } = this.state;
+    const [values, violations] = [0, 1].map((row) =>
+      ending.subarray(AT.block + (2 * rank + row) * blockLength).subarray(0, blockLength),
+    );
+    const middle = ranking(values, violations)[blockLength >> 1];
+    const at = AT.bestMedians + 2 * rank;
+    if (!beats(values[middle], violations[middle], ending[at], ending[at + 1])) return false;
+    ending.set([values[middle], violations[middle]], at);
+    return true;
+  }
+
+  /** Follows the range of the good members' scores over the latest generations that kept within a narrow one. */
   private isFlat(best: number, good: number, gap: number): boolean {
-    const { flat } = this;
-    const [low, high] = [Math.min(flat.low, best), Math.max(flat.high, good)];
+    const { ending } = this.state;
+    const [low, high] = [Math.min(ending[AT.flatLow], best), Math.max(ending[AT.flatHigh], good)];
     const narrow = Math.max(ROUNDING * this.epsilon * Math.abs(low), HOPELESS * gap);
     const isNarrow = low === high || high - low <= narrow;
-    flat.low = isNarrow ? low : best;
-    flat.high = isNarrow ? high : good;
-    flat.generations = isNarrow ? flat.generations + 1 : 0;
-    return flat.generations >= this.flatLength;
+    ending[AT.flatLow] = isNarrow ? low : best;
+    ending[AT.flatHigh] = isNarrow ? high : good;
+    ending[AT.flatGenerations] = isNarrow ? ending[AT.flatGenerations] + 1 : 0;
+    return ending[AT.flatGenerations] >= this.flatLength;
   }
 }

@@ -8,10 +8,10 @@ export interface Shape {
   readonly root: Float64Array;
   /** The square roots of that C's diagonal. */
   readonly spreads: Float64Array;
+  /** D: the square roots of its eigenvalues, ascending. */
+  readonly lengths: Float64Array;
   /** The ratio of its greatest eigenvalue to its least. */
   readonly condition: number;
-  /** The square root of the least. */
-  narrowest(): number;
   /** y = B·D·z, for the n numbers at `offset`. */
   stretch(normals: Float64Array, steps: Float64Array, offset: number): void;
   /** C^(−½)·y = B·z. It may overwrite `normals`. */
@@ -33,9 +33,7 @@ export class FullShape implements Shape {
   readonly covariance: Float64Array;
   readonly root: Float64Array;
   readonly spreads: Float64Array;
-  condition = 1;
-  /** D, ascending. */
-  private readonly lengths: Float64Array;
+  readonly lengths: Float64Array;
 
   constructor(private readonly n: number) {
     this.covariance = new Float64Array(n * n).map((_, at) => Number(at % (n + 1) === 0));
@@ -44,8 +42,8 @@ export class FullShape implements Shape {
     this.lengths = this.spreads.slice();
   }
 
-  narrowest(): number {
-    return this.lengths[0];
+  get condition(): number {
+    return (this.lengths[this.n - 1] / this.lengths[0]) ** 2;
   }
 
   stretch(normals: Float64Array, steps: Float64Array, offset: number): void {
@@ -98,7 +96,6 @@ export class FullShape implements Shape {
       for (let i = 0; i < n; i++) root[i * n + k] = vectors[k * n + i] * lengths[k];
     }
     measure();
-    this.condition = (lengths[n - 1] / lengths[0]) ** 2;
   }
 }
 
@@ -107,15 +104,12 @@ export class DiagonalShape implements Shape {
   readonly covariance: Float64Array;
   readonly root: Float64Array;
   readonly spreads: Float64Array;
+  readonly lengths: Float64Array;
   readonly condition = 1;
 
   constructor(private readonly n: number) {
     this.covariance = new Float64Array(n).fill(1);
-    this.root = this.spreads = this.covariance.slice();
-  }
-
-  narrowest(): number {
-    return 1;
+    this.root = this.spreads = this.lengths = this.covariance.slice();
   }
 
   stretch(normals: Float64Array, steps: Float64Array, offset: number): void {

@@ -1,11 +1,9 @@
 /** What `auto` can try on a problem. It looks at the variables, constraints and budgets, never at the objective. */
-import { usualPopulation } from '../methods/cmaes/strategy.js';
-import { isFixed } from '../problem/domain.js';
-import { clamp, isBounded } from '../problem/space.js';
-import { freeKinds } from './choice.js';
-import { numbersIn } from './placement.js';
-import { continuousVariables, type PlanContext, usualPolishCost } from './plan.js';
-import { grownPopulation } from './restarts.js';
+import { usualPopulation } from '../../../methods/cmaes/strategy.js';
+import { continuousGenes, freeKinds, isFixed } from '../../../problem/domain.js';
+import { clamp, isBounded } from '../../../problem/space.js';
+import { grownPopulation, type PlanContext } from '../plan.js';
+import { usualPolishCost } from '../polish.js';
 
 export interface Attempt {
   /** As the `method` option would give it. */
@@ -64,7 +62,7 @@ export class Portfolio {
     this.hasChoices = kinds.has('choice');
     this.isOnDevice = offered !== undefined;
     this.isFree = !this.isOnDevice && options.population === undefined;
-    this.polishes = options.polish !== false && continuousVariables(problem).length > 0;
+    this.polishes = options.polish !== false && continuousGenes(problem).length > 0;
     const all = this.allArms();
     for (const [name, share] of Object.entries(this.shares()) as [ArmName, number][])
       if (this.canRun(all[name](0, Infinity).method.name)) this.arms.set(name, { share, attempt: all[name] });
@@ -74,10 +72,10 @@ export class Portfolio {
 
   /** The evaluations after which a run with no limit gives up: fewer where each must read many numbers. */
   get usualBudget(): number {
-    const { problem, options } = this.context;
+    const { options } = this.context;
     const { size } = this;
     const wanted = this.isPermutation ? 1000 * size ** 2 : Math.min(30_000 * size, 400_000);
-    const numbers = 20 * size + (this.isPermutation ? 0 : numbersIn(problem.data[0]));
+    const numbers = 20 * size;
     const population = options.population ?? (this.isOnDevice ? 4 * LEAST_ON_DEVICE : 0);
     return Math.floor(Math.max(Math.min(wanted, 4e9 / numbers), 5000, 1000 * population));
   }
@@ -127,7 +125,7 @@ export class Portfolio {
 
   /** Takes a new best point to the bottom of a basin that may not be smooth. */
   refinement(): Attempt | undefined {
-    if (!this.isFree || !this.arms.has('growing') || continuousVariables(this.context.problem).length === 0)
+    if (!this.isFree || !this.arms.has('growing') || continuousGenes(this.context.problem).length === 0)
       return undefined;
     return { method: { name: 'cmaes', step: 1e-3 }, isNear: true };
   }

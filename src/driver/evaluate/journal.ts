@@ -1,9 +1,10 @@
 /** Resuming is replaying: the same seed asks for the same points, and the journal answers those that it has. */
-import { platform, type Journal } from '../platform.js';
-import { type Point } from '../problem/domain.js';
-import type { Functions } from '../problem/functions.js';
-import type { Problem } from '../problem/problem.js';
-import { isPromise } from '../task.js';
+import { platform, type Journal } from '../../platform.js';
+import { definitionOf, describe } from '../../problem/description.js';
+import type { Point } from '../../problem/domain.js';
+import type { Functions } from '../../problem/functions.js';
+import type { Problem } from '../../problem/problem.js';
+import { isPromise } from '../../task.js';
 
 /** `seed` is recorded if the journal is new. */
 export function withJournal(
@@ -12,37 +13,8 @@ export function withJournal(
   functions: Functions,
   seed: number,
 ): { journal: Journal; functions: Functions } {
-  const journal = openJournalFor(path, problem, seed);
+  const journal = platform.openJournal(path, describe(definitionOf(problem)), seed);
   return { journal, functions: journalled(functions, problem, journal) };
-}
-
-function openJournalFor(path: string, problem: Problem, seed: number): Journal {
-  const { objective, sign, names, variables, constraints, data } = problem;
-  // Part of the journal's format: a change here would make old journals seem to be of other problems.
-  const description = {
-    objective,
-    sign,
-    names,
-    variables: variables.map(({ kind, min, max, log, step, choices }) => [
-      kind,
-      min,
-      max,
-      log,
-      step,
-      choices,
-    ]),
-    constraints: constraints.map(({ left, sign: side, offset, equality }) => [left, side, offset, equality]),
-    data,
-  };
-  return platform.openJournal(path, describe(description), seed);
-}
-
-function describe(value: unknown, parents: unknown[] = []): string {
-  if (typeof value === 'string') return JSON.stringify(value);
-  if (typeof value !== 'object' || value === null) return String(value);
-  if (parents.includes(value)) return 'cycle';
-  const parts = Symbol.iterator in value ? Array.from(value as Iterable<unknown>) : Object.entries(value);
-  return `[${parts.map((part) => describe(part, [...parents, value])).join()}]`;
 }
 
 function journalled(functions: Functions, { variables, names }: Problem, journal: Journal): Functions {

@@ -1,43 +1,40 @@
 /** Exact derivatives for a search: the user's `gradient`, or the compiler's. */
-import { SwarmoptError } from '../errors.js';
-import type { Derivatives } from '../problem/batch.js';
-import { isList, isRecord } from '../problem/checks.js';
-import { dataOf } from '../problem/problem.js';
-import { takingGenes } from '../problem/program.js';
-import { clamp } from '../problem/space.js';
-import { type Task, wait } from '../task.js';
-import { quote } from '../wording.js';
-import { isRefusal, type Job } from './job.js';
-import type { Run } from './run.js';
+import { SwarmoptError } from '../../errors.js';
+import type { Derivatives } from '../../problem/batch.js';
+import { isList, isRecord } from '../../problem/checks.js';
+import { dataOf } from '../../problem/problem.js';
+import { clamp } from '../../problem/space.js';
+import { type Task, wait } from '../../task.js';
+import { quote } from '../../wording.js';
+import type { Compilation } from './compilation.js';
+import { type EvaluationContext, Evaluator } from './evaluator.js';
 
 export type DerivativeMode = 'reverse' | 'dual' | 'complex-step';
 
-/** In all the genes. Gives nothing where a search must take differences. */
+/** For each run, in all the genes. Gives nothing where a search must take differences. */
 export function* prepareDerivatives(
-  job: Job,
+  context: EvaluationContext,
+  compilation: Compilation,
   mode: DerivativeMode,
-): Task<((run: Run) => Derivatives) | undefined> {
-  const { problem } = job;
-  if (problem.penalty || job.batchObjective) return undefined;
-  if (problem.gradient) return (run) => userDerivatives(job, run);
-  // Compiled derivatives would be evaluations that a journal never saw.
-  if (problem.wgsl !== undefined || job.journal) return undefined;
-  try {
-    const program = takingGenes((yield* wait(job.compile())).outputs, problem, false);
-    const { exactDerivatives } = yield* wait(import('../calculus/exact.js'));
-    return (run) => exactDerivatives(program, mode, run.index);
-  } catch (error) {
-    if (isRefusal(error)) return undefined;
-    throw error;
-  }
+): Task<((run: number) => Derivatives) | undefined> {
+  const { problem, batchObjective } = context;
+  if (problem.penalty || batchObjective) return undefined;
+  if (problem.gradient) return (run) => userDerivatives(context, run);
+  if (problem.wgsl !== undefined) return undefined;
+  const compiled = yield* compilation.checked();
+  if (compiled instanceof SwarmoptError) return undefined;
+  const { exactDerivatives } = yield* wait(import('../../calculus/exact.js'));
+  return (run) => exactDerivatives(compiled.differentiable, mode, run);
 }
 
-function userDerivatives({ problem, functions }: Job, run: Run): Derivatives {
+export function userDerivatives(context: EvaluationContext, run: number): Derivatives {
+  const { problem, functions } = context;
+  const evaluator = new Evaluator(context, run, undefined);
   const { names, variables, space } = problem;
 
   function objectiveGradient(genes: Float64Array): number[] {
     const point = functions.pointOf(genes, 0);
-    const answer = problem.gradient!(functions.pointOf(genes, 0), dataOf(problem, run.index));
+    const answer = problem.gradient!(functions.pointOf(genes, 0), dataOf(problem, run));
     const slopes = isList(answer)
       ? Array.from(answer)
       : isRecord(answer)
@@ -56,7 +53,7 @@ function userDerivatives({ problem, functions }: Job, run: Run): Derivatives {
     const [before, after] = [centre - step, centre + step].map((gene) =>
       clamp(gene, space.lower[d], space.upper[d]),
     );
-    const [low, high] = [before, after].map((gene) => ((genes[d] = gene), run.gate.residual(j, genes)));
+    const [low, high] = [before, after].map((gene) => ((genes[d] = gene), evaluator.residual(j, genes)));
     genes[d] = centre;
     return after > before ? (high - low) / (after - before) : 0;
   }

@@ -1,0 +1,189 @@
+/**
+ * Decides where a stage runs, from the operations that it will take and from what the back ends declare.
+ * No clock has a say, so a seed always leads to the same back end.
+ */
+import type { Backend, Engine, PopulationStage, Precision } from '../../backends/backend.js';
+import { COMPILED_BACKENDS, type CompiledBackendName, SCALAR_CODE } from '../../backends/index.js';
+import { isRefusal, SwarmoptError } from '../../errors.js';
+import type { Problem } from '../../problem/problem.js';
+import { type Task, wait } from '../../task.js';
+import type { CompiledProblem } from '../evaluate/compiled.js';
+import type { Gradients } from '../evaluate/gradients.js';
+import type { Placement, StageContext } from './stage.js';
+
+/** About the operations that moving one gene takes. */
+const GENE_COST = 40;
+/** Below this many operations in a stage, making its kernels costs more than they save. */
+const LEAST_KERNEL_WORK = 2e7;
+/** Below this many evaluations, not even a costly objective is worth compiling to find its cost. */
+const LEAST_EVALUATIONS = 200;
+/** Below this many members, most of a GPU would idle, unless each has this many operations to share out. */
+export const FILLS_GPU = { members: 2048, cost: 1e6 };
+/** Where the host learns from every member, a kernel saves little unless they are many, or costly. */
+const WORTH_SAMPLING = { population: 512, cost: 5000 };
+/** A stage often converges long before its horizon. */
+const LIKELY_ITERATIONS = 200;
+
+/** After a device is lost, this many others are tried. */
+export const MOST_NEW_DEVICES = 1;
+
+export interface KernelRequest {
+  stage: PopulationStage;
+  gradients: Gradients | undefined;
+  /** Whether the user named the method. */
+  isNamed: boolean;
+}
+
+export interface Kernels {
+  placement: Placement;
+  engine: Engine;
+}
+
+/** Opens a population on a back end's kernels. Gives nothing where the reference should run it. */
+export function* openKernels(context: StageContext, request: KernelRequest): Task<Kernels | undefined> {
+  const { backend } = context.options;
+  if (backend === 'cpu') return undefined;
+  if (backend === 'auto') return yield* openFastest(context, request);
+  const named = yield* wait(COMPILED_BACKENDS[backend].load());
+  const { name } = request.stage.method;
+  if (!named.methods.includes(name)) {
+    const message = `The ${backend} back end has no ${name}; it runs ${named.methods.join(', ')}. Choose another method or back end.`;
+    throw new SwarmoptError('unsupported', message);
+  }
+  const compiled = yield* context.compilation.checked();
+  if (compiled instanceof SwarmoptError) throw compiled;
+  const precision = precisionOn(named, context, compiled, request.isNamed);
+  const kernels = yield* wait(open(context, request, compiled, backend, precision));
+  if (precision === 'single' && compiled.single.imprecision)
+    context.warn(`${compiled.single.imprecision} Or use backend: 'wasm' with precision: 'double'.`);
+  return kernels;
+}
+
+function* openFastest(context: StageContext, request: KernelRequest): Task<Kernels | undefined> {
+  const { options, compilation, problem } = context;
+  const { method, setup, searches } = request.stage;
+  const evaluations =
+    searches.length *
+    Math.min(
+      setup.population * Math.min(setup.horizon + 1, LIKELY_ITERATIONS),
+      searches[0].start.maxEvaluations,
+    );
+  const moves = evaluations * setup.space.dimensions * GENE_COST;
+  const isAsked = options.device !== undefined || options.precision === 'single';
+  const isLarge = isAsked || moves >= LEAST_KERNEL_WORK;
+  if (!isLarge && !context.isCompiled && (evaluations < LEAST_EVALUATIONS || looksAsync(problem)))
+    return undefined;
+
+  let compiled = yield* compilation.unchecked();
+  if (!(compiled instanceof SwarmoptError)) {
+    const { cost } = compiled;
+    const isSampled =
+      !method.hostUpdate || setup.population >= WORTH_SAMPLING.population || cost >= WORTH_SAMPLING.cost;
+    if (!isAsked && (moves + evaluations * cost < LEAST_KERNEL_WORK || !isSampled)) return undefined;
+    compiled = yield* compilation.checked();
+  }
+  if (compiled instanceof SwarmoptError) return warnOfCpu(context, compiled, isLarge);
+
+  const fillsGpu = searches.length * setup.population >= FILLS_GPU.members || compiled.cost >= FILLS_GPU.cost;
+  // A small population that is here for its cost sums many terms, which f32 would blur.
+  const favoursSpeed = isAsked || (request.isNamed && isLarge);
+  let refusal: SwarmoptError | undefined;
+  for (const name of Object.keys(COMPILED_BACKENDS) as CompiledBackendName[]) {
+    const { isGpu, isWebGpu, load } = COMPILED_BACKENDS[name];
+    const isGiven = isWebGpu && options.device !== undefined;
+    if (problem.wgsl !== undefined ? !isWebGpu : isGpu && !fillsGpu && !isGiven) continue;
+    if (isGpu && context.lostDevices > MOST_NEW_DEVICES) continue;
+    const backend = yield* wait(load());
+    if (!backend.methods.includes(method.name)) continue;
+    const adapter = yield* wait(backend.probe(options.device).catch(() => undefined));
+    // A GPU imitated in software never beats the CPU that it runs on.
+    if (!adapter || (adapter.software && !isGiven)) continue;
+    try {
+      const precision = precisionOn(backend, context, compiled, favoursSpeed);
+      const imprecision =
+        precision === 'single' && options.precision === 'auto' && compiled.single.imprecision;
+      if (imprecision) throw new SwarmoptError('unsupported', imprecision);
+      return yield* wait(open(context, request, compiled, name, precision));
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      refusal = error;
+    }
+  }
+  return refusal && warnOfCpu(context, refusal, true);
+}
+
+/** Such an objective won't compile, so a small run need not load the compiler to learn that. */
+function looksAsync({ objective }: Problem): boolean {
+  return typeof objective === 'function' && /^async\b|\bPromise\b/.test(String(objective));
+}
+
+/** A small run loses little on `cpu`, and is told only of what one line would mend. */
+export function warnOfCpu(
+  { batchObjective, warn }: StageContext,
+  { message }: SwarmoptError,
+  isLarge: boolean,
+): undefined {
+  if (!batchObjective && (isLarge || message.includes('scope: () =>')))
+    warn(`Running on cpu, which is slower. ${message}`);
+  return undefined;
+}
+
+function precisionOn(
+  { precisions }: Backend,
+  { options, warn }: StageContext,
+  compiled: CompiledProblem,
+  favoursSpeed: boolean,
+): Precision {
+  if (options.precision !== 'auto') return options.precision;
+  if (!precisions.includes('double')) return 'single';
+  if (!favoursSpeed) return 'double';
+  const { imprecision } = compiled.single;
+  if (imprecision) warn(`Running in double precision, which is slower. ${imprecision}`);
+  return imprecision ? 'double' : 'single';
+}
+
+async function open(
+  { options, problem }: StageContext,
+  { stage, gradients }: KernelRequest,
+  compiled: CompiledProblem,
+  name: CompiledBackendName,
+  precision: Precision,
+): Promise<Kernels> {
+  const { device, threads } = options;
+  const { isGpu, load } = COMPILED_BACKENDS[name];
+  const backend = await load();
+  checkPrecision(name, backend.precisions, precision);
+  const program = gradients ? gradients.program?.(isGpu) : compiled.scores;
+  if (!program)
+    throw new SwarmoptError('unsupported', `The objective's gradient is too large for the ${name} back end.`);
+  const adapter = await backend.probe(device);
+  const engine = await backend.open({ ...stage, program, precision, wgsl: problem.wgsl, device, threads });
+  const adapterName = adapter.software ? `${adapter.name} (software)` : adapter.name;
+  return { placement: { backend: name, adapter: adapterName, precision }, engine };
+}
+
+export function checkPrecision(
+  name: string,
+  offered: readonly Precision[],
+  wanted: Precision | 'auto',
+): void {
+  if (wanted === 'auto' || offered.includes(wanted)) return;
+  throw new SwarmoptError('unsupported', `The ${name} back end has no ${wanted} precision. wasm has both.`);
+}
+
+export const IN_SCALAR_CODE: Placement = { ...SCALAR_CODE, precision: 'double' };
+
+/**
+ * The compiled problem, if a method on the CPU should evaluate through it. One that the user named calls the
+ * user's own function; so does any method in a run that has not been compiled for another reason.
+ */
+export function* scalarCodeFor(
+  { options, compilation, problem, isCompiled }: StageContext,
+  { isNamed, needsOriginal }: { isNamed: boolean; needsOriginal?: boolean },
+): Task<CompiledProblem | undefined> {
+  const isAllowed = options.backend === 'auto' || options.backend === SCALAR_CODE.backend;
+  if (!isAllowed || isNamed || needsOriginal || problem.wgsl !== undefined || !isCompiled) return undefined;
+  const backend = yield* wait(COMPILED_BACKENDS[SCALAR_CODE.backend].load());
+  const compiled = (yield* wait(backend.probe().catch(() => undefined))) && (yield* compilation.checked());
+  return compiled instanceof SwarmoptError ? undefined : compiled;
+}

@@ -1,0 +1,203 @@
+/** The one loop: asks the plan for a stage, opens it, iterates it and ends it, until every run has stopped. */
+import { COMPILED_BACKENDS } from '../../backends/index.js';
+import { isOutOfMemory, SwarmoptError } from '../../errors.js';
+import type { Point } from '../../problem/domain.js';
+import { outranks } from '../../problem/score.js';
+import type { Task } from '../../task.js';
+import { ON_CPU, type Placement, type StageContext } from '../place/stage.js';
+import type { NamedPlan } from '../plan/read-plan.js';
+import { type ActiveStage, type Entry, entryOf, isOver, openStage, statesOf } from './active-stage.js';
+import { compareLeader, endStage } from './end-stage.js';
+import { confirmMinima } from './minima.js';
+import { Recovery } from './recovery.js';
+import { report } from './report.js';
+import type { Progress } from '../result.js';
+import type { Run } from './run.js';
+import { Interruptions, nextOf } from './stopping.js';
+
+export class Driver {
+  isDone = false;
+  isDisposed = false;
+  /** The stage under way. */
+  stage: ActiveStage | undefined;
+  /** The latest stage that is no polish. It stays open after its end, so that it can be read and saved. */
+  searchStage: ActiveStage | undefined;
+  /** A stage to open before the plan is asked for more: one that was saved, or has to move. */
+  pending: readonly Entry[] | undefined;
+  /** What results report: that of the first compiled stage. */
+  placement: Placement = ON_CPU;
+  /** Writes the `checkpoint` file, if that is due or `isLast`. */
+  checkpoint: ((isLast: boolean) => Task<void>) | undefined;
+  private readonly recovery: Recovery;
+  private readonly interruptions: Interruptions;
+
+  constructor(
+    readonly context: StageContext,
+    readonly plan: NamedPlan,
+    readonly runs: readonly Run[],
+    private readonly onEnd?: () => void,
+  ) {
+    this.recovery = new Recovery(context);
+    this.interruptions = new Interruptions(context);
+  }
+
+  /**
+   * Goes on for `iterations` iterations. A stage's start and a polish are not counted, and are done as soon
+   * as they are due, so that how the iterations are grouped into calls can't matter.
+   */
+  *advance(iterations: number): Task<void> {
+    this.context.clock.resume();
+    try {
+      for (let left = iterations, hasUserCodeRun = true; !this.isDone; hasUserCodeRun = false) {
+        const { stage } = this;
+        try {
+          if (this.recovery.noticesChange(hasUserCodeRun)) yield* this.reopen();
+          else if (!stage) yield* this.openNext();
+          else if (isOver(stage)) yield* this.end(stage);
+          else if (stage.role === 'polish') yield* this.iterate(stage, Infinity);
+          else if (left > 0) left -= yield* this.iterate(stage, left);
+          else break;
+        } catch (error) {
+          this.recovery.forgive(error);
+          if (this.stage) this.close(this.recovery.entriesAfterLoss(this.stage));
+        }
+      }
+    } catch (error) {
+      throw this.fail(error);
+    } finally {
+      this.context.clock.pause();
+    }
+  }
+
+  progress(run: Run = this.leadingRun()): Progress<Point> {
+    return report(this.context, run, this.isDone, this.plan.name, this.placement);
+  }
+
+  leadingRun(): Run {
+    return this.runs.reduce((best, run) => (outranks(run.roughScore, best.roughScore) ? run : best));
+  }
+
+  dispose(): void {
+    this.isDisposed = true;
+    this.close(undefined);
+    this.searchStage?.engine.dispose();
+    this.searchStage = undefined;
+    this.context.clock.dispose();
+    this.onEnd?.();
+  }
+
+  private *openNext(): Task<void> {
+    const entries = (this.pending ??= this.nextEntries());
+    if (entries.length === 0) return yield* this.finish();
+    const isSearch = entries[0].request.role === 'search';
+    if (isSearch) this.searchStage = void this.searchStage?.engine.dispose();
+    const stage = (this.stage = yield* openStage(this.context, entries));
+    this.pending = undefined;
+    if (isSearch) this.searchStage = stage;
+    if (stage.placement.precision) this.context.isCompiled = true;
+    if (!this.placement.precision) this.placement = stage.placement;
+
+    const [search] = stage.searches;
+    if (search.iteration > 0 || isOver(stage)) return;
+    yield* this.iterate(stage, 1);
+    if (stage === this.stage && stage.placement.precision === 'single')
+      compareLeader(this.context, stage, 0, entries[0].evaluator.assess(search.leader.genes));
+  }
+
+  /** Sets the stop of each run that has ended. Of the others, those furthest behind that ask alike go next. */
+  private nextEntries(): Entry[] {
+    let first: Run | undefined;
+    for (const run of this.runs) {
+      const next = run.stop ?? nextOf(this.context, this.plan.plan, run);
+      run.stop = typeof next === 'string' ? next : undefined;
+      run.request = typeof next === 'string' ? undefined : next;
+      if (run.request && (!first || run.stagesEnded < first.stagesEnded)) first = run;
+    }
+    const entries: Entry[] = [];
+    const wanted = first?.request;
+    for (const run of wanted ? this.runs : []) {
+      const { request } = run;
+      if (
+        request?.choice !== wanted!.choice ||
+        request.role !== wanted!.role ||
+        request.needsOriginal !== wanted!.needsOriginal
+      )
+        continue;
+      entries.push(entryOf(run, request));
+      run.request = undefined;
+    }
+    return entries;
+  }
+
+  private *iterate(stage: ActiveStage, iterations: number): Task<number> {
+    const { clock, options } = this.context;
+    const { backend } = stage.placement;
+    // A GPU reports once a submission; anything else can afford to after each iteration.
+    const reportsEach = options.onProgress && (backend === 'cpu' || !COMPILED_BACKENDS[backend].isGpu);
+    const done = yield* stage.engine.advance(reportsEach ? 1 : iterations);
+    if (options.onProgress?.(this.progress()) === false) clock.abort();
+    yield* clock.yieldThread();
+    const stop = this.interruptions.of(stage);
+    if (this.checkpoint) yield* this.checkpoint(stop === 'aborted');
+    if (stop) for (const search of stage.searches) search.stop ??= stop;
+    if (options.onProgress && this.recovery.noticesChange(true)) yield* this.reopen();
+    else if (!isOver(stage)) yield* this.recovery.backUp(stage);
+    return done;
+  }
+
+  private *end(stage: ActiveStage): Task<void> {
+    yield* endStage(this.context, stage, this.plan.plan);
+    if (stage !== this.searchStage) stage.engine.dispose();
+    this.stage = undefined;
+    if (this.checkpoint) yield* this.checkpoint(false);
+  }
+
+  /** Has the stage under way placed afresh, from the state that it is in. */
+  private *reopen(): Task<void> {
+    const { stage } = this;
+    if (!stage || isOver(stage)) return;
+    const states = yield* statesOf(stage);
+    this.close(stage.entries.map((entry, i) => ({ ...entry, resumed: states[i] })));
+  }
+
+  private close(pending: readonly Entry[] | undefined): void {
+    this.stage?.engine.dispose();
+    if (this.searchStage === this.stage) this.searchStage = undefined;
+    this.stage = undefined;
+    this.pending = pending;
+  }
+
+  private *finish(): Task<void> {
+    const { context, runs } = this;
+    this.pending = undefined;
+    if (this.checkpoint) yield* this.checkpoint(true);
+    if (this.plan.listsMinima) for (const run of runs) confirmMinima(context, run);
+    // Compiled code wrote to copies of the objective's scratch data, so the real data is filled now.
+    if (context.compilation.current?.outputs.outer?.hasScratch) {
+      const { evaluator, best } = this.leadingRun();
+      if (best) evaluator.assess(best.genes);
+    }
+    this.isDone = true;
+    context.clock.dispose();
+    this.onEnd?.();
+  }
+
+  /** Attaches the result so far to the error that ends the run. */
+  private fail(thrown: unknown): unknown {
+    const error = isOutOfMemory(thrown)
+      ? new SwarmoptError(
+          'limit-exceeded',
+          "This process can't get the memory for the run. Try half the population, runs or dimensions.",
+          { cause: thrown },
+        )
+      : thrown;
+    try {
+      if (error instanceof SwarmoptError && this.runs.some((run) => run.evaluations > 0 || run.best))
+        error.best = this.progress();
+    } catch {
+      // The objective may be what failed, so even looking at the best point can throw again.
+    }
+    this.dispose();
+    return error;
+  }
+}

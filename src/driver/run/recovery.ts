@@ -1,0 +1,94 @@
+/** Carries a stage on after a lost device, a fault in compiled code, or a change in an outer value. */
+import { Fault, type SearchState } from '../../backends/backend.js';
+import { COMPILED_BACKENDS } from '../../backends/index.js';
+import { SwarmoptError } from '../../errors.js';
+import { loopFault } from '../../problem/functions.js';
+import type { Task } from '../../task.js';
+import { Evaluator } from '../evaluate/evaluator.js';
+import { MOST_NEW_DEVICES, warnOfCpu } from '../place/placement.js';
+import type { StageContext } from '../place/stage.js';
+import { type ActiveStage, type Entry, readingCost, statesOf } from './active-stage.js';
+import { Pacer } from './pacer.js';
+
+/** The least time between two copies of a GPU's population. */
+const BACKUP_MS = 250;
+/** Outer values can change only while the user's code runs: in `onProgress`, or when the thread is handed back. */
+const RECHECK_MS = 20;
+
+export class Recovery {
+  private backup: { stage: ActiveStage; pacer: Pacer; states?: SearchState[] } | undefined;
+  private lastCheck = 0;
+
+  constructor(private readonly context: StageContext) {}
+
+  /** Copies a GPU's population to the host now and then. */
+  *backUp(stage: ActiveStage): Task<void> {
+    const { backend } = stage.placement;
+    if (backend === 'cpu' || !COMPILED_BACKENDS[backend].isGpu) return;
+    if (this.backup?.stage !== stage) this.backup = { stage, pacer: new Pacer(BACKUP_MS) };
+    if (!this.backup.pacer.isDue(readingCost(stage))) return;
+    const began = performance.now();
+    this.backup.states = structuredClone(yield* statesOf(stage));
+    this.backup.pacer.done(began);
+  }
+
+  /**
+   * Whether compiled code that is in use was built from outer values that have changed. It is then dropped:
+   * a named back end compiles again, and any other run goes on with the user's own function.
+   */
+  noticesChange(hasUserCodeRun: boolean): boolean {
+    const { compilation, options } = this.context;
+    if (!compilation.current?.outputs.outer) return false;
+    if (!hasUserCodeRun && performance.now() - this.lastCheck < RECHECK_MS) return false;
+    const hasChanged = compilation.dropIfOutdated();
+    this.lastCheck = performance.now();
+    if (hasChanged && (options.backend === 'auto' || options.backend === 'cpu'))
+      this.leaveCompiledCode(
+        new SwarmoptError('not-compilable', 'A value that the objective reads changed during the run.'),
+      );
+    return hasChanged;
+  }
+
+  /** Makes ready to go on after `error`, and throws if the run can't. */
+  forgive(error: unknown): void {
+    const { context } = this;
+    const { backend } = context.options;
+    if (error instanceof Fault) {
+      const canFallBack = backend === 'auto';
+      // If the fault stands for a `throw`, this call makes it.
+      if (canFallBack || context.compilation.current?.throwsAt(error.genes, error.run))
+        new Evaluator(context, error.run, undefined).assess(error.genes);
+      if (!canFallBack) throw loopFault();
+      return this.leaveCompiledCode(loopFault());
+    }
+    if (!(error instanceof SwarmoptError) || error.code !== 'device-lost') throw error;
+    if (++context.lostDevices > MOST_NEW_DEVICES && backend !== 'auto') throw error;
+    context.options = { ...context.options, device: undefined };
+    context.warn(`${error.message} The run went on from its last saved state.`);
+  }
+
+  /** The requests that take a broken stage on from its backup, or else from its start. */
+  entriesAfterLoss(stage: ActiveStage): Entry[] {
+    const states = this.backup?.stage === stage ? this.backup.states : undefined;
+    return stage.entries.map((entry, i) => {
+      const { owner: run, request } = entry;
+      const now = stage.searches[i].progress();
+      if (!stage.setup)
+        return { ...entry, resumed: { progress: now, population: undefined, isCompiled: true } };
+      const fresh = { ...now, iteration: 0, evaluations: 0, stalled: 0, stop: undefined };
+      const resumed = states?.[i] ?? entry.resumed ?? { progress: fresh, population: undefined };
+      // What was found and spent since that state stays found and spent.
+      const lost = now.evaluations - resumed.progress.evaluations;
+      if (now.evaluations > 0) run.evaluator.offer(now.leader.genes);
+      run.state.evaluations += lost;
+      run.part = undefined;
+      return { ...entry, resumed, request: { ...request, maxEvaluations: request.maxEvaluations - lost } };
+    });
+  }
+
+  private leaveCompiledCode(reason: SwarmoptError): void {
+    const { context } = this;
+    context.compilation.refuse(reason);
+    if (context.isCompiled && context.options.backend === 'auto') warnOfCpu(context, reason, true);
+  }
+}

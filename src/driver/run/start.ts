@@ -1,0 +1,73 @@
+/** Makes a call ready to run: checks what is left to check, plans it, and takes up a saved state. */
+import { Clock } from '../../clock.js';
+import { prepareFunctions } from '../../problem/functions.js';
+import { type CheckedOptions, drawSeed } from '../../problem/options.js';
+import type { Problem } from '../../problem/problem.js';
+import { type Task, wait } from '../../task.js';
+import { Compilation } from '../evaluate/compilation.js';
+import type { BatchObjective } from '../evaluate/evaluator.js';
+import { checkPrecision } from '../place/placement.js';
+import type { StageContext } from '../place/stage.js';
+import { survey } from '../place/survey.js';
+import { readPlan } from '../plan/read-plan.js';
+import { Driver } from './driver.js';
+import { Run } from './run.js';
+
+export interface Call {
+  problem: Problem;
+  options: CheckedOptions;
+  runCount: number;
+  /** Whether the caller can ask for its state. */
+  isStepped?: boolean;
+  batchObjective?: BatchObjective;
+}
+
+/** No search is made until the driver is told to advance. */
+export function* startDriver({ problem, options, runCount, isStepped, batchObjective }: Call): Task<Driver> {
+  if (options.backend === 'cpu') checkPrecision('cpu', ['double'], options.precision);
+  const clock = new Clock(options.signal, !batchObjective);
+  const runs: Run[] = [];
+  const earlyWarnings: string[] = [];
+  const functions = yield* prepareFunctions(problem);
+  const concurrency = options.concurrency ?? 1;
+  const evaluation = { problem, functions, clock, concurrency, batchObjective };
+  const context: StageContext = {
+    problem,
+    functions,
+    clock,
+    concurrency,
+    batchObjective,
+    options,
+    compilation: new Compilation(evaluation, runCount, !batchObjective && options.journal === undefined),
+    isCompiled: false,
+    lostDevices: 0,
+    isSavable: isStepped || options.checkpoint !== undefined,
+    warn: (warning) =>
+      runs.length > 0 ? runs.forEach((run) => run.warn(warning)) : earlyWarnings.push(warning),
+  };
+  let closeJournal: (() => void) | undefined;
+  try {
+    const plan = yield* readPlan({ problem, options, runCount, clock }, () => survey(context));
+    const saving =
+      (options.resume ?? options.checkpoint) === undefined ? undefined : yield* wait(import('./saving.js'));
+    const saved = saving && (yield* saving.readSavedRun(context, runCount));
+    let seed = saved?.runs[0].state.seed ?? options.seed ?? drawSeed();
+    if (options.journal !== undefined) {
+      const { withJournal } = yield* wait(import('../evaluate/journal.js'));
+      const { journal, functions: recorded } = withJournal(options.journal, problem, functions, seed);
+      [context.functions, closeJournal] = [recorded, journal.close];
+      if (!saved) seed = options.seed ?? journal.seed;
+    }
+    for (let index = 0; index < runCount; index++)
+      runs.push(new Run(context, index, seed + index, plan.plan.initial, runCount));
+    const driver = new Driver(context, plan, runs, closeJournal);
+    if (saved) saving.restore(driver, saved);
+    for (const warning of earlyWarnings.concat(plan.warnings)) context.warn(warning);
+    if (options.checkpoint !== undefined) yield* saving!.keepCheckpoint(driver, options.checkpoint, !saved);
+    return driver;
+  } catch (error) {
+    clock.dispose();
+    closeJournal?.();
+    throw error;
+  }
+}
