@@ -213,7 +213,7 @@ class Emitter implements Lanes {
   }
 
   /** V8 rebuilds a `v128.const` from immediates wherever it is used, but can't do so with a mutable global. */
-  private pooled(words: number[]): Code {
+  pooled(words: number[]): Code {
     if (words.every((bits) => bits === 0)) return constants.v128(words);
     let local = this.pool.get(String(words));
     if (local === undefined) {

@@ -22,6 +22,8 @@ export interface Lanes {
   vector(node: Expression): Vector;
   /** For a uniform one. */
   scalar(node: Expression): Code;
+  /** A constant v128. */
+  pooled(words: number[]): Code;
   /** Code that runs `code` and keeps its value, and code that reads it again later in the same statement. */
   twice(type: 'i32' | 'v128', code: Code): [Code, Code];
 }
@@ -30,6 +32,7 @@ export const EACH_LANE = Array.from({ length: LANES }, (_, lane) => lane);
 
 /** Added to a whole number within ±2²² or ±2⁵¹, this leaves that number in the low bits of the sum. */
 const ROUNDER = { f32: 1.5 * 2 ** 23, f64: 1.5 * 2 ** 52 };
+const MAGNITUDE_BITS = { f32: EACH_LANE.map(() => 0x7fffffff), f64: [-1, 0x7fffffff, -1, 0x7fffffff] };
 const FLOATS = { f32: f32x4, f64: f64x2 };
 
 export function notPrimitive(node: OperationNode): never {
@@ -74,13 +77,8 @@ function toDoubles(lanes: Lanes, ints: Code, convert: Code): Vector {
 
 /** Whole f64s within ±2⁵¹, as ints that wrap. */
 function lowWords(lanes: Lanes, wholes: Vector): Code {
-  const rounder = doubleConstant(lanes, ROUNDER.f64);
+  const rounder = lanes.pooled([...new Int32Array(Float64Array.of(ROUNDER.f64, ROUNDER.f64).buffer)]);
   return [wholes.map((whole) => [whole, rounder, f64x2.add]), shuffle(0, 2, 4, 6)];
-}
-
-/** In a kernel of either precision. */
-function doubleConstant({ vector, floatType }: Lanes, value: number): Code {
-  return floatType === 'f64' ? vector(float(value))[0] : [constants.f64(value), f64x2.splat];
 }
 
 /** Operations across lanes, which only this emitter has: which half of its two arguments each one interleaves. */
@@ -121,6 +119,11 @@ function floatOperation(lanes: Lanes, node: OperationNode): Vector {
   switch (name) {
     case 'floatBits':
       return floatType === 'f32' ? vector(a) : notPrimitive(node);
+    // V8 would build these masks anew at each use.
+    case 'abs':
+      return vector(a).map((x) => [x, lanes.pooled(MAGNITUDE_BITS[floatType]), v128.and]);
+    case 'neg':
+      return byPart([vector(a), vector(float(-0))], (x, sign) => [x, sign, v128.xor]);
     case 'fround':
       return vector(a).map((x) => [x, f64x2.toSingle, f64x2.fromSingle]);
     case 'shiftBitsLeft':
@@ -129,7 +132,7 @@ function floatOperation(lanes: Lanes, node: OperationNode): Vector {
     case 'isNaN':
       return vector(a).map((part) => writer.hold('v128', [part], (x) => [x, x, floats.ne]));
     case 'isFinite':
-      return byPart([vector(a), vector(float(Infinity))], (x, limit) => [x, floats.abs, limit, floats.lt]);
+      return floatOperation(lanes, op('lt', op('abs', a), Infinity) as OperationNode);
     case 'min':
     case 'max':
       return a.kind === 'constant' ? extreme(lanes, name, b, a) : extreme(lanes, name, a, b);
