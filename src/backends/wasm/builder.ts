@@ -254,6 +254,16 @@ export class KernelBuilder extends Storage {
     this.assign(passed, add(passed, total));
   }
 
+  /**
+   * A draw for each gene, from draw `first` on. They are made in a loop of their own: a processor overlaps the
+   * rounds of two short loops better than those of one long one.
+   */
+  geneDraws(first: Operand): Column {
+    const [draws, nextBits] = [this.scratchTile('int', this.dimensions), this.stream.from(first)];
+    this.eachGene((d) => draws.set(d, nextBits()));
+    return (d) => this.define(draws.get(d));
+  }
+
   /** The draws that the whole population shares. */
   everyone(): Stream {
     return new Stream(this, subkey(this, this.roundKey, int(EVERYONE)));

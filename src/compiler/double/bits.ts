@@ -32,8 +32,9 @@ export const shiftBitsLeft = (x: Expression, places: number): Expression =>
 export const shiftBitsRight = (x: Expression, places: number): Expression =>
   applying('shiftBitsRight')(x, int(places));
 
-/** The nearest whole number, or the even one of two. */
-export const nearest = (x: Expression): Expression => op('nearest' as Operation, x);
+/** A nearest whole number. */
+export const nearest = (x: Expression): Expression =>
+  x.kind === 'constant' ? op('floor', op('add', x, 0.5)) : op('nearest' as Operation, x);
 export const signOf = (x: Expression): Expression => andBits(x, -0);
 /** `x` cut to 26 bits, so that its product with another such, or with what was cut off, is exact. */
 export const highHalf = (x: Expression): Expression => shiftBitsLeft(shiftBitsRight(x, 27), 27);

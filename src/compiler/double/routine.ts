@@ -38,14 +38,13 @@ export class DoubleScope implements Scope {
     return this.let('clamped', op('max', op('min', x, upper), lower));
   }
 
-  /** The constant term comes first. Terms go in pairs, which halves the chain of steps that wait on one another. */
-  polynomial(x: Expression, coefficients: number[]): Expression {
-    const square = this.let('square', mul(x, x));
+  /** The constant term comes first. Terms are joined in pairs, so that few steps wait on one another (Estrin). */
+  polynomial(x: Expression, coefficients: Operand[]): Expression {
     const pairs = coefficients.flatMap((even, i) => {
       if (i % 2) return [];
-      return i + 1 < coefficients.length ? add(mul(x, coefficients[i + 1]), even) : float(even);
+      return i + 1 < coefficients.length ? add(mul(x, coefficients[i + 1]), even) : even;
     });
-    return pairs.reduceRight((sum, pair) => add(mul(sum, square), pair));
+    return pairs.length === 1 ? (pairs[0] as Expression) : this.polynomial(this.let('square', mul(x, x)), pairs);
   }
 
   /** x + x³·P(x²). */

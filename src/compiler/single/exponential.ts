@@ -51,7 +51,7 @@ export const scaledExp: Routine = {
 };
 
 function exponential(scope: Scope, x: Expression, halved: boolean): Expression {
-  const n = scope.let('n', nearest(mul(x, Math.LOG2E)));
+  const n = scope.let('n', (scope.nearest ?? nearest)(mul(x, Math.LOG2E)));
   const value = call(scaledExp, halved ? sub(n, 1) : n, subtractParts(scope, x, n, split(Math.LN2)));
   return scope.onDevice ? select(lt(x, -100), 0, select(lt(100, x), Infinity, value)) : value;
 }

@@ -15,10 +15,10 @@ const PRIMITIVE_HERE = new Set([divide, sqrt, toInt]);
  * sqrt, comparisons, logic, select, isNaN, isFinite, int arithmetic (rem included), bit operations but clz32,
  * toFloat, floatBits, bitsFloat, and toInt, which must wrap as `| 0` does.
  */
-export function expandRoutines(source: Program): Program {
+export function expandRoutines(source: Program, nearest?: Scope['nearest']): Program {
   const program = simplify(source);
   const builder = new Builder(program);
-  const scope: Scope = { onDevice: false, let: (name, value) => once(builder, inline(value), name) };
+  const scope: Scope = { onDevice: false, nearest, let: (name, value) => once(builder, inline(value), name) };
 
   function body({ routine }: Call, args: Expression[]): Expression {
     return inline(routine.write(scope, ...args));

@@ -5,6 +5,8 @@ import type { Expression, Operation, Type } from '../ir.js';
 export interface Scope {
   /** A GPU may reorder and fuse float operations, and has no sure result for 1/0. Otherwise IEEE 754 holds. */
   onDevice: boolean;
+  /** The target's own instruction for a nearest whole number, if it has one. */
+  nearest?(x: Expression): Expression;
   /** Computes `value` once. */
   let(name: string, value: Expression): Expression;
 }

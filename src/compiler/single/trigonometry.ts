@@ -47,7 +47,7 @@ export const sin: Routine = {
   ...periodic,
   name: 'sin',
   write(scope, x) {
-    const n = scope.let('n', nearest(mul(x, 1 / Math.PI)));
+    const n = scope.let('n', (scope.nearest ?? nearest)(mul(x, 1 / Math.PI)));
     return reducedSine(scope, x, n, n);
   },
 };
@@ -63,7 +63,12 @@ export const cos: Routine = {
 
 function sineOfQuarter(scope: Scope, turns: Expression): Expression {
   const quarter = scope.let('quarter', turns);
-  return mul(quarter, polynomial(scope.let('square', mul(quarter, quarter)), SINE_OF_TURNS));
+  const square = scope.let('square', mul(quarter, quarter));
+  if (scope.onDevice) return mul(quarter, polynomial(square, SINE_OF_TURNS));
+  // One more product, but a CPU waits on fewer in a row.
+  const fourth = scope.let('fourth', mul(square, square));
+  const [low, high] = [0, 2].map((first) => polynomial(square, SINE_OF_TURNS.slice(first, first + 2)));
+  return mul(quarter, add(low, mul(fourth, add(high, mul(fourth, SINE_OF_TURNS[4])))));
 }
 
 /** sin(2πt). Whole turns come off exactly, however large t is. */
@@ -72,7 +77,7 @@ export const sinOfTurns: Routine = {
   name: 'sin_turns',
   parameters: ['t'],
   write(scope, t) {
-    const exact = sub(t, nearest(t));
+    const exact = sub(t, (scope.nearest ?? nearest)(t));
     // A GPU may fuse the subtraction with a product that made t, leaving more than half a turn.
     const rest = scope.let('rest', scope.onDevice ? clamp(scope, exact, 0.5) : exact);
     const folded = scope.let('folded', atMost(scope, rest, scope.let('above', sub(0.5, rest))));
@@ -86,7 +91,7 @@ export const cosOfTurns: Routine = {
   name: 'cos_turns',
   parameters: ['t'],
   write(scope, t) {
-    const distance = abs(sub(t, nearest(t)));
+    const distance = abs(sub(t, (scope.nearest ?? nearest)(t)));
     return sineOfQuarter(scope, sub(0.25, scope.onDevice ? op('min', distance, 0.5) : distance));
   },
   reference: (t) => Math.cos(2 * Math.PI * t),
@@ -96,7 +101,7 @@ export const tan: Routine = {
   ...periodic,
   name: 'tan',
   write(scope, x) {
-    const n = scope.let('n', nearest(mul(x, 2 / Math.PI)));
+    const n = scope.let('n', (scope.nearest ?? nearest)(mul(x, 2 / Math.PI)));
     const halves = PI_PARTS.map((part) => part / 2);
     const rest = scope.let('rest', clamp(scope, subtractParts(scope, x, n, halves), 0.8));
     const value = scope.let('value', oddSeries(scope, rest, TANGENT));

@@ -26,6 +26,7 @@
  *   short calls and not one long one.
  */
 import { bool, type Builder, op, type Variable } from '../build.js';
+import { nearest } from '../double/bits.js';
 import { expandDoubleRoutines } from '../double/index.js';
 import type { Expression, Operation, Program, Statement, Type } from '../ir.js';
 import { expandRoutines } from '../single/index.js';
@@ -62,7 +63,7 @@ export type BoundKernel = (...parameters: number[]) => void;
 
 /** Gives the module's bytes. It expands `sin`, `exp` and the like itself. */
 export function emitKernel(kernel: Program, layout: KernelLayout): Uint8Array<ArrayBuffer> {
-  const program = layout.floatType === 'f32' ? expandRoutines(kernel) : expandDoubleRoutines(kernel);
+  const program = layout.floatType === 'f32' ? expandRoutines(kernel, nearest) : expandDoubleRoutines(kernel);
   return new Emitter(program, assignAddresses(program, layout, layout.floatType), layout).encode();
 }
 

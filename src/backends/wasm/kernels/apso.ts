@@ -9,8 +9,8 @@ import {
 } from '../arithmetic.js';
 import type { Field, KernelBuilder, View } from '../builder.js';
 import type { Kernel } from '../kernel.js';
-import { highHalf, lowHalf, normal, uniform } from '../stream.js';
-import { SLOWEST, wholeSwarm } from './pso.js';
+import { normal, uniform } from '../stream.js';
+import { pull, SLOWEST, wholeSwarm } from './pso.js';
 
 const [EXPLORATION, EXPLOITATION, CONVERGENCE, JUMPING_OUT] = [0, 1, 2, 3];
 /** By phase: the open range of the factor in which it holds, and the changes of c₁ and c₂. */
@@ -56,20 +56,12 @@ export const apso: Kernel<ApsoSettings> = (builder, { settings, space, populatio
 
   /** Gives the longest move. */
   function move(bests: View): Expression {
-    const [momentum, ownPull, socialPull] = [inertia, cognitive, social].map((field) =>
-      builder.define(field.get),
-    );
-    const nextBits = stream.from(0);
+    const weights = { inertia: builder.define(inertia.get), cognitive: builder.define(cognitive.get), social: builder.define(social.get) };
+    pull(builder, velocities, { bests, guide: builder.leader, ...weights }, builder.geneDraws(0));
     const motion = builder.motion();
     builder.eachGene((d) => {
-      const bits = nextBits();
-      const position = builder.define(positions.get(d));
-      const pulled = add(
-        add(mul(momentum, velocities.get(d)), mul(lowHalf(bits, ownPull), sub(bests.get(d), position))),
-        mul(highHalf(bits, socialPull), sub(builder.leader.get(d), position)),
-      );
-      const velocity = builder.clamp(pulled, backwardLimits(d), limits(d));
-      const [moved, speed] = [builder.define(add(position, velocity)), builder.define(abs(velocity))];
+      const velocity = builder.clamp(velocities.get(d), backwardLimits(d), limits(d));
+      const [moved, speed] = [builder.define(add(positions.get(d), velocity)), builder.define(abs(velocity))];
       const wall = builder.withinBounds(moved, d);
       positions.set(d, wall);
       velocities.set(d, select(and(eq(wall, moved), lt(SLOWEST[builder.precision], speed)), velocity, 0));
@@ -129,8 +121,8 @@ export const apso: Kernel<ApsoSettings> = (builder, { settings, space, populatio
     inertia.set(div(1, add(1, mul(1.5, exp(mul(-2.6, factor.get))))));
 
     const rate = builder.define(add(0.05, uniform(builder.everyone().bits(0), 0.05)));
-    const changed = (pull: Field, changes: number[]): Expression =>
-      builder.clamp(add(pull.get, mul(rate, byPhase(phase.get, changes.map(float)))), 1.5, 2.5);
+    const changed = (weight: Field, changes: number[]): Expression =>
+      builder.clamp(add(weight.get, mul(rate, byPhase(phase.get, changes.map(float)))), 1.5, 2.5);
     const [ownPull, socialPull] = [changed(cognitive, COGNITIVE_CHANGES), changed(social, SOCIAL_CHANGES)];
     const shrink = builder.define(min(div(4, add(ownPull, socialPull)), 1));
     cognitive.set(mul(ownPull, shrink));

@@ -7,7 +7,7 @@ import type { Kernel } from '../kernel.js';
 import { normal } from '../stream.js';
 
 export const cmaes: Kernel<CmaesSettings> = (builder, { settings, space }) => {
-  const { dimensions, positions, stream } = builder;
+  const { dimensions, positions } = builder;
   const diagonal = isDiagonal(space, settings);
   const model = builder.runNumbers('float', dimensions * (diagonal ? 2 : 1 + dimensions));
   const normals = builder.scratchTile('float', diagonal ? 0 : dimensions);
@@ -46,10 +46,10 @@ export const cmaes: Kernel<CmaesSettings> = (builder, { settings, space }) => {
   }
 
   function propose(): void {
-    const nextBits = stream.from(0);
-    if (!diagonal) builder.eachGene((d) => normals.set(d, normal(nextBits())));
+    const bitsOf = builder.geneDraws(0);
+    if (!diagonal) builder.eachGene((d) => normals.set(d, normal(bitsOf(d))));
     builder.eachGene((d) => {
-      const step = diagonal ? mul(model.get(add(d, dimensions)), normal(nextBits())) : stretched(d);
+      const step = diagonal ? mul(model.get(add(d, dimensions)), normal(bitsOf(d))) : stretched(d);
       positions.set(d, fold(builder.define(add(model.get(d), step)), d));
     });
   }

@@ -67,10 +67,10 @@ export const de: Kernel<DeSettings> = (builder, setup) => {
       const third = (): Expression =>
         order ? order.memberAt(stream.below(dimensions + 3, guides)) : partner(2);
       const bases = settings.strategy === 'best/1' ? builder.leader : parents.fetch(third());
-      const nextBits = stream.from(0);
+      const bitsOf = builder.geneDraws(0);
       const motion = builder.motion();
       builder.eachGene((d) => {
-        const crosses = or(lt(op('shiftRightZero', nextBits(), 16), threshold), eq(forced, d));
+        const crosses = or(lt(op('shiftRightZero', bitsOf(d), 16), threshold), eq(forced, d));
         const parent = builder.define(own.get(d));
         const base = order ? add(parent, mul(weight, sub(bases.get(d), parent))) : bases.get(d);
         const mutant = builder.define(add(base, mul(weight, sub(plus.get(d), minus.get(d)))));

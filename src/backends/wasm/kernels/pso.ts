@@ -6,7 +6,7 @@ import { abs, add, and, eq, floor, lt, mul, neg, or, rem, select, sub } from '..
 import { chooseScore, type KernelBuilder, type Score } from '../builder.js';
 import type { Kernel } from '../kernel.js';
 import { publishedPoints, publishedScores } from '../published.js';
-import type { View } from '../storage.js';
+import type { Column, View } from '../storage.js';
 import { highHalf, lowHalf, uniform } from '../stream.js';
 
 /** A velocity left to decay would end up subnormal, where a CPU is a hundred times slower. */
@@ -67,24 +67,33 @@ export const pso: Kernel<PsoSettings> = (builder, { settings, space }) => {
       const { bests, guide, keep } = topology.recall();
       const inertia = builder.define(add(firstInertia, mul(inertiaChange, builder.progress)));
       const sharedBits = settings.factors === 'shared' && builder.everyone().bits(0);
-      const nextBits = sharedBits ? () => sharedBits : stream.from(0);
+      const bitsOf = sharedBits ? () => sharedBits : builder.geneDraws(0);
+      pull(builder, velocities, { bests, guide, inertia, cognitive, social }, bitsOf);
       const motion = builder.motion();
       builder.eachGene((d) => {
-        const bits = nextBits();
-        const position = builder.define(positions.get(d));
-        const pulled = add(
-          add(mul(inertia, velocities.get(d)), mul(lowHalf(bits, cognitive), sub(bests.get(d), position))),
-          mul(highHalf(bits, social), sub(guide.get(d), position)),
-        );
-        const velocity = builder.clamp(pulled, backwardLimits(d), limits(d));
+        const velocity = builder.clamp(velocities.get(d), backwardLimits(d), limits(d));
         const speed = builder.define(abs(velocity));
         motion.note(speed, d);
-        confine(d, builder.define(add(position, velocity)), velocity, lt(SLOWEST[builder.precision], speed));
+        const moved = builder.define(add(positions.get(d), velocity));
+        confine(d, moved, velocity, lt(SLOWEST[builder.precision], speed));
       });
       return (score) => (keep(score), motion.longest);
     },
   };
 };
+
+type Pulls = Record<'bests' | 'guide', View> & Record<'inertia' | 'cognitive' | 'social', Expression>;
+
+/** Pulls the velocities toward the particles' bests and their guides, with no limit yet. */
+export function pull(builder: KernelBuilder, velocities: View, pulls: Pulls, bitsOf: Column): void {
+  const { bests, guide, inertia, cognitive, social } = pulls;
+  builder.eachGene((d) => {
+    const [bits, position] = [bitsOf(d), builder.define(builder.positions.get(d))];
+    const own = mul(lowHalf(bits, cognitive), sub(bests.get(d), position));
+    const shared = mul(highHalf(bits, social), sub(guide.get(d), position));
+    velocities.set(d, add(add(mul(inertia, velocities.get(d)), own), shared));
+  });
+}
 
 export function wholeSwarm(builder: KernelBuilder): Topology {
   const bests = builder.points('bests');

@@ -84,8 +84,8 @@ export const sa: Kernel<SaSettings> = (builder, { settings, space, horizon }) =>
     const step = builder.define(steps.get);
     // A step of 0 copies the genes of a chain that moves only one.
     const common = builder.define(select(movesAll, step, 0));
-    const nextBits = stream.from(0);
-    builder.eachGene((d) => positions.set(d, shift(currents.get(d), d, nextBits(), common)));
+    const bitsOf = builder.geneDraws(0);
+    builder.eachGene((d) => positions.set(d, shift(currents.get(d), d, bitsOf(d), common)));
     builder.if(lt(chosen, dimensions), () => {
       const power = mul(log(div(longestStep, step)), highHalf(stream.bits(dimensions + 1)));
       const [gene, span] = [builder.define(currents.get(chosen)), builder.define(mul(step, exp(power)))];

@@ -54,10 +54,10 @@ export const archiveColony: Kernel<AcoSettings> = (builder, { settings, space, p
 
   function sample(): Expression {
     const row = builder.define(mul(pickGuide(), dimensions));
-    const nextBits = stream.from(0);
+    const bitsOf = builder.geneDraws(0);
     const motion = builder.motion();
     builder.eachGene((d) => {
-      const bits = nextBits();
+      const bits = bitsOf(d);
       const [centre, spread] = [archive, spreads].map((table) => builder.define(table.get(add(row, d))));
       const moved = builder.define(add(centre, mul(spread, normal(bits))));
       const wall = builder.withinBounds(moved, d);

@@ -65,9 +65,9 @@ export function breeder(
 
   return (parents) => {
     const cuts = drawCuts(builder, recipe);
-    const nextBits = stream.from(BREEDING);
+    const bitsOf = builder.geneDraws(BREEDING);
     builder.eachGene((d) => {
-      const bits = nextBits();
+      const bits = bitsOf(d);
       const [own, other] = parents.slice(0, 2).map((row) => builder.define(row.get(d)));
       const fromMate = loci
         ? cuts.map((cut) => le(cut, loci(d))).reduce((odd, passed) => ne(odd, passed), bool(false))
