@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { float, input, int, op } from '../../src/compiler/build.js';
 import { estimateCost } from '../../src/compiler/cost.js';
+import { nearest } from '../../src/compiler/double/bits.js';
 import { expandRoutines } from '../../src/compiler/single/index.js';
 import { rewriteProgram } from '../../src/compiler/walk.js';
 import { compareInSingle } from '../support/shader-comparison.js';
@@ -75,7 +76,7 @@ describe('expandRoutines', () => {
       op('div', op('mul', 4 * Math.PI, x), 2),
     ];
     for (const angle of angles) {
-      expect(operationsIn(expandRoutines(formula(op('cos', angle))))).toHaveLength(15);
+      expect(operationsIn(expandRoutines(formula(op('cos', angle)), nearest))).toHaveLength(15);
       expect(evaluate(formula(op('cos', angle)), [[0], [0.5], [2 ** 23 + 1]]).flat()).toEqual([1, -1, 1]);
     }
   });

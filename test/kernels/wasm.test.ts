@@ -29,7 +29,14 @@ afterEach(() => vi.restoreAllMocks());
 describe.each(Object.keys(KERNELS))('%s', (method) => {
   for (const { name, objective, options, leeway } of CASES[method]) {
     test(`one step equals the reference: ${name}`, () =>
-      compareSteps(objective, { ...options, backend }, leeway));
+      compareSteps(objective, { ...options, backend, precision: 'single' }, leeway));
+    test(`and in double precision, to ten digits: ${name}`, () =>
+      // Left to itself, the reference judges an equality by the size of its terms at each point.
+      compareSteps(
+        objective,
+        { equalityTolerance: 1e-8, ...options, backend, precision: 'double' },
+        { steps: 3, ...leeway, tolerance: 1e-10 },
+      ));
   }
 
   test('each of many runs, with its own data, equals that run alone', async () => {

@@ -44,7 +44,9 @@ export class DoubleScope implements Scope {
       if (i % 2) return [];
       return i + 1 < coefficients.length ? add(mul(x, coefficients[i + 1]), even) : even;
     });
-    return pairs.length === 1 ? (pairs[0] as Expression) : this.polynomial(this.let('square', mul(x, x)), pairs);
+    return pairs.length === 1
+      ? (pairs[0] as Expression)
+      : this.polynomial(this.let('square', mul(x, x)), pairs);
   }
 
   /** x + x³·P(x²). */

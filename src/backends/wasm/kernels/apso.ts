@@ -56,7 +56,11 @@ export const apso: Kernel<ApsoSettings> = (builder, { settings, space, populatio
 
   /** Gives the longest move. */
   function move(bests: View): Expression {
-    const weights = { inertia: builder.define(inertia.get), cognitive: builder.define(cognitive.get), social: builder.define(social.get) };
+    const weights = {
+      inertia: builder.define(inertia.get),
+      cognitive: builder.define(cognitive.get),
+      social: builder.define(social.get),
+    };
     pull(builder, velocities, { bests, guide: builder.leader, ...weights }, builder.geneDraws(0));
     const motion = builder.motion();
     builder.eachGene((d) => {
