@@ -32,6 +32,20 @@ export function addScaled(target: Float64Array, factor: number, source: Float64A
   for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
 }
 
+/** factor · source, in a new array. Several times as quick as `map`. */
+export function times(factor: number, source: Float64Array): Float64Array {
+  const result = new Float64Array(source.length);
+  for (let i = 0; i < result.length; i++) result[i] = factor * source[i];
+  return result;
+}
+
+/** a − b, in a new array. */
+export function difference(a: Float64Array, b: Float64Array): Float64Array {
+  const result = new Float64Array(a.length);
+  for (let i = 0; i < result.length; i++) result[i] = a[i] - b[i];
+  return result;
+}
+
 export function rowOf(matrix: Float64Array, n: number, row: number): Float64Array {
   return matrix.subarray(row * n, (row + 1) * n);
 }

@@ -68,7 +68,8 @@ interface Inverse {
 }
 
 /** Inverts the free variables' part of the Hessian. Along flat directions the diagonal `guess` stands in. */
-function invert(hessian: Float64Array, { free, scale }: View, guess: Float64Array): Inverse {
+function invert(hessian: Float64Array, { held, scale }: View, guess: Float64Array): Inverse {
+  const free = [...scale.keys()].filter((d) => !held.includes(d));
   const [n, size] = [scale.length, free.length];
   const units = Float64Array.from(free, (d) => {
     const curvature = Math.abs(hessian[d * n + d]);

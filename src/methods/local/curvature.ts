@@ -10,6 +10,20 @@ export interface Curvature {
   learn(move: Float64Array, change: Float64Array): void;
 }
 
+/** target += factor · source, and then target·other. Each round of the recursion is one such pass. */
+function addThenDot(target: Float64Array, factor: number, source: Float64Array, other: Float64Array): number {
+  const n = target.length;
+  // Two sums, so that an addition need not wait for the one before.
+  let even = 0;
+  let odd = 0;
+  for (let d = 1; d < n; d += 2) {
+    even += (target[d - 1] += factor * source[d - 1]) * other[d - 1];
+    odd += (target[d] += factor * source[d]) * other[d];
+  }
+  if (n % 2 === 1) even += (target[n - 1] += factor * source[n - 1]) * other[n - 1];
+  return even + odd;
+}
+
 /** The last `memory` moves, by Nocedal's two-loop recursion. With none it is Barzilai and Borwein's step length. */
 export class LimitedMemory implements Curvature {
   diagonal: Float64Array = new Float64Array(0);
@@ -21,14 +35,17 @@ export class LimitedMemory implements Curvature {
     const { pairs, diagonal } = this;
     const result = vector.slice();
     const shares = new Float64Array(pairs.length);
+    let along = pairs.length > 0 ? dot(pairs.at(-1)!.move, result) : 0;
     for (let k = pairs.length - 1; k >= 0; k--) {
-      shares[k] = dot(pairs[k].move, result) / pairs[k].product;
-      addScaled(result, -shares[k], pairs[k].change);
+      shares[k] = along / pairs[k].product;
+      along = addThenDot(result, -shares[k], pairs[k].change, pairs[Math.max(k - 1, 0)].move);
     }
     for (let d = 0; d < result.length; d++) result[d] *= diagonal[d];
-    pairs.forEach(({ move, change, product }, k) => {
-      addScaled(result, shares[k] - dot(change, result) / product, move);
-    });
+    along = pairs.length > 0 ? dot(pairs[0].change, result) : 0;
+    for (let k = 0; k < pairs.length; k++) {
+      const next = pairs[Math.min(k + 1, pairs.length - 1)];
+      along = addThenDot(result, shares[k] - along / pairs[k].product, pairs[k].move, next.change);
+    }
     return result;
   }
 
@@ -43,7 +60,8 @@ export class LimitedMemory implements Curvature {
     let expected = 0;
     for (let d = 0; d < change.length; d++) expected += change[d] * diagonal[d] * change[d];
     if (!(expected > 0)) return;
-    for (let d = 0; d < diagonal.length; d++) diagonal[d] *= product / expected;
+    const factor = product / expected;
+    for (let d = 0; d < diagonal.length; d++) diagonal[d] *= factor;
     if (pairs.push({ move, change, product }) > this.memory) pairs.shift();
   }
 }
@@ -89,7 +107,9 @@ export class FullMemory implements Curvature {
     const half = (1 + dot(change, image) / product) / 2;
     const partner = move.map((entry, d) => (half * entry - image[d]) / product);
     for (let i = 0; i < n; i++) {
-      for (let k = 0; k < n; k++) matrix[i * n + k] += move[i] * partner[k] + partner[i] * move[k];
+      const own = move[i];
+      const other = partner[i];
+      for (let k = 0; k < n; k++) matrix[i * n + k] += own * partner[k] + other * move[k];
     }
   }
 

@@ -2,7 +2,7 @@
  * The loop of every method that follows a gradient. The method's model of curvature gives a direction
  * that allows for bounds and constraints, and a line search on the augmented Lagrangian gives the step.
  */
-import { addScaled, dot, norm } from '../../calculus/linear-algebra.js';
+import { difference, dot, norm, times } from '../../calculus/linear-algebra.js';
 import type { SequentialSetup } from '../method.js';
 import { END_OF_ITERATION, type Steps } from '../../problem/batch.js';
 import { type Curvature, ensureCurvature } from './curvature.js';
@@ -24,7 +24,7 @@ export interface Rule {
   wolfe: number;
   lineSearch?: LineSearchName;
 
-  /** Called at each point before `curvature.solve`. Only the variables in `free` will move. */
+  /** Called at each point before `curvature.solve`. */
   prepare?(view: View): Steps<void> | undefined;
   /** May change the model's direction in place. `follows` says that the last step was on the same function and face. */
   turn?(direction: Float64Array, gradient: Float64Array, follows: boolean): void;
@@ -36,7 +36,8 @@ export interface Rule {
 export interface View {
   /** The merit's gradient, without the parts that press on a bound. */
   gradient: Float64Array;
-  free: readonly number[];
+  /** The variables that stay at their bounds. */
+  held: readonly number[];
   scale: Float64Array;
   hessian(): Steps<Float64Array>;
 }
@@ -131,10 +132,20 @@ class Descent {
     this.follows = false;
   }
 
-  /** Zeroes the variables that are held at a bound. */
+  private pressingOnBounds(gradient: Float64Array): number[] {
+    const { point } = this.here;
+    const { lower, upper } = this.landscape.region;
+    const pressing: number[] = [];
+    for (let d = 0; d < point.length; d++)
+      if ((point[d] <= lower[d] && gradient[d] > 0) || (point[d] >= upper[d] && gradient[d] < 0)) pressing.push(d);
+    return pressing;
+  }
+
+  /** Without the variables that are held at a bound. It is `vector` itself if there are none. */
   private masked(vector: Float64Array): Float64Array {
-    for (const d of this.held) vector[d] = 0;
-    return vector;
+    const free = this.held.length > 0 ? vector.slice() : vector;
+    for (const d of this.held) free[d] = 0;
+    return free;
   }
 
   private meritGradient(): Float64Array {
@@ -143,22 +154,17 @@ class Descent {
 
   private *plan(): Steps<Plan> {
     const { here, rule, landscape } = this;
-    const { point } = here;
-    const { lower, upper } = landscape.region;
     const isConstrained = here.outputs.length > 1;
     const gradient = this.meritGradient();
-    const [held, free]: number[][] = [[], []];
-    for (let d = 0; d < point.length; d++) {
-      const presses = gradient[d] > 0 ? point[d] <= lower[d] : gradient[d] < 0 && point[d] >= upper[d];
-      (presses && (!isConstrained || point.length > MANY) ? held : free).push(d);
-    }
+    const held = !isConstrained || here.point.length > MANY ? this.pressingOnBounds(gradient) : [];
     this.follows &&= held.length === this.held.length && held.every((d, k) => d === this.held[k]);
     this.held = held;
+    const freeGradient = this.masked(gradient);
     const hessian = (): Steps<Float64Array> => landscape.hessian(here, this.multipliers);
-    yield* rule.prepare?.({ gradient: this.masked(gradient), free, scale: landscape.scale, hessian }) ?? [];
+    yield* rule.prepare?.({ gradient: freeGradient, held, scale: landscape.scale, hessian }) ?? [];
 
     let plan = this.solve();
-    if (isConstrained && this.updateMultipliers(plan, gradient)) {
+    if (isConstrained && this.updateMultipliers(plan, freeGradient)) {
       plan = this.solve();
       this.follows = false;
     }
@@ -171,7 +177,7 @@ class Descent {
   private solve(): Plan {
     const { point, jacobian } = this.here;
     const solve = (vector: Float64Array): Float64Array =>
-      this.masked(this.rule.curvature.solve(this.masked(vector.slice())));
+      this.masked(this.rule.curvature.solve(this.masked(vector)));
     const conditions = this.lagrangian.conditionsAt(this.here);
     return solveSubproblem(
       { point, gradient: jacobian.subarray(0, point.length), conditions, solve },
@@ -205,7 +211,7 @@ class Descent {
     const wasBlocked = this.path?.isBlocked ?? false;
     this.path = path;
     this.step = 0;
-    const length = landscape.relativeLength(here.point, plan.direction);
+    const { length } = path;
     if (!(path.start.slope < 0 && length > setup.tolerance && length < Infinity)) {
       path.isBlocked = wasBlocked;
       return 'stuck';
@@ -218,7 +224,7 @@ class Descent {
     if (step === 0) return 'stuck';
 
     const next = yield* path.iterateAt(step);
-    const move = next.point.map((x, d) => x - here.point[d]);
+    const move = difference(next.point, here.point);
     this.learn(next, move, plan, step);
     const gain = path.start.value - value;
     this.shortSteps = gain > -0.65 * step * path.start.slope ? this.shortSteps + 1 : 0;
@@ -256,21 +262,22 @@ class Descent {
 
   /** The model is of the plain Lagrangian: the penalties' curvature is known exactly from the Jacobian. */
   private learn(next: Iterate, move: Float64Array, { force, multipliers }: Plan, step: number): void {
-    const change = gradientOf(next, multipliers);
-    addScaled(change, -1, gradientOf(this.here, multipliers));
-    this.masked(change);
+    let change = this.masked(difference(gradientOf(next, multipliers), gradientOf(this.here, multipliers)));
     if (multipliers.length > 1) {
-      const expected = force.map((entry) => step * entry);
+      const expected = times(step, force);
       ensureCurvature(move, change, expected, this.lagrangian.penaltyCurvature(next, multipliers, move));
+      change = this.masked(change);
     }
-    const product = dot(move, this.masked(change));
+    const product = dot(move, change);
     if (product > 1e-300 && product < Infinity) this.rule.curvature.learn(move, change);
   }
 
   /** Whether the model expects next to nothing of another step. At a kink it still does. */
   private isSettled(): boolean {
     const { start } = this.path!;
-    return !(Math.abs(start.slope) > Math.max(this.setup.tolerance, 1e-10) * (1 + Math.abs(start.value)));
+    // A value that ends near 0 has no size of its own, but a great fall shows that its unit is large.
+    const size = Math.max(1, 1e-12 * this.totalGain) + Math.abs(start.value);
+    return !(Math.abs(start.slope) > Math.max(this.setup.tolerance, 1e-10) * size);
   }
 
   /** Tries the cheapest remedy that is left. Returns false when there is none. */
@@ -291,12 +298,7 @@ class Descent {
     const isSettled = this.isSettled();
     if (isSettled && lagrangian.tighten(here, this.multipliers, setup.tolerance)) return true;
 
-    const travelled = surveyed
-      ? landscape.relativeLength(
-          here.point,
-          here.point.map((x, d) => x - surveyed[d]),
-        )
-      : 1;
+    const travelled = surveyed ? landscape.relativeLength(here.point, difference(here.point, surveyed)) : 1;
     const isNew = travelled > Math.max(10 * setup.tolerance, 1e-6);
     if (this.surveys >= MOST_SURVEYS || !(isNew || (!isSettled && landscape.magnify(here.point)))) {
       return lagrangian.tighten(here, this.multipliers, setup.tolerance);

@@ -36,8 +36,9 @@ const SIMILAR_SIZES = 100;
 const CLEAR_DIFFERENCE = 1e4;
 const RUNAWAY_VALUE = -1e300;
 
-/** The gradient of the outputs' weighted sum. */
+/** The gradient of the outputs' weighted sum. It may be the Jacobian itself, so copy it to change it. */
 export function gradientOf({ point, jacobian }: Iterate, weights: Float64Array): Float64Array {
+  if (weights.length === 1 && weights[0] === 1) return jacobian;
   const gradient = new Float64Array(point.length);
   weights.forEach(
     (weight, j) => weight !== 0 && addScaled(gradient, weight, rowOf(jacobian, point.length, j)),
@@ -75,10 +76,10 @@ export function hasRunAway(
   point: Float64Array,
   value: number,
 ): boolean {
-  const isOpen = (d: number): boolean => space.upper[d] - space.lower[d] === Infinity;
-  const isGone = point.some(
-    (x, d) => isOpen(d) && (Math.abs(x) > 1e50 * space.width[d] || value < RUNAWAY_VALUE),
-  );
+  const { lower, upper, width } = space;
+  let isGone = false;
+  for (let d = 0; d < point.length && !isGone; d++)
+    isGone = upper[d] - lower[d] === Infinity && (Math.abs(point[d]) > 1e50 * width[d] || value < RUNAWAY_VALUE);
   if (isGone)
     report.warnings.push('The objective seems to improve without limit. Give the variables bounds.');
   return isGone;

@@ -15,15 +15,22 @@ import type { LineSearchName } from './settings.js';
 
 /** Penalties hold only near the constraints: far along a line the objective may outrun them. */
 const LONGEST_CONSTRAINED_STEP = 4;
+/** A sum of many terms errs by this many roundings of its value. Exact slopes are the better guide within that. */
+const SUMMED_ROUNDING = 64;
 /** As a share of the step. */
 const SLOPE_STEP = 1e-4;
 
 export class Path implements SlopedLine {
   readonly start: SlopedSample;
+  /** Of a step of 1, as a share of the variables' sizes. */
+  readonly length: number;
   /** Whether some trial had no value. */
   isBlocked = false;
   /** For each variable, the step at which it reaches its bound. */
   private readonly stops: Float64Array;
+  private readonly lastStop: number;
+  /** The least step that changes some variable. */
+  private readonly leastStep: number;
   private readonly visits = new Map<number, Visit | Iterate>();
   private latest = 0;
   private noise = 0;
@@ -35,21 +42,27 @@ export class Path implements SlopedLine {
     private readonly from: Iterate,
     readonly direction: Float64Array,
   ) {
-    this.stops = direction.map((move, d) => (move === 0 ? 0 : (this.boundAhead(d) - from.point[d]) / move));
+    const { lower, upper } = landscape.region;
+    const { point } = from;
+    const stops = (this.stops = new Float64Array(point.length));
+    let lastStop = 0;
+    let speed = 0;
+    for (let d = 0; d < point.length; d++) {
+      const move = direction[d];
+      if (move === 0) continue;
+      stops[d] = ((move > 0 ? upper[d] : lower[d]) - point[d]) / move;
+      if (!(stops[d] <= lastStop)) lastStop = stops[d];
+      if (Math.abs(move) > speed * Math.abs(point[d])) speed = Math.abs(move / point[d]);
+    }
+    this.lastStop = lastStop;
+    this.leastStep = Number.EPSILON / 2 / speed;
+    this.length = landscape.relativeLength(point, direction);
     this.start = { step: 0, value: lagrangian.meritOf(from.outputs), slope: this.slopeAt(from, 0) };
   }
 
   *value(step: number): Steps<number> {
-    const { lower, upper } = this.landscape.region;
-    const { direction, stops } = this;
     let visit = this.visits.get(step);
-    if (!visit) {
-      const point = this.from.point.map((x, d) => {
-        if (direction[d] === 0) return x;
-        return step >= stops[d] ? this.boundAhead(d) : clamp(x + step * direction[d], lower[d], upper[d]);
-      });
-      this.visits.set(step, (visit = yield* this.landscape.visit(point)));
-    }
+    if (!visit) this.visits.set(step, (visit = yield* this.landscape.visit(this.pointAt(step))));
     this.latest = step;
     const value = this.lagrangian.meritOf(visit.outputs);
     this.isBlocked ||= value === Infinity;
@@ -60,7 +73,7 @@ export class Path implements SlopedLine {
   *slope(): Steps<number> {
     const step = this.latest;
     const back = SLOPE_STEP * step;
-    const isClear = -back * this.start.slope > 1000 * this.noise && back > 1000 * this.shortestStep(0);
+    const isClear = -back * this.start.slope > 1000 * this.noise && back > 1000 * this.leastStep;
     if (this.fullSlopesLeft-- > 0 || !isClear) return this.slopeAt(yield* this.iterateAt(step), step);
     return ((yield* this.value(step)) - (yield* this.value(step - back))) / back;
   }
@@ -74,10 +87,9 @@ export class Path implements SlopedLine {
 
   /** Finds a step, 0 if none helps. A step of 1 is the model's own guess. */
   *search(name: LineSearchName, curvature: number, noise: number, tolerance: number): Steps<Sample> {
-    const { landscape, start, from, direction } = this;
-    const length = landscape.relativeLength(from.point, direction);
-    const shortest = this.shortestStep(tolerance / length);
-    let longest = this.stops.reduce((a, b) => Math.max(a, b));
+    const { landscape, start, from, length } = this;
+    const shortest = Math.max(tolerance / length, this.leastStep);
+    let longest = this.lastStop;
     if (from.outputs.length > 1) longest = Math.min(longest, LONGEST_CONSTRAINED_STEP / Math.min(length, 1));
     let first = Math.min(1, longest);
     if (name === 'backtracking') return yield* backtrack(this, start, first, shortest);
@@ -89,7 +101,8 @@ export class Path implements SlopedLine {
     if (name === 'exact') curvature = landscape.isExact ? 1e-10 : 1e-6;
     else if (!landscape.isExact) [this.noise, this.fullSlopesLeft] = [noise, curvature < 0.5 ? 0 : 1];
     if (curvature < 0.5 && !landscape.isExact) first = yield* this.improveGuess(first, curvature, noise);
-    return yield* strongWolfe(this, start, first, { curvature, shortest, longest, noise });
+    const doubt = landscape.isExact ? SUMMED_ROUNDING * noise : noise;
+    return yield* strongWolfe(this, start, first, { curvature, shortest, longest, noise: doubt });
   }
 
   /** Over a short step anything smooth is nearly a polynomial: its sixth difference is tiny beside its second. */
@@ -113,26 +126,27 @@ export class Path implements SlopedLine {
     return isOff ? step * Math.min(1 / (2 * (1 - chord)), 100) : step;
   }
 
-  /** At least `floor`, and enough to change some variable. */
-  private shortestStep(floor: number): number {
-    const least = this.direction.reduce(
-      (step, move, d) => (move === 0 ? step : Math.min(step, Math.abs(this.from.point[d] / move))),
-      Infinity,
-    );
-    return Math.max(floor, (Number.EPSILON / 2) * least);
-  }
-
-  private boundAhead(d: number): number {
-    return this.direction[d] > 0 ? this.landscape.region.upper[d] : this.landscape.region.lower[d];
+  private pointAt(step: number): Float64Array {
+    const { lower, upper } = this.landscape.region;
+    const { direction, stops } = this;
+    const point = this.from.point.slice();
+    for (let d = 0; d < point.length; d++) {
+      const move = direction[d];
+      if (step < stops[d]) point[d] = clamp(point[d] + step * move, lower[d], upper[d]);
+      else if (move !== 0) point[d] = move > 0 ? upper[d] : lower[d];
+    }
+    return point;
   }
 
   /** Where a variable has just met its bound the path has two slopes; if they differ in sign this is a minimum. */
   private slopeAt(iterate: Iterate, step: number): number {
     const gradient = gradientOf(iterate, this.lagrangian.weightsAt(iterate.outputs));
-    let [onward, arriving] = [0, 0];
+    const { stops, direction } = this;
+    let onward = 0;
+    let arriving = 0;
     for (let d = 0; d < gradient.length; d++) {
-      if (step < this.stops[d]) onward += gradient[d] * this.direction[d];
-      else if (step > 0 && step === this.stops[d]) arriving += gradient[d] * this.direction[d];
+      if (step < stops[d]) onward += gradient[d] * direction[d];
+      else if (step > 0 && step === stops[d]) arriving += gradient[d] * direction[d];
     }
     if (step === 0 || arriving === 0) return onward;
     return onward + arriving > 0 ? onward + arriving : Math.min(onward, 0);

@@ -3,7 +3,7 @@
  * dual by Lawson and Hanson's active-set rule, and so needs only products with the inverse Hessian.
  */
 import type { Region } from '../../calculus/differences.js';
-import { addScaled, cholesky, dot, solveCholesky } from '../../calculus/linear-algebra.js';
+import { addScaled, cholesky, dot, solveCholesky, times } from '../../calculus/linear-algebra.js';
 
 /** offset + normal·step is wanted at most 0, or at 0. An excess e costs e²/(2·softness). */
 export interface Condition {
@@ -50,7 +50,8 @@ function excessOf(row: Row, direction: Float64Array): number {
 }
 
 export function solveSubproblem(subproblem: Subproblem, region: Region): Plan {
-  const direction = subproblem.solve(subproblem.gradient).map((entry) => -entry);
+  const force = times(-1, subproblem.gradient);
+  const direction = subproblem.solve(force);
   const rows: Row[] = subproblem.conditions.map((condition) => ({ ...condition, multiplier: 0 }));
   const room = rows.length > 0 ? MOST_BOUNDS.withConditions : MOST_BOUNDS.alone;
   let active: Row[] = [];
@@ -70,7 +71,6 @@ export function solveSubproblem(subproblem: Subproblem, region: Region): Plan {
   // Once more, to take out what the first solution lost to cancellation.
   active = balance(active, direction);
 
-  const force = subproblem.gradient.map((slope) => -slope);
   for (const { normal, multiplier, axis, offset } of active) {
     addScaled(force, -multiplier, normal);
     if (axis !== undefined) direction[axis] = -offset * normal[axis];
@@ -89,8 +89,10 @@ function crossedBounds(
 ): Row[] {
   const gap = (d: number): number => (direction[d] > 0 ? upper[d] - point[d] : point[d] - lower[d]);
   const crossed: number[] = [];
-  for (let d = 0; d < point.length; d++)
-    if (Math.abs(direction[d]) > gap(d) && !taken.has(d)) crossed.push(d);
+  for (let d = 0; d < point.length; d++) {
+    const crosses = direction[d] > upper[d] - point[d] || direction[d] < lower[d] - point[d];
+    if (crosses && !taken.has(d)) crossed.push(d);
+  }
   crossed.sort((a, b) => gap(a) / Math.abs(direction[a]) - gap(b) / Math.abs(direction[b]));
   return crossed.slice(0, room - taken.size).map((axis) => {
     const normal = new Float64Array(point.length);

@@ -1,6 +1,6 @@
 /** The loop of sequential quadratic programming: a step from the quadratic program, a search along it, an update. */
 import { sizeOf } from '../../calculus/differences.js';
-import { addScaled, norm } from '../../calculus/linear-algebra.js';
+import { difference, norm } from '../../calculus/linear-algebra.js';
 import { END_OF_ITERATION, type Steps } from '../../problem/batch.js';
 import { clamp } from '../../problem/space.js';
 import { subkey, uniform } from '../../random.js';
@@ -126,8 +126,7 @@ export class SqpSearch {
         : yield* merit.search(linear, this.program, move, slope, Math.max(setup.tolerance, 1e-15));
       if (accepted) {
         const next = yield* landscape.differentiate(accepted.visit);
-        const change = gradientOf(next, this.multipliers);
-        addScaled(change, -1, gradientOf(this.here, this.multipliers));
+        const change = difference(gradientOf(next, this.multipliers), gradientOf(this.here, this.multipliers));
         updateHessian(this.program, accepted.coordinates, this.scaled(change), this.updates++ === 0);
         this.valueScale = Math.min(this.valueScale + Math.abs(this.here.outputs[0] - next.outputs[0]), 1);
         this.here = next;
@@ -221,7 +220,6 @@ export class SqpSearch {
   }
 
   private isNear({ point }: Iterate): boolean {
-    const offset = point.map((x, d) => this.here.point[d] - x);
-    return this.landscape.relativeLength(point, offset) < NUDGE.minimum / 20;
+    return this.landscape.relativeLength(point, difference(this.here.point, point)) < NUDGE.minimum / 20;
   }
 }
