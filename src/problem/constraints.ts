@@ -109,11 +109,6 @@ export function readPenalty(option: unknown, constraints: readonly Constraint[])
   return constraints.length > 0 ? penalty : undefined;
 }
 
-/** How far a residual is on the wrong side: negative for an inequality with a margin. */
-export function excessOf({ equality }: Constraint, residual: number, equalityTolerance = 1e-8): number {
-  return equality ? Math.abs(residual) - equalityTolerance : residual;
-}
-
 /** What the penalty adds, given each constraint's excess. problem/program.ts builds the same sum in the IR. */
 export function penaltyOf(
   penalty: Penalty,

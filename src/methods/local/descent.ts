@@ -137,7 +137,8 @@ class Descent {
     const { lower, upper } = this.landscape.region;
     const pressing: number[] = [];
     for (let d = 0; d < point.length; d++)
-      if ((point[d] <= lower[d] && gradient[d] > 0) || (point[d] >= upper[d] && gradient[d] < 0)) pressing.push(d);
+      if ((point[d] <= lower[d] && gradient[d] > 0) || (point[d] >= upper[d] && gradient[d] < 0))
+        pressing.push(d);
     return pressing;
   }
 

@@ -79,7 +79,8 @@ export function hasRunAway(
   const { lower, upper, width } = space;
   let isGone = false;
   for (let d = 0; d < point.length && !isGone; d++)
-    isGone = upper[d] - lower[d] === Infinity && (Math.abs(point[d]) > 1e50 * width[d] || value < RUNAWAY_VALUE);
+    isGone =
+      upper[d] - lower[d] === Infinity && (Math.abs(point[d]) > 1e50 * width[d] || value < RUNAWAY_VALUE);
   if (isGone)
     report.warnings.push('The objective seems to improve without limit. Give the variables bounds.');
   return isGone;

@@ -44,7 +44,7 @@ export class SqpSearch {
   private nudges = 0;
 
   constructor(
-    private readonly setup: SequentialSetup<unknown> & { equalityTolerance?: number },
+    private readonly setup: SequentialSetup<unknown>,
     private readonly landscape: Landscape,
     private readonly tally: Tally,
     private here: Iterate,
@@ -126,7 +126,10 @@ export class SqpSearch {
         : yield* merit.search(linear, this.program, move, slope, Math.max(setup.tolerance, 1e-15));
       if (accepted) {
         const next = yield* landscape.differentiate(accepted.visit);
-        const change = difference(gradientOf(next, this.multipliers), gradientOf(this.here, this.multipliers));
+        const change = difference(
+          gradientOf(next, this.multipliers),
+          gradientOf(this.here, this.multipliers),
+        );
         updateHessian(this.program, accepted.coordinates, this.scaled(change), this.updates++ === 0);
         this.valueScale = Math.min(this.valueScale + Math.abs(this.here.outputs[0] - next.outputs[0]), 1);
         this.here = next;
