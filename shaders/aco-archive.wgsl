@@ -20,7 +20,7 @@ fn archive_slot(rank: u32, d: u32) -> u32 {
 }
 
 fn is_filling() -> bool {
-  return now.iteration < FILLING_ITERATIONS;
+  return now.iteration < settings.filling_iterations;
 }
 
 // The reference's `pickGuide`.
@@ -40,7 +40,7 @@ fn prepare(member: u32) {
 
 // The reference's `sample`.
 fn propose(member: u32, d: u32) -> Pack {
-  if FILLING_ITERATIONS > 1u && is_filling() {
+  if FILLS_SLOWLY && is_filling() {
     return random_pack(this_key, d);
   }
   let entry = entries[archive_slot(guide, d)];
@@ -108,5 +108,5 @@ fn measure(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) gr
   for (var other = 0u; other < ARCHIVE; other++) {
     sum += min(abs(intake.arrivals[archive_slot(other, d)].incoming - gene), widest);
   }
-  entries[archive_slot(0u, thread)] = Entries(gene, max(DEVIATION * sum / f32(ARCHIVE - 1u), table(ARCHIVE + d)));
+  entries[archive_slot(0u, thread)] = Entries(gene, max(settings.deviation * sum / f32(ARCHIVE - 1u), table(ARCHIVE + d)));
 }

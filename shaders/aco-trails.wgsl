@@ -39,11 +39,11 @@ fn lay(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups
     let is_marked = colony.marked[row_slot(row)].marks == column
       || (UNDIRECTED && colony.marked[row_slot(column)].marks == row);
     let before = select(trails[now.run * CELLS + cell].pheromones, 1.0, now.iteration == 1u);
-    let laid = max((1.0 - EVAPORATION) * before + select(0.0, EVAPORATION, is_marked), table(row));
+    let laid = max((1.0 - settings.evaporation) * before + select(0.0, settings.evaporation, is_marked), table(row));
     let pheromone = select(laid, 1.0, is_restart);
     var scent = pheromone;
-    if PHEROMONE_WEIGHT != 1.0 {
-      scent = pow(pheromone, PHEROMONE_WEIGHT);
+    if settings.pheromone_weight != 1.0 {
+      scent = pow(pheromone, settings.pheromone_weight);
     }
     if HAS_DISTANCES {
       scent *= table(NEARNESS_START + cell);
@@ -158,7 +158,7 @@ fn finish(best: Report, improved: bool) -> f32 {
     colony.marked[row_slot(row)] = Marked(column, column);
   }
   progress.idle = select(progress.idle + 1u, 0u, is_elite);
-  progress.age = select(progress.age + 1u, 0u, progress.idle >= RESTART_AFTER);
+  progress.age = select(progress.age + 1u, 0u, progress.idle >= settings.restart_after);
   colony.progress[now.run] = progress;
   return NEVER;
 }

@@ -12,6 +12,10 @@ var<private> learning_gene: u32;
 var<private> learning_step: f32;
 var<private> longest: Pack;
 
+fn sample_slot(member: u32) -> u32 {
+  return now.run * settings.sample + member;
+}
+
 fn next_phase(factor: f32, phase: u32) -> u32 {
   let holds = (vec4f(factor) > vec4f(0.4, 0.2, -1.0, 0.7)) & (vec4f(factor) < vec4f(0.8, 0.6, 0.3, 2.0));
   let next = (phase + 1u) % 4u;
@@ -22,14 +26,14 @@ fn next_phase(factor: f32, phase: u32) -> u32 {
 
 fn velocity_limit(pack: u32) -> Pack {
   // The `min` keeps the product from overflowing.
-  return min(width(pack), Pack(WIDEST / max(VELOCITY_LIMIT, 1.0))) * VELOCITY_LIMIT;
+  return min(width(pack), Pack(WIDEST / max(settings.velocity_limit, 1.0))) * settings.velocity_limit;
 }
 
 fn prepare(member: u32) {
   let control = swarm.control[now.run];
   weights = vec3f(control.inertia, control.cognitive, control.social);
-  is_learner = ELITIST_LEARNING && control.phase == CONVERGENCE && member % SAMPLE == control.learner;
-  let rate = FIRST_RATE + (LAST_RATE - FIRST_RATE) * min(f32(now.iteration) / f32(stage.horizon), 1.0);
+  is_learner = ELITIST_LEARNING && control.phase == CONVERGENCE && member % settings.sample == control.learner;
+  let rate = settings.first_rate + (settings.last_rate - settings.first_rate) * min(f32(now.iteration) / f32(stage.horizon), 1.0);
   learning_step = rate * gene_of(pack_normal(this_key, DIMENSIONS), 0u);
   learning_gene = below(this_key, DIMENSIONS + 1u, DIMENSIONS);
   longest = Pack(0.0);
@@ -62,7 +66,7 @@ fn propose(member: u32, pack: u32) -> Pack {
 
 fn mean_distance(member: u32) -> f32 {
   var sum = 0.0;
-  for (var other = 0u; other < SAMPLE; other++) {
+  for (var other = 0u; other < settings.sample; other++) {
     var squares = Pack(0.0);
     for (var pack = 0u; pack < PACKS; pack++) {
       // An unbounded particle can stray so far that the square would overflow.
@@ -71,7 +75,7 @@ fn mean_distance(member: u32) -> f32 {
     }
     sum += sqrt(total(squares));
   }
-  return sum / f32(max(SAMPLE - u32(member < SAMPLE), 1u));
+  return sum / f32(max(settings.sample - u32(member < settings.sample), 1u));
 }
 
 fn accept(member: u32, score: Score) -> f32 {
@@ -86,8 +90,8 @@ fn accept(member: u32, score: Score) -> f32 {
 }
 
 fn settle(member: u32) {
-  if member < SAMPLE {
-    swarm.sampled[now.run * SAMPLE + member].distances = mean_distance(member);
+  if member < settings.sample {
+    swarm.sampled[sample_slot(member)].distances = mean_distance(member);
   }
 }
 
@@ -100,15 +104,15 @@ fn finish(best: Report, improved: bool) -> f32 {
     control.phase = EXPLORATION;
   }
   control.champion = select(control.champion, best.member, improved);
-  var own = swarm.sampled[now.run * SAMPLE + min(control.champion, SAMPLE - 1u)].distances;
-  if stage.population > SAMPLE && control.champion >= SAMPLE {
+  var own = swarm.sampled[sample_slot(min(control.champion, settings.sample - 1u))].distances;
+  if stage.population > settings.sample && control.champion >= settings.sample {
     own = mean_distance(control.champion);
   }
   var least = own;
   var most = own;
   var worst = reports[member_slot(0u)];
-  for (var member = 0u; member < SAMPLE; member++) {
-    let mean = swarm.sampled[now.run * SAMPLE + member].distances;
+  for (var member = 0u; member < settings.sample; member++) {
+    let mean = swarm.sampled[sample_slot(member)].distances;
     least = min(least, mean);
     most = max(most, mean);
     let report = reports[member_slot(member)];

@@ -4,7 +4,7 @@
 // The motion of a method that never converges by it.
 const NEVER = 1.0e38;
 
-// As src/backends/webgpu/engine.ts reads them.
+// As src/backends/device/replay.ts reads them.
 const GOES_ON = 0u;
 const REACHED_TARGET = 1u;
 const CONVERGED = 2u;
@@ -104,7 +104,7 @@ fn close_iteration(best: Report, improved: bool) {
   runs[now.run].leader = now.leader;
   runs[now.run].halted = u32(verdict != GOES_ON || now.iteration == runs[now.run].last_iteration);
   runs[now.run].iteration = now.iteration + 1u;
-  reports[stage.trace_start + (now.iteration - dispatch.first_iteration) * stage.runs + now.run] = Report(now.leader, f32(verdict), best.member);
+  reports[stage.trace_start + (now.iteration - dispatch.first_iteration) * stage.runs + now.run] = Report(now.leader, f32(verdict), 0u);
 }
 
 // `judge` in src/backends/search.ts is the twin.

@@ -27,7 +27,7 @@ fn partner_offsets() -> vec3u {
 
 fn trial_weight(member: u32, key: u32) -> f32 {
   if !ADAPTS_WEIGHT {
-    return FIRST_WEIGHT;
+    return settings.first_weight;
   }
   let draws = halves(random_bits(key, DIMENSIONS + 1u));
   let fresh = LEAST_WEIGHT + (1.0 - LEAST_WEIGHT) * draws.y;
@@ -36,7 +36,7 @@ fn trial_weight(member: u32, key: u32) -> f32 {
 
 fn trial_crossover_rate(member: u32, key: u32) -> f32 {
   if !ADAPTS_CROSSOVER_RATE {
-    return FIRST_CROSSOVER_RATE;
+    return settings.first_crossover_rate;
   }
   let draws = halves(random_bits(key, DIMENSIONS + 2u));
   return select(memories[member_slot(member)].crossover_rates, draws.y, draws.x < REDRAW);
@@ -56,7 +56,7 @@ fn prepare(member: u32) {
   minus = partners.y;
   third = partners.z;
   if GUIDED {
-    third = ranked(below(this_key, DIMENSIONS + 3u, GUIDES));
+    third = ranked(below(this_key, DIMENSIONS + 3u, settings.guides));
   }
   longest = Pack(0.0);
 }
@@ -96,8 +96,8 @@ fn settle(member: u32) {
     memories[member_slot(member)] = Memories(
       score.value,
       score.violation,
-      select(trial_weight(member, key), FIRST_WEIGHT, is_start),
-      select(trial_crossover_rate(member, key), FIRST_CROSSOVER_RATE, is_start),
+      select(trial_weight(member, key), settings.first_weight, is_start),
+      select(trial_crossover_rate(member, key), settings.first_crossover_rate, is_start),
     );
     for (var pack = 0u; pack < PACKS; pack++) {
       parents[slot(member, pack)] = positions[slot(member, pack)];
@@ -108,7 +108,7 @@ fn settle(member: u32) {
 // A budget below the population leaves members that were never scored, and they must rank last.
 fn finish(best: Report, improved: bool) -> f32 {
   for (var member = now.moving; now.iteration == 0u && member < stage.population; member++) {
-    memories[member_slot(member)] = Memories(WORST, WORST, FIRST_WEIGHT, FIRST_CROSSOVER_RATE);
+    memories[member_slot(member)] = Memories(WORST, WORST, settings.first_weight, settings.first_crossover_rate);
   }
   return best.motion;
 }

@@ -14,7 +14,7 @@ fn cross_bits(d: u32, own: f32, other: f32, whole: f32) -> f32 {
   if !CROSSES_BITS || gene_bits(d) == 0.0 {
     return whole;
   }
-  var mask = random_bits(this_key, further(MIXING, d));
+  var mask = random_bits(this_key, draw_for(MIXING, d));
   if IS_CUT {
     mask = cut_mask(gene_locus(d), u32(gene_bits(d)));
   }
@@ -28,7 +28,7 @@ fn flip_bits(d: u32, gene: f32, mutating: bool) -> f32 {
   }
   var code = encode(d, gene);
   for (var bit = 0u; FLIPS && mutating && bit < bits; bit++) {
-    code ^= u32((random_bits(this_key, further(FLIPPING + bit, d)) >> 16u) < MUTATION_CHANCE) << bit;
+    code ^= u32((random_bits(this_key, draw_for(FLIPPING + bit, d)) >> 16u) < settings.mutation_chance) << bit;
   }
   return decode(d, code);
 }

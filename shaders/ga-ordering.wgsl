@@ -66,14 +66,14 @@ fn rearrange(member: u32) {
   var empties = 0u;
   if HAS_EMPTY {
     empties = pack_empties(member);
-    if empties < DIMENSIONS && undergoes(DELETE_FIRST, DELETE_CHANCE) {
+    if empties < DIMENSIONS && undergoes(settings.delete_first, settings.delete_chance) {
       for (var d = empties + below(this_key, DELETING, DIMENSIONS - empties); d > empties; d--) {
         positions[slot(member, d)] = positions[slot(member, d - 1u)];
       }
       positions[slot(member, empties)] = f32(EMPTY);
       empties++;
     }
-    if empties > 0u && undergoes(ADD_FIRST, ADD_CHANCE) {
+    if empties > 0u && undergoes(settings.add_first, settings.add_chance) {
       empties--;
       let place = empties + below(this_key, ADDING, DIMENSIONS - empties);
       let choice = below(this_key, ADDING + 1u, u32(upper(0u)));
@@ -83,10 +83,10 @@ fn rearrange(member: u32) {
       positions[slot(member, place)] = f32(choice + u32(choice >= EMPTY));
     }
   }
-  if undergoes(SWAP_FIRST, SWAP_CHANCE) {
+  if undergoes(settings.swap_first, settings.swap_chance) {
     exchange(member, SWAPPING, empties, false);
   }
-  if undergoes(REVERSAL_FIRST, REVERSAL_CHANCE) {
+  if undergoes(settings.reversal_first, settings.reversal_chance) {
     exchange(member, REVERSING, empties, true);
   }
 }

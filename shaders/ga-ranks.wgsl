@@ -5,13 +5,9 @@ fn sort_score(index: u32) -> Score {
 }
 
 fn rank_of(member: u32) -> u32 {
-  return records[member_slot(member)].ranks;
+  return family.records[member_slot(member)].ranks;
 }
 
-@compute @workgroup_size(GROUP)
-fn note_ranks(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-  let rank = enter_thread(id, groups, stage.population);
-  if now.moving > 0u {
-    records[member_slot(ranked(rank))].ranks = rank;
-  }
+fn note_rank(member: u32, rank: u32) {
+  family.records[member_slot(member)].ranks = rank;
 }

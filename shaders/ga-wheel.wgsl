@@ -1,7 +1,12 @@
 // Roulette on fitness or on rank; src/methods/ga/selection.ts is the reference.
 
+// The wheel is a running sum of the parents' slices, which are whole numbers. A workgroup sums one segment.
+const SEGMENT = GROUP * SLICES_A_THREAD;
+
+var<workgroup> thread_sums: array<u32, GROUP>;
+
 fn slice_end(member: u32) -> u32 {
-  return records[member_slot(member)].wheel;
+  return family.records[member_slot(member)].wheel;
 }
 
 fn slice_start(member: u32) -> u32 {
@@ -24,15 +29,15 @@ fn count_within(limit: f32) -> u32 {
   return low;
 }
 
+// Where a score lies, from 0 at the worst to 1 at the best.
 // Eighths keep the divisor within the range where division is specified.
 fn between(score: f32, best: f32, worst: f32) -> f32 {
   let range = 0.125 * worst - 0.125 * best;
   return select(1.0, saturate((0.125 * worst - 0.125 * score) / max(range, 2e-38)), range >= 2e-38);
 }
 
-fn fitness(member: u32) -> f32 {
-  let finite = count_within(WORST);
-  let feasible = count_within(now.slack);
+// From 0 for the worst parent to 1 for the best, where so many have a finite score and so many are feasible.
+fn fitness(member: u32, finite: u32, feasible: u32) -> f32 {
   let divide = select(select(0.5, 0.0, feasible == finite), 1.0, feasible == 0u);
   let score = parent_score(member);
   if rank_of(member) < feasible {
@@ -44,41 +49,68 @@ fn fitness(member: u32) -> f32 {
   return 0.0;
 }
 
-@compute @workgroup_size(GROUP)
-fn cut_slices(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-  let member = enter_thread(id, groups, stage.population);
-  if now.moving > 0u {
-    var merit = (stage.population - 1u - rank_of(member)) / RANKS_ALIKE;
-    if BY_FITNESS {
-      merit = u32(fitness(member) * f32(LEVELS) + 0.5);
-    }
-    records[member_slot(member)].wheel = 1u + merit;
-  }
+// Enters a thread of the two dispatches below, and gives the range of members that it handles.
+fn enter_segment(id: vec3u, groups: vec3u) -> vec2u {
+  let segments = (stage.population + SEGMENT - 1u) / SEGMENT;
+  let first = enter_thread(id, groups, segments * GROUP) * SLICES_A_THREAD;
+  return vec2u(first, select(0u, min(first + SLICES_A_THREAD, stage.population), now.moving > 0u));
 }
 
-// Prefix sums in place, as Brent and Kung's but RADIX at a time. The pass has argument.y threads a run.
-// Going up, a thread sums along the ends of RADIX blocks of argument.x members.
-@compute @workgroup_size(GROUP)
-fn sum_up(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-  let block = dispatch.argument.x;
-  let base = enter_thread(id, groups, dispatch.argument.y) * RADIX * block;
+// The sum of what the workgroup's first `count` threads give.
+fn sum_of_threads(lane: u32, own: u32, count: u32) -> u32 {
+  thread_sums[lane] = own;
+  workgroupBarrier();
   var sum = 0u;
-  for (var end = base + block; now.moving > 0u && end <= min(base + RADIX * block, stage.population); end += block) {
-    sum += slice_end(end - 1u);
-    records[member_slot(end - 1u)].wheel = sum;
+  for (var other = 0u; other < count; other++) {
+    sum += thread_sums[other];
   }
+  return sum;
 }
 
-// Going down, it adds all that comes before them to those ends but the last, which the level above finished.
+// Sizes the slices, and leaves in `segment_sums` their running sums within each segment.
 @compute @workgroup_size(GROUP)
-fn sum_down(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-  let block = dispatch.argument.x;
-  let base = enter_thread(id, groups, dispatch.argument.y) * RADIX * block;
-  for (var end = base + block; now.moving > 0u && end <= min(base + (RADIX - 1u) * block, stage.population); end += block) {
-    records[member_slot(end - 1u)].wheel += slice_start(base);
+fn cut_slices(
+  @builtin(global_invocation_id) id: vec3u,
+  @builtin(num_workgroups) groups: vec3u,
+  @builtin(local_invocation_index) lane: u32,
+) {
+  let members = enter_segment(id, groups);
+  let finite = count_within(WORST);
+  let feasible = count_within(now.slack);
+  var sum = 0u;
+  for (var member = members.x; member < members.y; member++) {
+    var merit = (stage.population - 1u - rank_of(member)) / settings.ranks_alike;
+    if BY_FITNESS {
+      merit = u32(fitness(member, finite, feasible) * f32(settings.levels) + 0.5);
+    }
+    sum += 1u + merit;
+    family.records[member_slot(member)].segment_sums = sum;
+  }
+  let before = sum_of_threads(lane, sum, lane);
+  for (var member = members.x; member < members.y; member++) {
+    family.records[member_slot(member)].segment_sums += before;
   }
 }
 
+// Adds to each running sum the totals of all earlier segments.
+@compute @workgroup_size(GROUP)
+fn join_segments(
+  @builtin(global_invocation_id) id: vec3u,
+  @builtin(num_workgroups) groups: vec3u,
+  @builtin(local_invocation_index) lane: u32,
+) {
+  let members = enter_segment(id, groups);
+  var sum = 0u;
+  for (var segment = lane; now.moving > 0u && segment < members.x / SEGMENT; segment += GROUP) {
+    sum += family.records[member_slot((segment + 1u) * SEGMENT - 1u)].segment_sums;
+  }
+  let before = sum_of_threads(lane, sum, GROUP);
+  for (var member = members.x; member < members.y; member++) {
+    family.records[member_slot(member)].wheel = before + family.records[member_slot(member)].segment_sums;
+  }
+}
+
+// The parent on whose slice a random ball lands. The first `barred` entries of `taken` are cut out of the wheel.
 fn spin(draw: u32, barred: u32) -> u32 {
   var sum = slice_end(stage.population - 1u);
   for (var i = 0u; NO_TWINS && i < barred; i++) {

@@ -3,13 +3,14 @@
 // threads touch neighbouring memory.
 
 struct Dispatch {
-  // The index of this dispatch's first thread, where one pass is split to stay under the watchdog.
-  first_thread: u32,
+  // The threads, or workgroups, that this dispatch covers. To stay under the watchdog it may be only some.
+  first_item: u32,
+  end_item: u32,
   // The iteration with which this submission begins, and how many one dispatch of `reside` makes.
   first_iteration: u32,
   iterations: u32,
   infinity: f32,
-  // What a method's own pass was given.
+  // What a method's own dispatch was given.
   argument: vec4u,
 }
 
@@ -69,20 +70,23 @@ fn enter_run(run: u32) {
   now = Round(run, iteration, subkey(runs[run].stage_key, iteration), slack, moving, runs[run].leader);
 }
 
-// Enters the run of a thread in a pass with `each` threads a run, and gives its number among those.
-// Check `now.moving` next: it is 0 for a thread beyond the last run.
-fn enter_thread(id: vec3u, groups: vec3u, each: u32) -> u32 {
-  let thread = dispatch.first_thread + id.y * groups.x * GROUP + id.x;
-  enter_run(select(0u, min(thread / each, stage.runs - 1u), MANY_RUNS));
-  now.moving = select(0u, now.moving, thread < stage.runs * each);
-  return thread - now.run * each;
+// Enters the run of this dispatch's item `index`, where each run has `each` items, and gives the item's
+// number within its run. Check `now.moving` next: it is 0 for an item beyond the dispatch.
+fn enter_item(index: u32, each: u32) -> u32 {
+  let item = dispatch.first_item + index;
+  enter_run(select(0u, min(item / each, stage.runs - 1u), MANY_RUNS));
+  now.moving = select(0u, now.moving, item < dispatch.end_item);
+  return item - now.run * each;
 }
 
-// The same for a pass with a workgroup for each run.
+// For a dispatch with `each` threads a run.
+fn enter_thread(id: vec3u, groups: vec3u, each: u32) -> u32 {
+  return enter_item(id.y * groups.x * GROUP + id.x, each);
+}
+
+// For a dispatch with a workgroup for each run.
 fn enter_group(group: vec3u, groups: vec3u) {
-  let run = group.y * groups.x + group.x;
-  enter_run(min(run, stage.runs - 1u));
-  now.moving = select(0u, now.moving, run < stage.runs);
+  enter_item(group.y * groups.x + group.x, 1u);
 }
 
 fn member_slot(member: u32) -> u32 {

@@ -29,8 +29,8 @@ fn propose(member: u32, d: u32) -> f32 {
 }
 
 fn finish(best: Report, improved: bool) -> f32 {
-  let scaled = limits[now.run].move_limit * select(SHRINK, GROWTH, improved);
-  let limit = select(clamp(scaled, LEAST_LIMIT, FIRST_LIMIT), FIRST_LIMIT, now.iteration == 0u);
+  let scaled = limits[now.run].move_limit * select(settings.shrink, settings.growth, improved);
+  let limit = select(clamp(scaled, LEAST_LIMIT, settings.first_limit), settings.first_limit, now.iteration == 0u);
   limits[now.run].move_limit = limit;
   return limit;
 }

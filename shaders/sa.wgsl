@@ -15,13 +15,13 @@ var<private> is_jump: bool;
 var<private> landing: f32;
 
 fn temperature() -> f32 {
-  var first = FIRST_TEMPERATURE;
-  if FIRST_TEMPERATURE == 0.0 {
-    first = TEMPERATURE_PER_DIFFERENCE * chain.differences;
+  var first = settings.first_temperature;
+  if first == 0.0 {
+    first = settings.temperature_per_difference * chain.differences;
   }
-  var log_cooling = LOG_COOLING;
+  var log_cooling = settings.log_cooling;
   if HAS_FINAL_TEMPERATURE {
-    log_cooling = min(LOG_FINAL_TEMPERATURE - log(max(first, 1.0e-37)), 0.0);
+    log_cooling = min(settings.log_final_temperature - log(max(first, 1.0e-37)), 0.0);
   }
   return first * exp(log_cooling * min(f32(now.iteration) / f32(stage.horizon), 1.0));
 }
@@ -74,7 +74,7 @@ fn prepare(member: u32) {
     return;
   }
   chosen = below(this_key, DIMENSIONS, 2u * DIMENSIONS);
-  let wider = chain.steps * pow(LONGEST_STEP / chain.steps, coarse_draw(DIMENSIONS + 1u));
+  let wider = chain.steps * pow(settings.longest_step / chain.steps, coarse_draw(DIMENSIONS + 1u));
   span = select(wider, chain.steps, chosen >= DIMENSIONS);
   if HAS_DISCRETE {
     is_jump = chosen < DIMENSIONS && table(chosen) != REAL;
@@ -118,12 +118,12 @@ fn accept(member: u32, score: Score) -> f32 {
   var takes = true;
   var is_best = true;
   if STARTING {
-    chain.steps = LONGEST_STEP;
+    chain.steps = settings.longest_step;
   } else {
     takes = is_taken(score);
     is_best = beats(score, Score(chain.best_values, chain.best_violations));
     if !PERMUTATION && chosen >= DIMENSIONS {
-      chain.steps = clamp(chain.steps * select(SHRINKAGE, GROWTH, takes), SHORTEST_STEP, LONGEST_STEP);
+      chain.steps = clamp(chain.steps * select(SHRINKAGE, GROWTH, takes), SHORTEST_STEP, settings.longest_step);
     }
   }
   if takes {
@@ -147,7 +147,7 @@ fn accept(member: u32, score: Score) -> f32 {
 // A budget below the population leaves chains that were never scored, and they must rank last.
 fn finish(best: Report, improved: bool) -> f32 {
   for (var member = now.moving; now.iteration == 0u && member < stage.population; member++) {
-    chains[member_slot(member)] = Chains(WORST, WORST, WORST, WORST, LONGEST_STEP, 0.0, 0.0);
+    chains[member_slot(member)] = Chains(WORST, WORST, WORST, WORST, settings.longest_step, 0.0, 0.0);
   }
   return best.motion;
 }

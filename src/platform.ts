@@ -57,7 +57,9 @@ export const platform: Platform = {
         globalThis.isSecureContext ? 'this browser has no WebGPU' : 'it needs https or localhost',
       );
     }
-    const adapter = await navigator.gpu.requestAdapter({ powerPreference: 'high-performance' });
+    // Chromium on Windows ignores the preference, and says so on the console. No other browser has `userAgentData`.
+    const isIgnored = (navigator as { userAgentData?: { platform: string } }).userAgentData?.platform === 'Windows';
+    const adapter = await navigator.gpu.requestAdapter(isIgnored ? {} : { powerPreference: 'high-performance' });
     if (!adapter) throw new Error('this browser offers no WebGPU adapter');
     return adapter;
   },

@@ -1,9 +1,8 @@
 // Ends an iteration: finds its best member, keeps the leader, and applies the stopping rules.
-// A run's standing is its leader's score, the verdict and any member that faulted.
-// Its tally is the iterations that it has stalled
+// A run's standing is its leader's score and the verdict. Its tally is the iterations that it has stalled
 // (in halves), its best feasible value when the window began, and the member that became leader, or -1.
 
-// As src/backends/gpujs/engine.ts reads them.
+// As src/backends/device/replay.ts reads them.
 const float GOES_ON = 0.0;
 const float REACHED_TARGET = 1.0;
 const float CONVERGED = 2.0;
@@ -28,13 +27,13 @@ vec4 gather() {
 }
 
 // For a method that converges by the best value's relative change over a window.
-bool has_levelled(vec2 leader, inout float checkpoint) {
+bool has_levelled(vec2 leader, inout float window_best) {
   if (uint(ITERATION) % uint(WINDOW) != 0u) return false;
-  float before = ITERATION == 0 ? WORST : checkpoint;
-  checkpoint = leader.y > 0.0 ? WORST : leader.x;
-  float size = max(abs(before), abs(checkpoint));
+  float before = ITERATION == 0 ? WORST : window_best;
+  window_best = leader.y > 0.0 ? WORST : leader.x;
+  float size = max(abs(before), abs(window_best));
   if (size >= WORST) return false;
-  return abs(0.5 * before - 0.5 * checkpoint) <= 0.5 * size * (TOLERANCE * float(WINDOW));
+  return abs(0.5 * before - 0.5 * window_best) <= 0.5 * size * (TOLERANCE * float(WINDOW));
 }
 
 // `judge` in src/backends/search.ts is the twin.
@@ -62,7 +61,7 @@ vec4 conclude() {
   if (now.moving == 0) return standing;
 
   vec4 best = merge_strided(0, 1);
-  if (best.x <= FAULT.x) return vec4(standing.xy, FAULTED, best.z);
+  if (best.x <= FAULT.x) return vec4(standing.xy, FAULTED, 0.0);
   int flags = int(best.w);
   bool improved = ITERATION == 0 || beats(best.xy, standing.xy);
   if (improved) {

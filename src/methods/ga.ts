@@ -47,7 +47,7 @@ function create(setup: PopulationSetup<GaSettings>): Population {
   const breed = recipe.crossover === 'order' ? orderBreeder(space, parents) : breeder(space, recipe, parents);
   const rearrange = rearranger(space, recipe, settings.empty);
   /** The best feasible value when the window began. */
-  let checkpoint = Infinity;
+  const windowBest = Float64Array.of(Infinity);
 
   /** Given points stay as they are; random ones are put in their coding. */
   function start(round: Round): void {
@@ -110,11 +110,11 @@ function create(setup: PopulationSetup<GaSettings>): Population {
   function finish(round: Round): number {
     if (tolerance === 0 || round.iteration % settings.window !== 0) return Infinity;
     const { value, violation } = bestScore(round);
-    const before = checkpoint;
-    checkpoint = violation > 0 ? Infinity : value;
-    const size = Math.max(Math.abs(before), Math.abs(checkpoint));
+    const [before, latest] = [windowBest[0], violation > 0 ? Infinity : value];
+    windowBest[0] = latest;
+    const size = Math.max(Math.abs(before), Math.abs(latest));
     if (size === Infinity) return Infinity;
-    return size > 0 ? Math.abs(before / size - checkpoint / size) / settings.window : 0;
+    return size > 0 ? Math.abs(before / size - latest / size) / settings.window : 0;
   }
 
   const { wheel } = selection;
@@ -127,6 +127,7 @@ function create(setup: PopulationSetup<GaSettings>): Population {
       parentValues,
       parentViolations,
       ...(wheel.length > 0 && { wheel }),
+      ...(tolerance > 0 && { windowBest }),
     },
     propose,
     accept(round) {

@@ -1,6 +1,6 @@
 /** WebGPU in Node: the runtime's own where it has one, else the optional `webgpu` package (Dawn). */
 import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
+import { homedir, platform, release } from 'node:os';
 import { join } from 'node:path';
 import { messageOf } from '../errors.js';
 
@@ -30,7 +30,9 @@ export async function findAdapter(options = ADAPTER_OPTIONS): Promise<GPUAdapter
 
 async function createInstance(): Promise<GPU> {
   const { create, globals } = await import('webgpu').catch((error: unknown) => {
-    throw new Error(`the optional package "webgpu" did not load (${messageOf(error)})`);
+    // Its binary links to parts of Metal that came with macOS 15, which is Darwin 24.
+    const need = platform() === 'darwin' && parseInt(release()) < 24 ? ', and needs macOS 15 or later' : '';
+    throw new Error(`the optional package "webgpu" did not load${need} (${messageOf(error)})`);
   });
   Object.assign(globalThis, globals);
   const folder = SWIFTSHADER_FOLDERS.find((candidate) => existsSync(join(candidate, DRIVER_MANIFEST)));

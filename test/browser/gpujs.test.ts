@@ -43,7 +43,18 @@ describe.each(Object.keys(KERNELS))('%s', (method) => {
     if (method === 'ga' && (options.permutation || 'empty' in options.method)) {
       test(`is refused, naming the back ends that can: ${name}`, () =>
         expect(inPage(compare, method, i)).rejects.toThrow(/can't run ga.*'webgpu' or 'cpu'/));
-    } else test(`one step equals the reference: ${name}`, () => inPage(compare, method, i));
+      return;
+    }
+    test(`one step equals the reference: ${name}`, () => inPage(compare, method, i));
+    test(`resumes exactly: ${name}`, () =>
+      inPage(
+        ([from, index]) => {
+          const { objective, options: usual } = window.CASES[from][index];
+          return window.compareResumed(objective, { ...usual, backend: 'gpujs' }).then(() => {});
+        },
+        method,
+        i,
+      ));
   });
 
   test('final values agree with the reference in distribution', () =>
@@ -69,6 +80,14 @@ describe.each(Object.keys(KERNELS))('%s', (method) => {
     );
     expect(together).toEqual(alone);
     expect(new Set(together.map(({ iterations }) => iterations)).size).toBeGreaterThan(1);
+  });
+
+  test('resumes runs that stall or converge at different iterations', async () => {
+    const stops = await inPage(
+      async ([options]) => (await window.compareResumed(window.wavy, options, 4)).map(({ iteration }) => iteration),
+      { ...BOX, method, population: 6, runs: 9, maxIterations: 40, tolerance: 0.1, stallIterations: 3 },
+    );
+    expect(new Set(stops).size).toBeGreaterThan(1);
   });
 
   test('converges and stalls at the iteration where the reference does', async () => {

@@ -1,45 +1,47 @@
 import { afterAll, expect, test } from 'vitest';
-import 'swarmopt';
 import { KERNELS } from '../../src/backends/webgpu/kernels/index.js';
 import { sorting } from '../../src/backends/webgpu/kernels/sort.js';
-import { Driver } from '../../src/driver/driver.js';
-import { readOptions } from '../../src/problem/options.js';
-import { readProblem } from '../../src/problem/problem.js';
 import { ranking } from '../../src/problem/score.js';
-import { perform } from '../../src/task.js';
+import { openStage, stageOf } from '../support/engine.js';
 
-// A stand-in kernel that only ranks its first points.
 const { pso } = KERNELS;
 afterAll(() => void (KERNELS.pso = pso));
-KERNELS.pso =
-  async () =>
-  ({ population }) => {
-    const { source, constants, buffer, passes } = sorting(population);
-    const hooks = `fn sort_score(index: u32) -> Score { return reports[member_slot(index)].score; }
+
+/** A stand-in kernel that only ranks its first points, and keeps their order in the state. */
+function rankingKernel(population, wanted) {
+  const { source, constants, settings, buffer, dispatches } = sorting(population, wanted);
+  const hooks = `fn sort_score(index: u32) -> Score { return reports[member_slot(index)].score; }
+    fn note_rank(index: u32, rank: u32) { notes[member_slot(index)].ranks = rank; }
     fn propose(member: u32, pack: u32) -> Pack { return leader(pack); }`;
-    return { source: source + hooks, constants, buffers: [buffer], after: passes };
-  };
+  const notes = { name: 'notes', length: population, fields: ['ranks'], whole: ['ranks'] };
+  const buffers = [{ ...buffer, scratch: false }, notes];
+  return { source: source + hooks, constants, settings, buffers, after: dispatches };
+}
 
 test.each([
-  [1, 2],
-  [37, 5],
-  [2300, 2],
-])('ranks %i scores with ties, violations and NaN in each of %i runs', async (population, runs) => {
-  const options = readOptions({
+  [1, 1, 2],
+  [37, 37, 5],
+  [2300, 2300, 2],
+  [10_300, 10_300, 1],
+  [10_300, 1500, 2],
+  [10_300, 7, 1],
+])('ranks %i scores with ties, violations and NaN, for the best %i, in %i runs', async (population, wanted, runs) => {
+  KERNELS.pso = async () => () => rankingKernel(population, wanted);
+  const stage = await stageOf('floor(20 * sqrt(x1))', {
     method: 'pso',
     backend: 'webgpu',
     bounds: [-1, 9],
     dimensions: 2,
     constraints: ['floor(x2) <= 5'],
+    maxIterations: 0,
     population,
-    seed: 1,
+    runs,
   });
-  const problem = readProblem('floor(20 * sqrt(x1))', options, 1);
-  const driver = await perform(Driver.create({ problem, options, runs }));
-  await perform(driver.advance(0));
-  for (let run = 0; run < runs; run++) {
-    const { ranked, values, violations } = await perform(driver.current.engine.readState(run));
-    expect([...ranked]).toEqual([...ranking(values, violations)]);
+  const { states } = await (await openStage(stage)).finish();
+  expect(states).toHaveLength(runs);
+  for (const { ranked, ranks, values, violations } of states) {
+    const order = [...ranking(values, violations)];
+    expect([...ranked.subarray(0, wanted)]).toEqual(order.slice(0, wanted));
+    expect(order.map((member) => Math.min(ranks[member], wanted))).toEqual(order.map((_, rank) => Math.min(rank, wanted)));
   }
-  driver.dispose();
 });

@@ -3,6 +3,7 @@ import { KERNELS } from '../../src/backends/webgpu/kernels/index.js';
 import { CASES } from './cases/index.js';
 import { compareDistributions } from './distribution.js';
 import { compareSteps, wavy } from './one-step.js';
+import { compareResumed } from './resume.js';
 
 const backend = 'webgpu';
 
@@ -10,6 +11,9 @@ describe.each(Object.keys(KERNELS))('%s', (method) => {
   for (const { name, objective, options, leeway } of CASES[method]) {
     test(`one step equals the reference: ${name}`, () =>
       compareSteps(objective, { ...options, backend }, leeway));
+    // What the host learns is the driver's to save.
+    if (method !== 'cmaes')
+      test(`resumes exactly: ${name}`, () => compareResumed(objective, { ...options, backend }));
   }
 
   // A grid has no randomness, and so no distribution.

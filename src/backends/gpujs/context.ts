@@ -48,8 +48,7 @@ export function describeContext(gl: Context): Adapter {
 /** On a lost context every call does nothing, in silence. */
 export function checkAlive(gl: Context): void {
   if (!gl.isContextLost()) return;
-  const message = 'The WebGL context was lost. Run again, from the best point so far if there is one.';
-  throw new SwarmoptError('device-lost', message);
+  throw new SwarmoptError('device-lost', 'The WebGL context was lost.');
 }
 
 /** Resolves once the device has done all that it was given, without ever holding the thread. */

@@ -11,7 +11,7 @@ import type { SheetPlan } from './sheets.js';
 const LONGEST_SIDE = 8192;
 /** A member's number travels as an f32. */
 const MOST_MEMBERS = 2 ** 24;
-const LONGEST_BATCH = 128;
+const LONGEST_TRACE = 128;
 /** The most reports that one texel of a reduction merges. */
 const FAN_IN = 48;
 
@@ -33,7 +33,7 @@ export interface Layout {
   /** How many reports each run has after each level of the reduction. */
   partials: number[];
   /** The most iterations between readbacks. */
-  longestBatch: number;
+  longestTrace: number;
 }
 
 export function longestSide(gl: Context): number {
@@ -74,15 +74,15 @@ export function layOut(
 
   const partials: number[] = [];
   for (let entries = population; entries > FAN_IN;) partials.push((entries = Math.ceil(entries / FAN_IN)));
-  const longestBatch = Math.max(1, Math.min(LONGEST_BATCH, Math.floor(2 ** 18 / runs)));
+  const longestTrace = Math.max(1, Math.min(LONGEST_TRACE, Math.floor(2 ** 18 / runs)));
   return {
     ...sizes,
     packs,
     memberGrid: gridOf(runs * population, packs, side),
-    runGrid: gridOf(runs, Math.max(packs, longestBatch, 2), side),
+    runGrid: gridOf(runs, Math.max(packs, longestTrace, 2), side),
     numberGrid: gridOf(Math.max(numbers, 1), 1, side),
     partials,
-    longestBatch,
+    longestTrace,
   };
 }
 
@@ -131,7 +131,7 @@ export function planSheets(layout: Layout, kernel: KernelPlan): Record<string, S
     standings: { ...runGrid, doubled: true },
     tallies: { ...runGrid, doubled: true },
     leaders: stack(runGrid, packs),
-    trace: stack(runGrid, layout.longestBatch),
+    trace: stack(runGrid, layout.longestTrace),
     partials: { ...memberGrid, rows: rowsOf(layout, layout.partials[0] ?? 1), doubled: true },
     ...Object.fromEntries(states),
   };

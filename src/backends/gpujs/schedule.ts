@@ -2,53 +2,39 @@
 import conclude from '../../../shaders/gpujs/conclude.glsl?raw';
 import keep from '../../../shaders/gpujs/keep.glsl?raw';
 import learn from '../../../shaders/gpujs/learn.glsl?raw';
-import { estimateCost } from '../../compiler/cost.js';
 import { clamp, WIDEST } from '../../problem/space.js';
 import type { CompiledStage } from '../backend.js';
+import type { Submission } from '../device/engine.js';
 import { slackAt } from '../search.js';
 import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
 import type { Context } from './context.js';
 import type { KernelPlan, KernelDraw, Uniforms } from './kernel.js';
 import { gridUniforms, type Layout, rowsOf } from './layout.js';
 import { evaluation } from './objective.js';
-import { type Draw, Passes } from './passes.js';
+import { type Draw, Draws } from './draws.js';
 import type { Sheets } from './sheets.js';
 import { BASICS } from './sources.js';
 
-/** Operations between flushes that leave even a modest GPU far short of a 2 s watchdog. */
-const SAFE_OPERATIONS = 5e9;
-/** A rough count of the operations that moving one gene takes. */
-const GENE_COST = 40;
 /** Beyond every value that ranks. */
 const LARGEST = 3.4e38;
 
 export class Schedule {
-  /** The most iterations to draw between readbacks. */
-  readonly longestBatch: number;
-  private readonly memberCost: number;
   private readonly uniforms: Uniforms;
-  private readonly passes: Passes;
-  private readonly draws: Record<'starting' | 'iterating', Draw[]> = { starting: [], iterating: [] };
-  private record: Draw | undefined;
+  private readonly draws: Draws;
+  private prepared!: Record<'starting' | 'moving' | 'closing', Draw[]> & Record<'evaluate' | 'record', Draw>;
 
   constructor(
-    private readonly gl: Context,
+    gl: Context,
     sheets: Sheets,
     private readonly stage: CompiledStage,
     private readonly kernel: KernelPlan,
     private readonly layout: Layout,
     space: SingleSpace,
   ) {
-    const { runs, population, dimensions, longestBatch } = layout;
-    this.memberCost = estimateCost(stage.program) + GENE_COST * dimensions;
-    this.longestBatch = Math.min(
-      longestBatch,
-      Math.ceil(SAFE_OPERATIONS / (runs * population * this.memberCost)),
-    );
     this.uniforms = uniformsOf(stage, kernel, layout, space);
-    this.passes = new Passes(gl, sheets, this.uniforms, {
+    this.draws = new Draws(gl, sheets, this.uniforms, {
       ...kernel.constants,
-      MANY_RUNS: runs > 1,
+      MANY_RUNS: layout.runs > 1,
       RESTORES: kernel.restores ?? false,
       PERMUTATION: stage.setup.space.kinds[0] === 'permutation',
       ALIKE: SPACE_ROWS.every((name) => space[name].every((value) => value === space[name][0])),
@@ -57,51 +43,40 @@ export class Schedule {
   }
 
   async prepare(): Promise<void> {
-    const { kernel, passes } = this;
-    const prepareAll = async (list: readonly KernelDraw[]): Promise<Draw[]> => {
-      const draws = [];
-      for (const pass of list) draws.push(await passes.prepare(pass));
-      return draws;
-    };
-    const closing = [
-      this.inBands(await passes.prepare(evaluation(this.stage.program))),
-      ...(await prepareAll([...learning(kernel), ...concluding(this.layout)])),
-    ];
-    this.draws.starting = [...(await prepareAll(kernel.starting)), ...closing];
-    this.draws.iterating = [...(await prepareAll(kernel.moving)), ...closing];
-    this.record = await passes.prepare({ ...concludingPass('record', 'reports', 0), writes: ['trace'] });
+    const { kernel, draws } = this;
+    const prepareAll = (plans: readonly KernelDraw[]): Promise<Draw[]> =>
+      Promise.all(plans.map((plan) => draws.prepare(plan)));
+    const [starting, moving, evaluate, closing, record] = await Promise.all([
+      prepareAll(kernel.starting),
+      prepareAll(kernel.moving),
+      draws.prepare(evaluation(this.stage.program)),
+      prepareAll([...learning(kernel), ...concluding(this.layout)]),
+      draws.prepare({ ...concludingDraw('record', 'reports', 0), writes: ['trace'] }),
+    ]);
+    this.prepared = { starting, moving, evaluate, closing, record };
   }
 
-  /** Draws `iterations` iterations from `first`, each of which leaves a layer of the trace. */
-  draw(first: number, iterations: number): void {
+  /** A part is a row of the members' grid. Each iteration leaves a layer of the trace. */
+  draw({ first, iterations, from, to }: Submission): void {
     const { rules, setup } = this.stage;
     const { floats, wholes } = this.uniforms;
-    const { rows } = this.layout.runGrid;
+    const { memberGrid, runGrid } = this.layout;
+    const { starting, moving, evaluate, closing, record } = this.prepared;
     for (let i = 0, iteration = first; i < iterations; i++, iteration++) {
       wholes.ITERATION = iteration;
       wholes.TIGHTENING = Number(iteration < rules.slackIterations);
       floats.SLACK = Math.min(slackAt(rules, iteration), WIDEST);
       floats.PROGRESS = Math.min(iteration / setup.horizon, 1);
-      for (const draw of this.draws[iteration === 0 ? 'starting' : 'iterating']) draw();
-      this.record!(i * rows, rows);
+      if (from === 0) for (const draw of iteration === 0 ? starting : moving) draw();
+      evaluate(from, to - from);
+      if (to < memberGrid.rows) return;
+      for (const draw of closing) draw();
+      record(i * runGrid.rows, runGrid.rows);
     }
   }
 
   dispose(): void {
-    this.passes.dispose();
-  }
-
-  /** Splits a costly evaluation, so that no one submission holds the device for long. */
-  private inBands(draw: Draw): Draw {
-    const { columns, rows } = this.layout.memberGrid;
-    const band = Math.max(1, Math.floor(SAFE_OPERATIONS / (this.memberCost * columns)));
-    if (band >= rows) return draw;
-    return () => {
-      for (let row = 0; row < rows; row += band) {
-        draw(row, Math.min(band, rows - row));
-        this.gl.flush();
-      }
-    };
+    this.draws.dispose();
   }
 }
 
@@ -140,8 +115,8 @@ function learning({ sources, sheets }: KernelPlan): KernelDraw[] {
   return [{ entry: 'learn', sources: [...sources, learn], writes }, ...keeping];
 }
 
-/** A pass of conclude.glsl that merges `entries` reports for each run, from `sheet`, into `partials`. */
-function concludingPass(
+/** A draw of conclude.glsl that merges `entries` reports for each run, from `sheet`, into `partials`. */
+function concludingDraw(
   entry: string,
   sheet: string,
   entries: number,
@@ -156,9 +131,9 @@ function concluding(layout: Layout): KernelDraw[] {
   const levels = counts.map((entries, level): KernelDraw => {
     const [sheet, partials] = [level === 0 ? 'reports' : 'partials', counts.at(level + 1)];
     if (!partials)
-      return { ...concludingPass('conclude', sheet, entries), writes: ['standings', 'rounds', 'tallies'] };
+      return { ...concludingDraw('conclude', sheet, entries), writes: ['standings', 'rounds', 'tallies'] };
     const rows = rowsOf(layout, partials);
-    return { ...concludingPass('gather', sheet, entries, partials), writes: ['partials'], rows };
+    return { ...concludingDraw('gather', sheet, entries, partials), writes: ['partials'], rows };
   });
-  return [...levels, { ...concludingPass('crown', 'reports', 0), writes: ['leaders'] }];
+  return [...levels, { ...concludingDraw('crown', 'reports', 0), writes: ['leaders'] }];
 }

@@ -1,34 +1,50 @@
-/** Fills a stage's sheets at the start, and reads its population back. */
-import type { Program } from '../../compiler/ir.js';
+/** Fills a stage's sheets, from its starts or from saved states, and reads a run's state back. */
 import type { PopulationState } from '../../methods/method.js';
 import { clamp, WIDEST } from '../../problem/space.js';
 import { subkey } from '../../random.js';
+import type { CompiledStage } from '../backend.js';
+import { type GeneNarrower, geneNarrower, lastIterationOf, narrow, widen } from '../device/numbers.js';
 import type { Search } from '../search.js';
-import type { SingleSpace } from '../single-space.js';
+import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
 import type { KernelPlan } from './kernel.js';
-import { type Layout, placeOf, stateSheets } from './layout.js';
+import { type Grid, type Layout, placeOf, stateSheets } from './layout.js';
 import type { Sheets } from './sheets.js';
-
-/** What the kernels write for +Infinity. */
-const WORST = Math.fround(3e38);
-
-export const widen = (value: number): number => (value >= WORST ? Infinity : value);
 
 /** `split` in population.glsl is the twin. */
 const split = (bits: number): number[] => [bits >>> 16, bits & 0xffff];
 
-/** `runs` are the rows of the program's `runData`, in the order of the searches. */
-export function writeNumbers(sheets: Sheets, { numberGrid }: Layout, program: Program, runs: number[]): void {
+const blank = ({ columns, rows }: Grid, layers = 1): Float32Array => new Float32Array(4 * columns * rows * layers);
+
+export function writeStage(
+  sheets: Sheets,
+  layout: Layout,
+  stage: CompiledStage,
+  kernel: KernelPlan,
+  space: SingleSpace,
+): void {
+  const { searches, states } = stage;
+  writeNumbers(sheets, layout, stage);
+  writeTable(sheets, layout, [...SPACE_ROWS.map((name) => space[name]), ...(kernel.table ?? [])]);
+  writeRuns(sheets, layout, searches);
+  if (states) {
+    const narrowGene = geneNarrower(stage.setup.space, space);
+    writeProgress(sheets, layout, stage, narrowGene);
+    writeStates(sheets, layout, kernel, states, narrowGene);
+  }
+  if (searches.some(({ iteration }) => iteration === 0)) writeStarts(sheets, layout, searches, space);
+}
+
+function writeNumbers(sheets: Sheets, { numberGrid }: Layout, { program, searches }: CompiledStage): void {
   const numbers = new Float32Array(numberGrid.columns * numberGrid.rows);
   numbers.set(program.sharedData);
-  runs.forEach((run, i) => {
-    const row = program.runData[run] ?? [];
+  searches.forEach(({ start }, i) => {
+    const row = program.runData[start.run] ?? [];
     numbers.set(row, program.sharedData.length + i * row.length);
   });
   sheets.write('numbers', numbers);
 }
 
-export function writeTable(sheets: Sheets, layout: Layout, columns: readonly ArrayLike<number>[]): void {
+function writeTable(sheets: Sheets, layout: Layout, columns: readonly ArrayLike<number>[]): void {
   const texels = new Float32Array(4 * columns.length * layout.packs);
   const grid = { columns: columns.length, rows: 1 };
   columns.forEach((column, cell) => {
@@ -38,26 +54,66 @@ export function writeTable(sheets: Sheets, layout: Layout, columns: readonly Arr
   sheets.write('gene_table', texels);
 }
 
-/** Each run's plan and first round, as conclude.glsl describes them. */
-export function writeRuns(
-  sheets: Sheets,
-  { runGrid, population }: Layout,
-  searches: readonly Search[],
-): void {
-  const rounds = new Float32Array(4 * runGrid.columns * runGrid.rows);
-  const plans = new Float32Array(2 * rounds.length);
-  searches.forEach(({ start, allowance }, run) => {
-    const last = Math.min(start.maxIterations, Math.ceil(allowance / population) - 1, 0xffffffff);
-    const movingAt = (iteration: number): number => Math.min(population, allowance - iteration * population);
-    plans.set([...split(start.key), ...split(last)], placeOf(runGrid, run, 0));
-    plans.set([movingAt(last), start.starts.length], placeOf(runGrid, run, 4));
-    rounds.set([...split(subkey(start.key, 0)), movingAt(0)], placeOf(runGrid, run, 0));
+/** Each run's plan and next round, as conclude.glsl describes them. */
+function writeRuns(sheets: Sheets, { runGrid, population }: Layout, searches: readonly Search[]): void {
+  const [rounds, plans] = [blank(runGrid), blank(runGrid, 2)];
+  searches.forEach((search, run) => {
+    const { start, iteration, stop } = search;
+    const last = lastIterationOf(search, population);
+    const moving = iteration === last.iteration ? last.moving : population;
+    plans.set([...split(start.key), ...split(last.iteration)], placeOf(runGrid, run, 0));
+    plans.set([last.moving, start.starts.length], placeOf(runGrid, run, 4));
+    rounds.set([...split(subkey(start.key, iteration)), stop ? 0 : moving], placeOf(runGrid, run, 0));
   });
   sheets.write('plans', plans);
   sheets.write('rounds', rounds);
 }
 
-export function writeStarts(
+/** Each run's leader, and its standing and tally as conclude.glsl describes them. */
+function writeProgress(
+  sheets: Sheets,
+  { runGrid, packs }: Layout,
+  { searches, states }: CompiledStage,
+  narrowGene: GeneNarrower,
+): void {
+  const [standings, tallies, leaders] = [blank(runGrid), blank(runGrid), blank(runGrid, packs)];
+  searches.forEach(({ leader, stalled }, run) => {
+    const windowBest = states![run].windowBest?.[0] ?? Infinity;
+    standings.set([narrow(leader.value), narrow(leader.violation)], placeOf(runGrid, run, 0));
+    tallies.set([...split(stalled), narrow(windowBest)], placeOf(runGrid, run, 0));
+    leader.genes.forEach((gene, d) => (leaders[placeOf(runGrid, run, d)] = narrowGene(gene, d)));
+  });
+  for (const [name, texels] of Object.entries({ standings, tallies, leaders })) sheets.write(name, texels);
+}
+
+function writeStates(
+  sheets: Sheets,
+  { memberGrid, population, dimensions, packs }: Layout,
+  kernel: KernelPlan,
+  states: readonly PopulationState[],
+  narrowGene: GeneNarrower,
+): void {
+  for (const [name, { genes, fields, whole, doubled }] of stateSheets(kernel)) {
+    if (!genes && !fields && !whole) continue;
+    const texels = blank(memberGrid, genes ? packs : 1);
+    states.forEach((state, run) => {
+      const at = (member: number, d: number): number => placeOf(memberGrid, run * population + member, d);
+      fields?.forEach((field, channel) =>
+        state[field].forEach((value, member) => (texels[at(member, channel)] = narrow(value))),
+      );
+      if (whole) state[name].forEach((value, member) => texels.set(split(value), at(member, 0)));
+      for (let i = 0; genes && i < population * dimensions; i++)
+        texels[at(Math.floor(i / dimensions), i % dimensions)] = narrowGene(state[name][i], i % dimensions);
+    });
+    sheets.write(name, texels);
+    if (!doubled) continue;
+    // A run that has stopped is drawn to neither copy, so both must hold its state.
+    sheets.swap(name);
+    sheets.write(name, texels);
+  }
+}
+
+function writeStarts(
   sheets: Sheets,
   layout: Layout,
   searches: readonly Search[],
@@ -89,13 +145,14 @@ export function writeStarts(
 
 export async function readState(
   sheets: Sheets,
-  { memberGrid, population, dimensions }: Layout,
+  { memberGrid, runGrid, population, dimensions }: Layout,
   kernel: KernelPlan,
   run: number,
 ): Promise<PopulationState> {
   const state: Record<string, Float64Array> = {};
   const shown = stateSheets(kernel).filter(([, { genes, fields, whole }]) => genes || fields || whole);
-  const contents = await sheets.read(shown.map(([name]) => [name]));
+  const [tallies, ...contents] = await sheets.read([['tallies'], ...shown.map(([name]) => [name] as const)]);
+  if (kernel.window) state.windowBest = Float64Array.of(widen(tallies[placeOf(runGrid, run, 2)]));
   shown.forEach(([name, { genes, fields, whole }], k) => {
     const at = (member: number, d: number): number =>
       contents[k][placeOf(memberGrid, run * population + member, d)];

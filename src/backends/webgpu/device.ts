@@ -1,19 +1,11 @@
-/** The device that runs share, and the pipelines compiled on a device. */
+/** The device that runs share. */
 import { messageOf, SwarmoptError } from '../../errors.js';
 import { platform } from '../../platform.js';
 import type { Adapter } from '../backend.js';
 
-/** Shaders whose pipelines are kept for each device. */
-const CACHED_SHADERS = 32;
-
-const BINDING_TYPES: Record<string, GPUBufferBindingType> = {
-  stage: 'uniform',
-  settings: 'uniform',
-  numbers: 'read-only-storage',
-};
-
 let shared: Promise<GPUDevice> | undefined;
-const shaders = new WeakMap<GPUDevice, Map<string, Shader>>();
+/** What `shared` has resolved to. */
+let sharedNow: GPUDevice | undefined;
 
 /** Has the largest buffers that its adapter allows. After a loss the next call asks for a new adapter. */
 export function sharedDevice(): Promise<GPUDevice> {
@@ -23,8 +15,8 @@ export function sharedDevice(): Promise<GPUDevice> {
     const device = await adapter.requestDevice({
       requiredLimits: { maxBufferSize, maxStorageBufferBindingSize },
     });
-    void device.lost.then(() => (shared = undefined));
-    return device;
+    void device.lost.then(() => forget(device));
+    return (sharedNow = device);
   })().catch((cause: unknown) => {
     shared = undefined;
     throw new SwarmoptError('backend-unavailable', `WebGPU is not available: ${messageOf(cause)}.`, {
@@ -32,6 +24,16 @@ export function sharedDevice(): Promise<GPUDevice> {
     });
   });
   return shared;
+}
+
+function forget(device: GPUDevice): void {
+  if (device === sharedNow) shared = sharedNow = undefined;
+}
+
+/** The error for a readback that failed. That can come before `device.lost`, and the next stage may open at once. */
+export function reportLoss(device: GPUDevice, cause: unknown): SwarmoptError {
+  forget(device);
+  return new SwarmoptError('device-lost', `The GPU device was lost (${messageOf(cause)}).`, { cause });
 }
 
 export function describeDevice({ adapterInfo }: GPUDevice): Adapter {
@@ -50,59 +52,3 @@ export function describeDevice({ adapterInfo }: GPUDevice): Adapter {
   };
 }
 
-export interface Shader {
-  bindings: GPUBindGroupLayout;
-  pipeline(entryPoint: string, constants?: Record<string, number>): Promise<GPUComputePipeline>;
-}
-
-/** `buffers` names the buffers after the first, in the order of their bindings. */
-export function shaderFor(device: GPUDevice, code: string, buffers: readonly string[]): Shader {
-  const cache = shaders.get(device) ?? new Map<string, Shader>();
-  shaders.set(device, cache);
-  const shader = cache.get(code) ?? createShader(device, code, buffers);
-  cache.delete(code);
-  cache.set(code, shader);
-  if (cache.size > CACHED_SHADERS) cache.delete(cache.keys().next().value!);
-  return shader;
-}
-
-function createShader(device: GPUDevice, code: string, buffers: readonly string[]): Shader {
-  const layouts: GPUBufferBindingLayout[] = [
-    { type: 'uniform', hasDynamicOffset: true },
-    ...buffers.map((name): GPUBufferBindingLayout => ({
-      type: BINDING_TYPES[name] ?? 'storage',
-    })),
-  ];
-  const entries = layouts.map((buffer, binding) => ({ binding, visibility: GPUShaderStage.COMPUTE, buffer }));
-  const bindings = device.createBindGroupLayout({ entries });
-  const layout = device.createPipelineLayout({ bindGroupLayouts: [bindings] });
-  // A bad shader is reported through its pipelines, not on the console.
-  device.pushErrorScope('validation');
-  const module = device.createShaderModule({ code });
-  device.popErrorScope().catch(() => {});
-
-  async function compile(
-    entryPoint: string,
-    constants?: Record<string, number>,
-  ): Promise<GPUComputePipeline> {
-    try {
-      return await device.createComputePipelineAsync({ layout, compute: { module, entryPoint, constants } });
-    } catch (cause) {
-      const error = (await module.getCompilationInfo()).messages.find(({ type }) => type === 'error');
-      const why = error
-        ? `line ${error.lineNum}: ${error.message}\n${code.split('\n')[error.lineNum - 1] ?? ''}`
-        : messageOf(cause);
-      throw new SwarmoptError('not-compilable', `The shader did not compile: ${why}`, { cause });
-    }
-  }
-
-  const pipelines = new Map<string, Promise<GPUComputePipeline>>();
-  return {
-    bindings,
-    pipeline(entryPoint, constants) {
-      const key = entryPoint + JSON.stringify(constants);
-      if (!pipelines.has(key)) pipelines.set(key, compile(entryPoint, constants));
-      return pipelines.get(key)!;
-    },
-  };
-}

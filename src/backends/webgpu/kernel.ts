@@ -30,6 +30,8 @@ export interface Packs {
    * name in capitals is its first pack: `name[slot(member, OLD_GRADIENTS + pack)]`.
    */
   arrays?: Readonly<Record<string, number>>;
+  /** Set if each iteration makes it afresh. It is then no part of the state that is saved. */
+  scratch?: boolean;
 }
 
 /**
@@ -41,6 +43,8 @@ export interface Structs {
   length: number;
   fields: readonly string[];
   whole?: readonly string[];
+  /** As in Packs. */
+  scratch?: boolean;
 }
 
 /** A storage buffer. At most three, beside `positions`, fit the default limit of eight in a stage. */
@@ -77,7 +81,8 @@ export interface KernelPlan {
   before?: readonly KernelDispatch[];
   /** After they have moved and settled, and before the iteration is concluded. */
   after?: readonly KernelDispatch[];
-  /** The operations that proposing one point takes, where that is far more than a few for each gene. */
+  /** The operations that proposing one point takes, where that is far more than a few for each gene.
+   * Infinity where they can't be counted. */
   cost?: number;
 }
 

@@ -5,8 +5,9 @@ import type { CompiledStage } from '../backend.js';
 import { SPACE_ROWS } from '../single-space.js';
 import { describeDevice } from './device.js';
 import type { KernelPlan, Packs, StateBuffer } from './kernel.js';
+import { type Spread, spreadSums } from './spread.js';
 
-/** Threads in a workgroup of an ordinary pass. */
+/** Threads in a workgroup of an ordinary dispatch. */
 export const GROUP = 64;
 /** Threads in a workgroup that works together: the most that compatibility mode allows. */
 const LARGEST_TEAM = 128;
@@ -20,6 +21,8 @@ export const RUN_WORDS = 9;
 
 export interface Layout {
   runs: number;
+  /** The runs that each part of a buffer has room for. Rounded up, since those lengths are compiled in. */
+  runRoom: number;
   population: number;
   dimensions: number;
   /** Genes in a pack: as many, up to four, as leave no padding. */
@@ -27,12 +30,14 @@ export interface Layout {
   team: number;
   /** Whether a run fits in one workgroup, and many iterations in one dispatch. */
   resident: boolean;
+  /** Set where each member has a workgroup. */
+  spread: Spread | undefined;
   /** llvmpipe lets a thread make only 65,535 rounds of all its loops, so there a dispatch is one iteration. */
   capsLoops: boolean;
   /** Partial reductions for each run; 0 where one team reduces the whole population. */
   partials: number;
   /** The most iterations in one submission, and the report at which their trace begins. */
-  longestBatch: number;
+  longestTrace: number;
   traceStart: number;
   runDataStart: number;
   tableStart: number;
@@ -42,16 +47,21 @@ export interface Layout {
   sizes: Map<string, number>;
 }
 
+export function powerOfTwoFrom(least: number): number {
+  return 2 ** Math.ceil(Math.log2(least));
+}
+
 export function layOut(stage: CompiledStage, kernel: KernelPlan, device: GPUDevice): Layout {
   const { limits } = device;
   const { population, space } = stage.setup;
   const { dimensions } = space;
   const { sharedData, runData } = stage.program;
   const runs = stage.searches.length;
+  const runRoom = powerOfTwoFrom(runs);
   const unpacked = kernel.unpacked || space.kinds[0] === 'permutation';
   const partials =
     population <= 8 * LARGEST_TEAM ? 0 : Math.min(Math.ceil(population / 32), 32 * LARGEST_TEAM);
-  const longestBatch = Math.max(1, Math.min(512, Math.floor(2 ** 18 / runs)));
+  const longestTrace = Math.max(1, Math.min(512, Math.floor(2 ** 18 / runs)));
   const traceStart = runs * (population + partials);
   const tableStart = sharedData.length + runs * (runData[0]?.length ?? 0);
   const packWidth = unpacked ? 1 : [4, 2, 1].find((width) => dimensions % width === 0)!;
@@ -60,7 +70,10 @@ export function layOut(stage: CompiledStage, kernel: KernelPlan, device: GPUDevi
     ...kernel.buffers,
   ];
   const wordsOf = (buffer: StateBuffer): number => {
-    if ('parts' in buffer) return buffer.parts.reduce((sum, part) => sum + wordsOf(part), 0);
+    if ('parts' in buffer) {
+      const [last, ...earlier] = buffer.parts.toReversed();
+      return earlier.reduce((sum, part) => sum + runRoom * part.length * part.fields.length, wordsOf(last));
+    }
     if ('fields' in buffer) return runs * buffer.length * buffer.fields.length;
     const packs = packedArrays(buffer, { dimensions, packWidth }).reduce(
       (sum, array) => sum + array.packs,
@@ -70,25 +83,28 @@ export function layOut(stage: CompiledStage, kernel: KernelPlan, device: GPUDevi
   };
   const words: [string, number][] = [
     ['runs', runs * RUN_WORDS],
-    ['reports', (traceStart + runs * longestBatch) * REPORT_WORDS],
+    ['reports', (traceStart + runs * longestTrace) * REPORT_WORDS],
     ['rows', (SPACE_ROWS.length + runs) * dimensions],
     ['numbers', Math.max(1, tableStart + (kernel.table?.length ?? 0))],
     ...state.map((buffer): [string, number] => [buffer.name, wordsOf(buffer)]),
   ];
   const adapter = describeDevice(device);
-  const fitsTeam = population <= LARGEST_TEAM && !kernel.before?.length && !kernel.after?.length;
+  const spread = stage.wgsl === undefined ? spreadSums(stage.program, runs * population, limits) : undefined;
+  const fitsTeam = population <= LARGEST_TEAM && !spread && !kernel.before?.length && !kernel.after?.length;
   const isTooSlowToStay =
     fitsTeam && adapter.software && runs * population * dimensions > SOFTWARE_BATCH_GENES;
   const layout: Layout = {
     runs,
+    runRoom,
     population,
     dimensions,
     packWidth,
-    team: isTooSlowToStay ? 4 : Math.min(LARGEST_TEAM, Math.ceil(population / 4) * 4),
+    team: isTooSlowToStay ? 4 : Math.min(LARGEST_TEAM, powerOfTwoFrom(Math.max(population, 4))),
     resident: fitsTeam && !isTooSlowToStay,
+    spread,
     capsLoops: /llvmpipe|lavapipe/i.test(adapter.name),
     partials,
-    longestBatch,
+    longestTrace,
     traceStart,
     runDataStart: sharedData.length,
     tableStart,

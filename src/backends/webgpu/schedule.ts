@@ -1,25 +1,36 @@
 /** The dispatches of an iteration, and their encoding. */
-import type { Shader } from './device.js';
-import type { KernelPlan, KernelDispatch } from './kernel.js';
+import type { Submission } from '../device/engine.js';
+import type { KernelDispatch, KernelPlan } from './kernel.js';
 import { GROUP, type Layout } from './layout.js';
+import type { Shader } from './pipelines.js';
 
 /** The alignment of a uniform's dynamic offset, and the size of struct Dispatch, in words. */
-const [SLOT_WORDS, DISPATCH_WORDS] = [64, 8];
+const [SLOT_WORDS, DISPATCH_WORDS] = [64, 12];
+const INFINITY_BITS = 0x7f800000;
 const MOST_GROUPS = 65_535;
-/** Operations in one submission that leave even a modest GPU far short of a 2 s watchdog. */
-export const SAFE_OPERATIONS = 2e10;
 
-interface Dispatch {
-  pipeline: GPUComputePipeline;
-  groups: [number, number];
-  slot: number;
-  /** Whether it is so long that it must end its submission. */
-  isHeavy: boolean;
+/** An entry point's work: `items` threads or, where `perGroup` is 1, workgroups. */
+interface Work {
+  entry: string;
+  items: number;
+  perGroup: number;
+  argument?: readonly number[];
 }
 
+interface Dispatch extends Work {
+  pipeline: GPUComputePipeline;
+  /** Of its uniform. */
+  slot: number;
+}
+
+const groupsOf = ({ items, perGroup }: Work): number => Math.ceil(items / perGroup);
+
 export class Schedule {
-  private dispatches: Record<'starting' | 'iterating', Dispatch[]> = { starting: [], iterating: [] };
-  /** Each dispatch's uniform, in its slot. */
+  /** The workgroups of the dispatch that moves and evaluates, which submissions may share out. */
+  readonly parts: number;
+  readonly membersInPart: number;
+  private readonly moving: Work;
+  private dispatches!: { start: Dispatch; before: Dispatch[]; move: Dispatch; after: Dispatch[] };
   private uniforms = new Uint32Array(0);
   private buffer: GPUBuffer | undefined;
   private bindGroup: GPUBindGroup | undefined;
@@ -27,58 +38,44 @@ export class Schedule {
   constructor(
     private readonly device: GPUDevice,
     private readonly layout: Layout,
-  ) {}
+  ) {
+    const { runs, population, resident, spread } = layout;
+    if (resident) this.moving = { entry: 'reside', items: runs, perGroup: 1 };
+    else if (spread) this.moving = { entry: 'advance_spread', items: runs * population, perGroup: 1 };
+    else this.moving = { entry: 'advance', items: runs * population, perGroup: GROUP };
+    this.parts = groupsOf(this.moving);
+    this.membersInPart = resident ? population : this.moving.perGroup;
+  }
 
-  /** `memberCost` is the operations that moving and evaluating one member takes. */
-  async prepare(
-    shader: Shader,
-    kernel: KernelPlan,
-    buffers: Iterable<GPUBuffer>,
-    memberCost: number,
-  ): Promise<void> {
+  async prepare(shader: Shader, kernel: KernelPlan, buffers: Iterable<GPUBuffer>): Promise<void> {
     const { runs, population, partials, resident } = this.layout;
-    const slots: number[][] = [];
-    const plan = async (
-      { entry, threads, argument = [] }: KernelDispatch,
-      constants?: Record<string, number>,
-    ): Promise<Dispatch[]> => {
-      const pipeline = await shader.pipeline(entry, constants);
-      const total = threads === 'team' ? runs : Math.ceil((runs * threads) / GROUP);
-      // A piece stays within one row of workgroups, so that it can't run into the next piece.
-      const isHeavy = entry === 'advance' && total * GROUP * memberCost > SAFE_OPERATIONS;
-      const piece = isHeavy
-        ? Math.min(Math.max(16, Math.floor(SAFE_OPERATIONS / memberCost / GROUP)), MOST_GROUPS)
-        : total;
-      return Array.from({ length: Math.ceil(total / piece) }, (_, i) => {
-        const count = Math.min(piece, total - i * piece);
-        const height = Math.ceil(count / MOST_GROUPS);
-        const slot = slots.push([i * piece * GROUP, 0, 0, 0x7f800000, ...argument]) - 1;
-        return { pipeline, groups: [Math.ceil(count / height), height], slot, isHeavy };
-      });
-    };
+    let slots = 0;
+    const compile = async (work: Work, constants?: Record<string, number>): Promise<Dispatch> => ({
+      ...work,
+      slot: slots++,
+      pipeline: await shader.pipeline(work.entry, constants),
+    });
+    const compileAll = (list: readonly KernelDispatch[]): Promise<Dispatch[]> =>
+      Promise.all(
+        list.map(({ threads, ...rest }) =>
+          compile({ ...rest, ...(threads === 'team' ? { items: runs, perGroup: 1 } : { items: runs * threads, perGroup: GROUP }) }),
+        ),
+      );
     const gathering = kernel.settles ? population : partials;
-    const moving: KernelDispatch = resident
-      ? { entry: 'reside', threads: 'team' }
-      : { entry: 'advance', threads: population };
-    const closing: KernelDispatch[] = resident
-      ? []
-      : [
-          ...(gathering > 0 ? [{ entry: 'gather', threads: gathering }] : []),
-          ...(kernel.after ?? []),
-          { entry: 'conclude', threads: 'team' },
-        ];
-    const planAll = async (passes: readonly KernelDispatch[]): Promise<Dispatch[]> =>
-      (await Promise.all(passes.map((pass) => plan(pass)))).flat();
-    const [start, before, move, close] = await Promise.all([
-      plan(moving, { STARTING: 1 }),
-      planAll(kernel.before ?? []),
-      plan(moving, { STARTING: 0 }),
-      planAll(closing),
+    const closing: KernelDispatch[] = [
+      ...(gathering > 0 ? [{ entry: 'gather', threads: gathering }] : []),
+      ...(kernel.after ?? []),
+      { entry: 'conclude', threads: 'team' },
+    ];
+    const [start, before, move, after] = await Promise.all([
+      compile(this.moving, { STARTING: 1 }),
+      compileAll(kernel.before ?? []),
+      compile(this.moving, { STARTING: 0 }),
+      compileAll(resident ? [] : closing),
     ]);
-    this.dispatches = { starting: [...start, ...close], iterating: [...before, ...move, ...close] };
+    this.dispatches = { start, before, move, after };
 
-    this.uniforms = new Uint32Array(slots.length * SLOT_WORDS);
-    slots.forEach((words, slot) => this.uniforms.set(words, slot * SLOT_WORDS));
+    this.uniforms = new Uint32Array(slots * SLOT_WORDS);
     const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST;
     this.buffer = this.device.createBuffer({ label: 'dispatches', size: this.uniforms.byteLength, usage });
     const resources = [
@@ -89,25 +86,31 @@ export class Schedule {
     this.bindGroup = this.device.createBindGroup({ layout: shader.bindings, entries });
   }
 
-  /** Encodes `iterations` iterations from `first`. The caller submits the encoder. */
-  encode(first: number, iterations: number): GPUCommandEncoder {
-    const { device, uniforms } = this;
-    const dispatches = this.dispatches[first === 0 ? 'starting' : 'iterating'];
+  /** The caller must submit the encoder before it encodes again, since the two would share their uniforms. */
+  encode({ first, iterations, from, to }: Submission): GPUCommandEncoder {
+    const { start, before, move, after } = this.dispatches;
+    const whole = (dispatch: Dispatch): [Dispatch, number, number] => [dispatch, 0, groupsOf(dispatch)];
+    const ranges: [dispatch: Dispatch, fromGroup: number, toGroup: number][] = [
+      ...(first > 0 && from === 0 ? before.map(whole) : []),
+      [first > 0 ? move : start, from, to],
+      ...(to === this.parts ? after.map(whole) : []),
+    ];
     const inEach = this.layout.resident && !this.layout.capsLoops ? iterations : 1;
-    for (let word = 0; word < uniforms.length; word += SLOT_WORDS) uniforms.set([first, inEach], word + 1);
-    device.queue.writeBuffer(this.buffer!, 0, uniforms);
-    let encoder = device.createCommandEncoder();
-    let pass = encoder.beginComputePass();
+    for (const [{ slot, items, perGroup, argument = [] }, fromGroup, toGroup] of ranges) {
+      const range = [fromGroup * perGroup, Math.min(toGroup * perGroup, items)];
+      // In the order of struct Dispatch in shaders/population.wgsl.
+      this.uniforms.set([...range, first, inEach, INFINITY_BITS, 0, 0, 0, ...argument], slot * SLOT_WORDS);
+    }
+    this.device.queue.writeBuffer(this.buffer!, 0, this.uniforms);
+
+    const encoder = this.device.createCommandEncoder();
+    const pass = encoder.beginComputePass();
     for (let i = 0; i < iterations; i += inEach) {
-      for (const { pipeline, groups, slot, isHeavy } of dispatches) {
+      for (const [{ pipeline, slot }, fromGroup, toGroup] of ranges) {
+        const height = Math.ceil((toGroup - fromGroup) / MOST_GROUPS);
         pass.setPipeline(pipeline);
         pass.setBindGroup(0, this.bindGroup!, [4 * slot * SLOT_WORDS]);
-        pass.dispatchWorkgroups(...groups);
-        if (!isHeavy) continue;
-        pass.end();
-        device.queue.submit([encoder.finish()]);
-        encoder = device.createCommandEncoder();
-        pass = encoder.beginComputePass();
+        pass.dispatchWorkgroups(Math.ceil((toGroup - fromGroup) / height), height);
       }
     }
     pass.end();

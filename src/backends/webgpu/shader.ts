@@ -1,6 +1,7 @@
 /** Puts one stage's shader together from the .wgsl files, the compiled objective and constants. */
 import advance from '../../../shaders/advance.wgsl?raw';
 import conclude from '../../../shaders/conclude.wgsl?raw';
+import move from '../../../shaders/move.wgsl?raw';
 import population from '../../../shaders/population.wgsl?raw';
 import random from '../../../shaders/random.wgsl?raw';
 import score from '../../../shaders/score.wgsl?raw';
@@ -21,6 +22,7 @@ const DEFAULT_HOOKS = {
   start: 'fn start(member: u32, pack: u32, genes: Pack) -> Pack { return genes; }',
   accept: 'fn accept(member: u32, score: Score) -> f32 { return NEVER; }',
   settle: 'fn settle(member: u32) {}',
+  note_rank: 'fn note_rank(index: u32, rank: u32) {}',
   finish: 'fn finish(best: Report, improved: bool) -> f32 { return best.motion; }',
 };
 
@@ -46,7 +48,8 @@ export function assembleShader(
     packTypes(layout.packWidth),
     spaceAccessors(space),
     population,
-    advance,
+    move,
+    layout.spread ? '' : advance,
     conclude,
     start,
     score,
@@ -120,7 +123,7 @@ function spaceAccessors(space: SingleSpace): string {
   }).join('\n');
 }
 
-function kernelBuffers({ buffers }: KernelPlan, { runs }: Layout): string[] {
+function kernelBuffers({ buffers }: KernelPlan, { runRoom }: Layout): string[] {
   const typeOf = ({ name }: { name: string }): string => capitalised(name);
   const define = ({ name, fields, whole = [] }: Structs): string =>
     defineStruct(name, fields, (field) => whole.includes(field));
@@ -130,7 +133,7 @@ function kernelBuffers({ buffers }: KernelPlan, { runs }: Layout): string[] {
     if ('fields' in buffer) return [define(buffer), declare(`array<${typeOf(buffer)}>`)];
     if (!('parts' in buffer)) return declare('array<Pack>');
     const parts = buffer.parts.map((part, k) => {
-      const length = k < buffer.parts.length - 1 ? `, ${runs * part.length}` : '';
+      const length = k < buffer.parts.length - 1 ? `, ${runRoom * part.length}` : '';
       return `${snakeCase(part.name)}: array<${typeOf(part)}${length}>`;
     });
     return [

@@ -1,6 +1,13 @@
 /** What differs between shading languages. Everything given and returned is source text. */
 import type { Operation, Type } from '../ir.js';
 
+/** Outputs that are consecutive elements of a local array, such as a gradient. */
+export interface ListedOutputs {
+  length: number;
+  /** The bits of output `k` among them, as an int, where `k` is an int variable. */
+  bits: string;
+}
+
 export interface Dialect {
   /** The host's function for a coordinate of the point. */
   input: string;
@@ -20,6 +27,6 @@ export interface Dialect {
   signature(name: string, parameters: string[], takes: Type, gives: Type): string;
   /** Lines to stand for the loop that `findSweep` finds, where the host has a better way to run it. */
   sweep?(counter: string, body: string[]): string[] | undefined;
-  /** The entry point round its body, as lines. */
-  entry(body: string[], outputs: string[], fault: string): string[];
+  /** The entry point round its body, as lines. `listed` are further outputs, which a loop copies. */
+  entry(body: string[], outputs: string[], fault: string, listed?: ListedOutputs): string[];
 }

@@ -20,6 +20,8 @@ const FUNCTION_BYTES = 8192;
 /** Each takes a register. */
 const MOST_HELD_INPUTS = 16;
 
+const MOST_UNROLLED_OUTPUTS = 16;
+
 /** Letters and digits only. GLSL keeps some prefixes for itself. */
 function safeName(name: string | undefined, otherwise: string): string {
   const letters = (name ?? '')
@@ -72,8 +74,22 @@ function printRoutine(dialect: Dialect, routine: Routine, names: Names): string[
   return [`${signature} {`, ...indent([...lines, `return ${results[0]};`]), '}', ''];
 }
 
+/** The last outputs, if many of them are consecutive elements of one array. */
+function findListedOutputs({ outputs }: Program): { array: number; first: number; length: number } | undefined {
+  const last = outputs.at(-1);
+  if (last?.kind !== 'element' || last.index.kind !== 'constant') return undefined;
+  const offset = last.index.value - (outputs.length - 1);
+  const isListed = (node: Expression, k: number): boolean =>
+    node.kind === 'element' && node.array === last.array && node.index.kind === 'constant' && node.index.value === offset + k;
+  const others = outputs.findLastIndex((node, k) => !isListed(node, k)) + 1;
+  const length = outputs.length - others;
+  return length > MOST_UNROLLED_OUTPUTS ? { array: last.array, first: offset + others, length } : undefined;
+}
+
 export function printShader(dialect: Dialect, source: Program): string {
-  const program = limitNesting(carryValidity(readInputsOnce(simplify(source))));
+  const list = findListedOutputs(source);
+  const unlisted = source.outputs.slice(0, source.outputs.length - (list?.length ?? 0));
+  const program = limitNesting(carryValidity(readInputsOnce(simplify({ ...source, outputs: unlisted }))));
   const { variables, arrays, body, outputs, fault = bool(false) } = program;
   checkRoom(arrays);
   const printed = new Set<Routine>();
@@ -99,6 +115,10 @@ export function printShader(dialect: Dialect, source: Program): string {
     results: [fault, ...outputs],
     sweep: findSweep(program),
   });
-  const entry = dialect.entry([...declarations, ...lines], results.slice(1), results[0]);
+  // An array that may hold NaN holds bits already.
+  const bitsOf = (array: number, element: string): string =>
+    arrays[array].type === 'int' ? element : `${dialect.conversions.floatBits}(${element})`;
+  const listed = list && { length: list.length, bits: bitsOf(list.array, `${names.array(list.array)}[${list.first} + k]`) };
+  const entry = dialect.entry([...declarations, ...lines], results.slice(1), results[0], listed);
   return [...routines, ...entry, ''].join('\n');
 }

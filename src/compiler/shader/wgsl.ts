@@ -28,14 +28,22 @@ const WGSL: Dialect = {
   },
   signature: (name, parameters, takes, gives) =>
     `fn ${name}(${parameters.map((parameter) => `${parameter}: ${TYPES[takes]}`).join(', ')}) -> ${TYPES[gives]}`,
-  entry: (body, outputs, fault) => [
-    `struct Outputs { values: array<f32, ${Math.max(outputs.length, 1)}>, fault: bool }`,
+  entry: (body, outputs, fault, listed) => [
+    `struct Outputs { values: array<f32, ${Math.max(outputs.length + (listed?.length ?? 0), 1)}>, fault: bool }`,
     '',
     'fn evaluate_program() -> Outputs {',
     ...indent([
       ...body,
       'var outputs: Outputs;',
       ...outputs.map((output, i) => `outputs.values[${i}] = ${output};`),
+      ...(listed
+        ? [
+            `for (var k = 0; k < ${listed.length}; k++) {`,
+            `  let bits = ${listed.bits};`,
+            `  outputs.values[${outputs.length} + k] = select(infinity(), bitcast<f32>(bits), (bits & 0x7fffffff) < 0x7f800000);`,
+            '}',
+          ]
+        : []),
       `outputs.fault = ${fault};`,
       'return outputs;',
     ]),

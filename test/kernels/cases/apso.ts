@@ -16,7 +16,7 @@ export const apso = [
     { population: 1100, dimensions: 3 },
   ),
   setting(
-    { elitistLearning: false, start: 'halton' },
+    { elitistLearning: false, start: 'halton', sample: 21 },
     {
       population: 50,
       bounds: [

@@ -29,7 +29,7 @@ const COLUMNS: readonly ((gene: Gene) => number)[] = [
   ({ mutation }) => Number(mutation === 'reset'),
 ];
 
-export const ga: Kernel<GaSettings> = ({ settings, space, population }) => {
+export const ga: Kernel<GaSettings> = ({ settings, space, population, tolerance }) => {
   // Both place each gene according to all those before it, and a texel is computed alone.
   if (space.kinds[0] === 'permutation') throw unsupported('ga on a permutation', "'webgpu' or 'cpu'");
   if (settings.empty !== undefined) throw unsupported('ga.empty', "'webgpu' or 'cpu'");
@@ -85,7 +85,7 @@ export const ga: Kernel<GaSettings> = ({ settings, space, population }) => {
       { ...breeder, entry: 'propose' },
     ],
     restores: true,
-    window: settings.window,
+    window: tolerance > 0 ? settings.window : undefined,
   };
 };
 

@@ -21,6 +21,7 @@ export const aco: Kernel<AcoSettings> = (setup) => (usesTrails(setup.space) ? tr
 const trails: Kernel<AcoSettings> = ({ space, settings }) => {
   const terrain = terrainOf(space, settings);
   const { shape, rows, columns, candidates, localSearch, floors, nearness, neighbours, lengths } = terrain;
+  const { pheromoneWeight, evaporation, restartAfter } = terrain;
   const neighboursStart = rows + nearness.length;
   const lengthsStart = neighboursStart + neighbours.length;
   const table = new Float32Array(lengthsStart + lengths.length);
@@ -41,14 +42,11 @@ const trails: Kernel<AcoSettings> = ({ space, settings }) => {
       ASSIGNMENT: shape === 'assignment',
       UNDIRECTED: terrain.isUndirected,
       HAS_DISTANCES: nearness.length > 0,
-      PHEROMONE_WEIGHT: terrain.pheromoneWeight,
-      EVAPORATION: terrain.evaporation,
       LEAST_ATTRACTION,
       ROWS: { u32: rows },
       COLUMNS: { u32: columns },
       CANDIDATES: { u32: candidates },
       TAKEN_WORDS: { u32: shape === 'choices' ? 1 : Math.ceil(columns / 32) },
-      RESTART_AFTER: { u32: terrain.restartAfter },
       ELITE_PERIOD: { u32: ELITE_PERIOD },
       MOST_SWEEPS: { u32: MOST_SWEEPS },
       LAYERS: { u32: layers },
@@ -56,6 +54,7 @@ const trails: Kernel<AcoSettings> = ({ space, settings }) => {
       NEIGHBOURS_START: { u32: neighboursStart },
       LENGTHS_START: { u32: lengthsStart },
     },
+    settings: { pheromoneWeight, evaporation, restartAfter: { u32: restartAfter } },
     buffers: [
       { name: 'trails', length: rows * columns, fields: ['pheromones', 'attractions'] },
       {
@@ -70,35 +69,35 @@ const trails: Kernel<AcoSettings> = ({ space, settings }) => {
           { name: 'marked', length: rows, fields: marks, whole: marks },
         ],
       },
-      ...(localSearch ? [{ name: 'places' }] : []),
+      ...(localSearch ? [{ name: 'places', scratch: true }] : []),
     ],
     table,
     unpacked: true,
     before: [{ entry: 'lay', threads: layers }],
-    cost: STEP_COST * rows * columns,
+    cost: localSearch ? Infinity : STEP_COST * rows * columns,
   };
 };
 
 const archive: Kernel<AcoSettings> = ({ space, settings, population }) => {
   const { size, deviation } = archiveOf(settings);
   const genes = size * space.dimensions;
-  const sort = sorting(population + size);
+  const sort = sorting(population + size, size);
   return {
     source: `${archiveSource}\n${sort.source}`,
     constants: {
       ...sort.constants,
       ARCHIVE: { u32: size },
-      DEVIATION: deviation,
-      FILLING_ITERATIONS: { u32: Math.ceil(size / population) },
+      FILLS_SLOWLY: size > population,
       ALL_REAL: space.kinds.every((kind) => kind === 'real'),
     },
+    settings: { deviation, fillingIterations: { u32: Math.ceil(size / population) }, ...sort.settings },
     buffers: [
       { name: 'entries', length: genes, fields: ['archive', 'spreads'] },
       {
         name: 'intake',
         parts: [
           { name: 'kept', length: size, fields: ['archiveValues', 'archiveViolations'] },
-          { name: 'arrivals', length: genes, fields: ['incoming'] },
+          { name: 'arrivals', length: genes, fields: ['incoming'], scratch: true },
         ],
       },
       sort.buffer,
@@ -109,6 +108,6 @@ const archive: Kernel<AcoSettings> = ({ space, settings, population }) => {
       ...space.kinds.map((kind) => KINDS.indexOf(kind)),
     ],
     unpacked: true,
-    after: [...sort.passes, { entry: 'admit', threads: genes }, { entry: 'measure', threads: genes }],
+    after: [...sort.dispatches, { entry: 'admit', threads: genes }, { entry: 'measure', threads: genes }],
   };
 };

@@ -4,17 +4,15 @@ import type { Kernel } from '../kernel.js';
 
 export const apso: Kernel<ApsoSettings> = ({ settings, population, space }) => {
   const sample = Math.min(settings.sample, population);
+  const [firstRate, lastRate] = settings.learningRate;
   const whole = ['phase', 'champion', 'learner', 'calm'];
   return {
     source,
     constants: {
-      VELOCITY_LIMIT: settings.velocityLimit,
-      SAMPLE: { u32: sample },
       PATIENCE: { u32: patienceOf(space.dimensions) },
       ELITIST_LEARNING: settings.elitistLearning,
-      FIRST_RATE: settings.learningRate[0],
-      LAST_RATE: settings.learningRate[1],
     },
+    settings: { velocityLimit: settings.velocityLimit, sample: { u32: sample }, firstRate, lastRate },
     buffers: [
       { name: 'velocities' },
       { name: 'bests' },

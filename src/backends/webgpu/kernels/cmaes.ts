@@ -10,7 +10,7 @@ export const cmaes: Kernel<CmaesSettings> = ({ settings, space }) => {
   return {
     source,
     constants: { DIAGONAL: diagonal, MARGIN, MODEL_LENGTH: { u32: length } },
-    buffers: [{ name: 'model', length, fields: ['entries'] }],
+    buffers: [{ name: 'model', length, fields: ['entries'], scratch: true }],
     cost: space.dimensions * (80 + 3 * columns),
   };
 };

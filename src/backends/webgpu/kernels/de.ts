@@ -9,28 +9,27 @@ const NO_SORT = 'fn ranked(rank: u32) -> u32 { return rank; }';
 
 export const de: Kernel<DeSettings> = ({ settings, population }) => {
   const { weight, crossoverRate } = firstRates(settings);
-  const sort = settings.strategy === 'current-to-pbest/1' ? sorting(population) : undefined;
+  const guides = guideCount(settings, population);
+  const sort = settings.strategy === 'current-to-pbest/1' ? sorting(population, guides) : undefined;
   const fields = ['parentValues', 'parentViolations', 'weights', 'crossoverRates'];
   return {
     source: [source, ...(sort ? [SORT_SCORE, sort.source] : [NO_SORT])].join('\n'),
     constants: {
       BEST: settings.strategy === 'best/1',
       GUIDED: sort !== undefined,
-      GUIDES: { u32: guideCount(settings, population) },
       ADAPTS_WEIGHT: settings.weight === 'adaptive',
       ADAPTS_CROSSOVER_RATE: settings.crossoverRate === 'adaptive',
-      FIRST_WEIGHT: weight,
-      FIRST_CROSSOVER_RATE: crossoverRate,
       REDRAW,
       LEAST_WEIGHT,
       ...sort?.constants,
     },
+    settings: { guides: { u32: guides }, firstWeight: weight, firstCrossoverRate: crossoverRate, ...sort?.settings },
     buffers: [
       { name: 'parents' },
       { name: 'memories', length: population, fields },
       ...(sort ? [sort.buffer] : []),
     ],
     settles: true,
-    before: sort?.passes,
+    before: sort?.dispatches,
   };
 };

@@ -17,14 +17,16 @@ import {
 import { WIDEST } from '../../../problem/space.js';
 import { count } from '../../../wording.js';
 import type { Scalar, Kernel, KernelPlan, KernelDispatch } from '../kernel.js';
+import { GROUP } from '../layout.js';
+import { wholes } from '../uniforms.js';
 import { sorting } from './sort.js';
 
 /** A code must come back from its f32 gene. */
 const MOST_BITS = 22;
 /** Order crossover keeps a bit for each gene among a function's 8 KiB of variables. */
 const LONGEST_PERMUTATION = 32_768;
-/** The slices that one thread of the prefix sum adds. */
-const RADIX = 16;
+/** The slices that one thread sizes and adds up. */
+const SLICES_A_THREAD = 8;
 
 /** For the parts that the settings leave out. */
 const WITHOUT_BINARY = `fn cross_bits(pack: u32, own: Pack, other: Pack, whole: Pack) -> Pack { return whole; }
@@ -40,10 +42,11 @@ export const ga: Kernel<GaSettings> = ({ settings, space, population, tolerance 
   const hasWheel = settings.selection !== 'tournament';
   const buildsWhole =
     crossover === 'order' || settings.empty !== undefined || turns.swap.chance + turns.reversal.chance > 0;
-  const sort = recipe.isRanked ? sorting(population) : undefined;
-  const { accessors, table } = geneRows(genes, hasBits);
-  const whole = [...(sort ? ['ranks'] : []), ...(hasWheel ? ['wheel'] : [])];
-  const fields = ['parentValues', 'parentViolations', ...whole, ...(tolerance > 0 ? ['checkpoint'] : [])];
+  const sort = recipe.isRanked ? sorting(population, hasWheel ? population : recipe.elites) : undefined;
+  const { accessors, table, alike } = geneRows(genes, hasBits);
+  const whole = [...(sort ? ['ranks'] : []), ...(hasWheel ? ['wheel', 'segmentSums'] : [])];
+  const records = { name: 'records', length: population, fields: ['parentValues', 'parentViolations', ...whole], whole };
+  const windows = tolerance > 0 ? [{ name: 'windows', length: 1, fields: ['windowBest'] }] : [];
   return {
     source: [
       source,
@@ -60,19 +63,16 @@ export const ga: Kernel<GaSettings> = ({ settings, space, population, tolerance 
       ...sort?.constants,
       BUILDS_WHOLE: buildsWhole,
     },
+    settings: { ...settingsOf(settings, recipe, population), ...alike, ...sort?.settings },
     buffers: [
       { name: 'parents' },
-      { name: 'records', length: population, fields, whole },
+      { name: 'family', parts: [...windows, records] },
       ...(sort ? [sort.buffer] : []),
     ],
     table,
     unpacked: hasBits || buildsWhole,
     settles: true,
-    before: sort && [
-      ...sort.passes,
-      { entry: 'note_ranks', threads: population },
-      ...(hasWheel ? wheelPasses(population) : []),
-    ],
+    before: [...(sort?.dispatches ?? []), ...(hasWheel ? wheelDispatches(population) : [])],
     cost: 40 * recipe.loci + 20 * recipe.parents * recipe.tournamentSize,
   };
 };
@@ -92,35 +92,33 @@ function checkLimits({ genes, crossover }: Recipe): void {
   }
 }
 
+function settingsOf({ window }: GaSettings, recipe: Recipe, population: number): Record<string, Scalar> {
+  const { elites, mutationChance } = recipe;
+  const turns = Object.entries(recipe.turns).flatMap(([name, { first, chance }]): [string, number][] => [
+    [`${name}First`, first],
+    [`${name}Chance`, chance],
+  ]);
+  return wholes({ elites, mutationChance, window, ...wheelScale(population), ...Object.fromEntries(turns) });
+}
+
 function constantsOf(settings: GaSettings, recipe: Recipe, population: number): KernelPlan['constants'] {
   const { genes, crossover } = recipe;
-  const { levels, ranksAlike } = wheelScale(population);
   const isCut = crossover === 'one-point' || crossover === 'multi-point';
-  const wholes = [
-    ...Object.entries({
-      ...draws,
+  const { BREEDING, CUTTING, SELECTING, MIXING, RESETTING, FLIPPING, SWAPPING, REVERSING, ADDING, DELETING } = draws;
+  return {
+    ...wholes({ BREEDING, CUTTING, SELECTING, MIXING, RESETTING, FLIPPING, SWAPPING, REVERSING, ADDING, DELETING }),
+    ...wholes({
       MOST_ENTRANTS,
+      SLICES_A_THREAD,
       LOCI: recipe.loci,
-      ELITES: recipe.elites,
       TOURNAMENT_SIZE: recipe.tournamentSize,
       CUTS: recipe.cuts,
       CUT_ROOM: Math.max(recipe.cuts, 1),
       STRETCH_WORDS: crossover === 'order' ? Math.ceil(genes.length / 32) : 1,
       PARENTS: recipe.parents,
-      MUTATION_CHANCE: recipe.mutationChance,
       EMPTY: settings.empty ?? 0,
-      WINDOW: settings.window,
-      LEVELS: levels,
-      RANKS_ALIKE: ranksAlike,
-      RADIX,
     }),
-    ...Object.entries(recipe.turns).flatMap(([name, { first, chance }]): [string, number][] => [
-      [`${name.toUpperCase()}_FIRST`, first],
-      [`${name.toUpperCase()}_CHANCE`, chance],
-    ]),
-  ].flatMap(([name, u32]): [string, Scalar][] => (typeof u32 === 'number' ? [[name, { u32 }]] : []));
-  return {
-    ...Object.fromEntries(wholes),
+    RANKS_ELITES: recipe.elites > 1 && recipe.elites < population,
     BY_FITNESS: settings.selection === 'roulette',
     NO_TWINS: settings.noTwins,
     IS_CUT: isCut,
@@ -133,14 +131,19 @@ function constantsOf(settings: GaSettings, recipe: Recipe, population: number): 
   };
 }
 
-/** A row that is the same for every gene is a constant, and costs no load. */
-function geneRows(genes: readonly Gene[], hasBits: boolean): { accessors: string; table: number[] } {
+/** A row that is the same for every gene is one of the settings, and any other is part of the table. */
+function geneRows(
+  genes: readonly Gene[],
+  hasBits: boolean,
+): { accessors: string; table: number[]; alike: Record<string, number> } {
   const rows: number[][] = [];
+  const alike: Record<string, number> = {};
   const accessor = (name: string, of: (gene: Gene) => number): string => {
     const row = genes.map((gene) => Math.fround(Math.min(of(gene), WIDEST)));
-    const value = row.every((entry) => entry === row[0])
-      ? `Pack(${row[0].toExponential(8)}f)`
-      : `table_pack(${(rows.push(row) - 1) * genes.length}u + pack * WIDTH)`;
+    const isAlike = row.every((entry) => entry === row[0]);
+    if (isAlike) alike[name] = row[0];
+    else rows.push(row);
+    const value = isAlike ? `Pack(settings.${name})` : `table_pack(${(rows.length - 1) * genes.length}u + pack * WIDTH)`;
     return `fn gene_${name}(pack: u32) -> Pack { return ${value}; }`;
   };
   const accessors = [
@@ -149,25 +152,13 @@ function geneRows(genes: readonly Gene[], hasBits: boolean): { accessors: string
     accessor('resets', ({ mutation }) => +(mutation === 'reset')),
     accessor('bits', ({ bits }) => bits),
     accessor('step', ({ step }) => step || 1),
-    accessor('first_locus', ({ locus }) => (hasBits ? locus : 0)),
-    `fn gene_locus(pack: u32) -> PackBits { return ${hasBits ? 'u32(gene_first_locus(pack))' : 'pack * WIDTH + LANES'}; }`,
+    accessor('place', ({ locus }) => (hasBits ? locus : 0)),
+    `fn gene_locus(pack: u32) -> PackBits { return ${hasBits ? 'u32(gene_place(pack))' : 'pack * WIDTH + LANES'}; }`,
   ];
-  return { accessors: accessors.join('\n'), table: rows.flat() };
+  return { accessors: accessors.join('\n'), table: rows.flat(), alike };
 }
 
-function wheelPasses(population: number): KernelDispatch[] {
-  const level = (entry: string, block: number): KernelDispatch => {
-    const threads = Math.ceil(population / (RADIX * block));
-    return { entry, threads, argument: [block, threads] };
-  };
-  const blocks = [1];
-  while (blocks.at(-1)! * RADIX <= population) blocks.push(blocks.at(-1)! * RADIX);
-  return [
-    { entry: 'cut_slices', threads: population },
-    ...blocks.map((block) => level('sum_up', block)),
-    ...blocks
-      .slice(0, -1)
-      .toReversed()
-      .map((block) => level('sum_down', block)),
-  ];
+function wheelDispatches(population: number): KernelDispatch[] {
+  const threads = Math.ceil(population / (GROUP * SLICES_A_THREAD)) * GROUP;
+  return ['cut_slices', 'join_segments'].map((entry) => ({ entry, threads }));
 }

@@ -5,10 +5,10 @@ import type { Kernel, KernelPlan } from '../kernel.js';
 
 export const random: Kernel<RandomSettings> = ({ settings, space, population }): KernelPlan => {
   if (!settings.structured) return { source: plain, constants: {}, buffers: [] };
-  const { firstLimit, shrink, growth } = limitsOf(settings);
   return {
     source: structured,
-    constants: { FIRST_LIMIT: firstLimit, SHRINK: shrink, GROWTH: growth, LEAST_LIMIT },
+    constants: { LEAST_LIMIT },
+    settings: limitsOf(settings),
     buffers: [{ name: 'limits', length: 1, fields: ['moveLimit'] }],
     table: [...latticeStrides(population, space.dimensions)].flatMap((stride) => [
       stride >>> 16,

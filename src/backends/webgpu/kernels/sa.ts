@@ -11,18 +11,13 @@ import {
 import type { Kernel } from '../kernel.js';
 
 export const sa: Kernel<SaSettings> = ({ settings, space, population }) => {
-  const annealing = annealingOf(space, settings);
+  const { finalTemperature, ...annealing } = annealingOf(space, settings);
   const table = kindCodes(space);
   const scores = ['currentValues', 'currentViolations', 'bestValues', 'bestViolations'];
   return {
     source,
     constants: {
-      FIRST_TEMPERATURE: annealing.firstTemperature,
-      TEMPERATURE_PER_DIFFERENCE: annealing.temperaturePerDifference,
-      HAS_FINAL_TEMPERATURE: annealing.finalTemperature > 0,
-      LOG_FINAL_TEMPERATURE: Math.log(annealing.finalTemperature || 1),
-      LOG_COOLING: annealing.logCooling,
-      LONGEST_STEP: annealing.longestStep,
+      HAS_FINAL_TEMPERATURE: finalTemperature > 0,
       NORMAL: settings.neighbours === 'normal',
       HAS_DISCRETE: table.some((code) => code > 0),
       SAMPLES,
@@ -30,6 +25,7 @@ export const sa: Kernel<SaSettings> = ({ settings, space, population }) => {
       SHRINKAGE,
       SHORTEST_STEP,
     },
+    settings: { ...annealing, logFinalTemperature: Math.log(finalTemperature || 1) },
     buffers: [
       { name: 'currents' },
       { name: 'bests' },

@@ -1,4 +1,4 @@
-/** Joins a pass to its compiled kernel, and to the sheets and uniforms that its GLSL names. */
+/** Joins a draw to its compiled kernel, and to the sheets and uniforms that its GLSL names. */
 import { nextTurn } from '../../task.js';
 import type { Context } from './context.js';
 import type { Constants, KernelDraw, Uniforms } from './kernel.js';
@@ -6,13 +6,13 @@ import { loadLibrary } from './library.js';
 import { type ArgumentType, borrowProgram, type Program } from './programs.js';
 import { type Sheet, sheetOf, type Sheets } from './sheets.js';
 
-/** Runs a pass over some rows of what it writes, or over all that it asked for. */
+/** Draws over some rows of what it writes, or over all that it asked for. */
 export type Draw = (firstRow?: number, rows?: number) => void;
 
 /** Compiling holds the thread, so the page gets a turn whenever this long has gone by. */
 const SLICE_MS = 25;
 
-export class Passes {
+export class Draws {
   private readonly borrowed: Program[] = [];
   private readonly blank: Sheet;
   private lastTurn = performance.now();
@@ -27,17 +27,17 @@ export class Passes {
     this.blank = sheetOf(gl, null, 1, 1);
   }
 
-  async prepare(pass: KernelDraw): Promise<Draw> {
+  async prepare(plan: KernelDraw): Promise<Draw> {
     const { gl, sheets, blank } = this;
-    const { entry, preamble = '', writes, reads = {}, wholes = {}, inPlace = false } = pass;
+    const { entry, preamble = '', writes, reads = {}, wholes = {}, inPlace = false } = plan;
     if (performance.now() - this.lastTurn > SLICE_MS) {
       await nextTurn();
       this.lastTurn = performance.now();
     }
-    const code = pass.sources.join('\n').replace(/\/\/.*/g, '');
+    const code = plan.sources.join('\n').replace(/\/\/.*/g, '');
     // Only what the code names goes into a kernel, so that more runs can share it.
     const words = new Set(code.match(/\w+/g));
-    const defines = Object.entries({ ...this.constants, ...pass.constants })
+    const defines = Object.entries({ ...this.constants, ...plan.constants })
       .filter(([name]) => words.has(name))
       .map(([name, value]) => `#define ${name} ${Number(value)}\n`);
     const parameters = new Map<string, [ArgumentType, (targets: readonly Sheet[]) => unknown]>();
@@ -64,7 +64,7 @@ export class Passes {
     });
     this.borrowed.push(program);
     const { size } = sheets.get(writes[0]);
-    return (firstRow = 0, rows = pass.rows ?? size[1]) => {
+    return (firstRow = 0, rows = plan.rows ?? size[1]) => {
       const targets = writes.map((name) => (inPlace ? sheets.get(name) : sheets.next(name)));
       const args = used.map(([, [, valueOf]]) => valueOf(targets));
       gl.viewport(0, firstRow, size[0], rows);

@@ -1,0 +1,55 @@
+// Moves and evaluates one member with a whole workgroup, whose threads share out the objective's long sums.
+// src/backends/webgpu/spread.ts has put the program into phases, one for each sum and a last for the outputs.
+
+var<workgroup> shares: array<f32, SPREAD_SUMS * SHARE_LENGTH * SPREAD_LANES>;
+var<private> this_phase: u32;
+var<private> this_lane: u32;
+
+// What the program reads as inputs with negative indices.
+fn spread_input(index: i32) -> f32 {
+  if index == -1 {
+    return f32(this_phase);
+  }
+  if index == -2 {
+    return f32(this_lane);
+  }
+  return shares[-3 - index];
+}
+
+@compute @workgroup_size(SPREAD_LANES)
+fn advance_spread(
+  @builtin(local_invocation_index) lane: u32,
+  @builtin(workgroup_id) group: vec3u,
+  @builtin(num_workgroups) groups: vec3u,
+) {
+  let member = enter_item(group.y * groups.x + group.x, stage.population);
+  let moves = member < now.moving;
+  this_member = member;
+  this_lane = lane;
+  if moves && lane == 0u {
+    begin_move(member);
+    for (var pack = 0u; pack < PACKS; pack++) {
+      next_pack(pack);
+    }
+  }
+  storageBarrier();
+
+  var outputs: Outputs;
+  for (var phase = 0u; phase <= SPREAD_SUMS; phase++) {
+    if moves && (phase < SPREAD_SUMS || lane == 0u) {
+      this_phase = phase;
+      outputs = evaluate_moved();
+      for (var i = 0u; phase < SPREAD_SUMS && i < SHARE_LENGTH; i++) {
+        shares[(phase * SHARE_LENGTH + i) * SPREAD_LANES + lane] = outputs.values[FIRST_SHARE_OUTPUT + i];
+      }
+    }
+    workgroupBarrier();
+  }
+  if lane == 0u && now.moving > 0u {
+    var report = resting_report(member);
+    if moves {
+      report = end_move(member, outputs);
+    }
+    reports[member_slot(member)] = report;
+  }
+}
