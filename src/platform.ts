@@ -58,8 +58,11 @@ export const platform: Platform = {
       );
     }
     // Chromium on Windows ignores the preference, and says so on the console. No other browser has `userAgentData`.
-    const isIgnored = (navigator as { userAgentData?: { platform: string } }).userAgentData?.platform === 'Windows';
-    const adapter = await navigator.gpu.requestAdapter(isIgnored ? {} : { powerPreference: 'high-performance' });
+    const isIgnored =
+      (navigator as { userAgentData?: { platform: string } }).userAgentData?.platform === 'Windows';
+    const adapter = await navigator.gpu.requestAdapter(
+      isIgnored ? {} : { powerPreference: 'high-performance' },
+    );
     if (!adapter) throw new Error('this browser offers no WebGPU adapter');
     return adapter;
   },

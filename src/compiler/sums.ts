@@ -23,8 +23,13 @@ const COMBINING: Record<string, TotalOperation> = { add: 'add', sub: 'add', min:
 
 export function findSums({ body, outputs, fault }: Program): Sum[] {
   return body.flatMap((loop, place): Sum[] => {
-    if (loop.kind !== 'for' || loop.test || loop.from.kind !== 'constant' || loop.to.kind !== 'constant') return [];
-    const later = [...flatten(body.slice(place + 1)).flatMap(expressionsOf), ...outputs, ...(fault ? [fault] : [])];
+    if (loop.kind !== 'for' || loop.test || loop.from.kind !== 'constant' || loop.to.kind !== 'constant')
+      return [];
+    const later = [
+      ...flatten(body.slice(place + 1)).flatMap(expressionsOf),
+      ...outputs,
+      ...(fault ? [fault] : []),
+    ];
     const totals = totalsOf(loop.body, () => new Set(later.flatMap(variablesIn)));
     return totals?.size ? [{ loop, rounds: loop.to.value - loop.from.value, totals }] : [];
   });

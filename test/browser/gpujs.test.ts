@@ -84,7 +84,8 @@ describe.each(Object.keys(KERNELS))('%s', (method) => {
 
   test('resumes runs that stall or converge at different iterations', async () => {
     const stops = await inPage(
-      async ([options]) => (await window.compareResumed(window.wavy, options, 4)).map(({ iteration }) => iteration),
+      async ([options]) =>
+        (await window.compareResumed(window.wavy, options, 4)).map(({ iteration }) => iteration),
       { ...BOX, method, population: 6, runs: 9, maxIterations: 40, tolerance: 0.1, stallIterations: 3 },
     );
     expect(new Set(stops).size).toBeGreaterThan(1);
@@ -178,6 +179,11 @@ describe('compiled GLSL', () => {
   });
 });
 
+test('a loop that does not end is reported with the genes of a member that met it', async () => {
+  const { genes, run } = await inPage(([options]) => window.faultOf(options), { ...BOX, method: 'pso' });
+  expect([genes[0] > 3.9, run]).toEqual([true, 1]);
+});
+
 describe('refusals', () => {
   const refusal = (objective, options) =>
     inPage(([given, all]) => window.failureOf(window.minimize(given, all)), objective, {
@@ -257,6 +263,41 @@ describe('the context', () => {
     }
   });
 
+  test('is asked nothing about a program that would hold the page until it is linked', async () => {
+    const { programs, early } = await inPage(
+      async ([options]) => {
+        const gl = window.sharedContext();
+        const real = Object.getPrototypeOf(gl);
+        const COMPLETION_STATUS_KHR = 0x91b1;
+        // A driver that links in parallel, and is done with a program when asked for the third time.
+        const polls = new Map();
+        const found = [];
+        const stubs = {
+          getExtension: (call, name) =>
+            name === 'KHR_parallel_shader_compile' ? { COMPLETION_STATUS_KHR } : call(),
+          linkProgram: (call, program) => (polls.set(program, 0), call()),
+          getShaderParameter: (call) => (found.push('getShaderParameter'), call()),
+        };
+        for (const name of ['getProgramParameter', 'getAttribLocation', 'getUniformLocation', 'useProgram']) {
+          stubs[name] = (call, program, key) => {
+            if (key === COMPLETION_STATUS_KHR)
+              return polls.set(program, polls.get(program) + 1).get(program) > 2;
+            if (polls.get(program) <= 2) found.push(name);
+            return call();
+          };
+        }
+        const originals = Object.fromEntries(Object.keys(stubs).map((name) => [name, real[name]]));
+        for (const [name, stub] of Object.entries(stubs))
+          real[name] = (...args) => stub(() => originals[name].apply(gl, args), ...args);
+        await window.minimize('x1^2 + 17.5', options).finally(() => Object.assign(real, originals));
+        return { programs: polls.size, early: found };
+      },
+      { ...BOX, method: 'pso', maxIterations: 2 },
+    );
+    expect(programs).toBeGreaterThan(0);
+    expect(early).toEqual([]);
+  });
+
   test('is made in a worker too', async () => {
     const result = await inPage((args) => window.solveInWorker(...args), '(x1 - 1)^2', {
       ...BOX,
@@ -267,18 +308,19 @@ describe('the context', () => {
     expect(result).toMatchObject({ backend, x: [expect.closeTo(1, 2)] });
   });
 
-  test('when lost, rejects with the best so far; the next run gets a new one', async () => {
-    const [lost, next] = await inPage(
-      async ([options]) => {
+  test('when lost, is replaced, and the run goes on with a warning', async () => {
+    const { warnings, iterations } = await inPage(
+      ([options]) => {
         const extension = window.sharedContext().getExtension('WEBGL_lose_context');
-        const onProgress = ({ iterations }) => void (iterations > 0 && extension.loseContext());
-        const failure = await window.failureOf(window.minimize(window.wavy, { ...options, onProgress }));
-        return [failure, await window.minimize(window.wavy, options)];
+        let losses = 0;
+        const onProgress = (progress) =>
+          void (progress.iterations > 0 && !losses++ && extension.loseContext());
+        return window.minimize(window.wavy, { ...options, onProgress });
       },
-      { ...BOX, method: 'pso', maxIterations: 30 },
+      { ...BOX, method: 'pso', maxIterations: 100 },
     );
-    expect(lost.code).toBe('device-lost');
-    expect(next.value).toBeLessThan(lost.best.value);
+    expect(warnings).toEqual([expect.stringMatching(/context was lost/)]);
+    expect(iterations).toBe(100);
     expect(complaints.splice(0).filter((text) => !text.includes('CONTEXT_LOST'))).toEqual([]);
   });
 

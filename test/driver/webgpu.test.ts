@@ -70,22 +70,22 @@ test('2,001 dimensions', async () => {
   expect(warnings).toEqual([]);
 });
 
-test('a lost device rejects with the best so far attached', async () => {
+test('a lost device of the caller is replaced, with a warning', async () => {
   const device = await openDevice();
   const onProgress = ({ iterations }) => void (iterations > 0 && device.destroy());
-  const error = await minimize(sphere, { ...base, device, onProgress }).catch((thrown) => thrown);
-  expect(error.code).toBe('device-lost');
-  expect(error.best.iterations).toBeGreaterThan(0);
-  expect(error.best.value).toBe(sphere(error.best.x));
+  const { value, warnings } = await minimize(sphere, { ...base, device, onProgress });
+  expect(warnings).toEqual([expect.stringMatching(/device was lost/)]);
+  expect(value).toBeLessThan(1e-6);
 });
 
-test('after the shared device is lost, the next run gets another', async () => {
+test('after the shared device is lost, the run and the next one get another', async () => {
   const optimizer = await createOptimizer(sphere, base);
   const { device } = optimizer.gpu;
   device.destroy();
-  await device.lost;
-  await expect(optimizer.step()).rejects.toMatchObject({ code: 'device-lost' });
-  expect((await minimize(sphere, base)).value).toBeLessThan(1e-6);
+  expect((await optimizer.step()).warnings).toEqual([expect.stringMatching(/device was lost/)]);
+  expect(optimizer.gpu.device).not.toBe(device);
+  optimizer.dispose();
+  expect(await minimize(sphere, base)).toMatchObject({ value: expect.closeTo(0, 6), warnings: [] });
 });
 
 test('500 runs in a row and 20 at once free every buffer', async () => {

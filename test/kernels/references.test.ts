@@ -31,7 +31,11 @@ describe.each(['pso', 'apso', 'de', 'ga', 'aco', 'sa', 'random', 'grid'])('%s', 
       expect(resumed.state).toEqual(unbroken.state);
       const best = values.indexOf(Math.min(...values));
       if (values[best] < leader.value)
-        leader = { genes: positions.slice(best * dimensions, (best + 1) * dimensions), value: values[best], violation: 0 };
+        leader = {
+          genes: positions.slice(best * dimensions, (best + 1) * dimensions),
+          value: values[best],
+          violation: 0,
+        };
     }
   });
 });

@@ -9,7 +9,10 @@ export async function compareResumed(objective, options, breakAfter = 3) {
   const first = await (await openStage(stage)).run(breakAfter);
   const saved = await first.save();
   first.engine.dispose();
-  assert.isTrue(saved.progress.some(({ stop }) => !stop), 'the stage ended before the break');
+  assert.isTrue(
+    saved.progress.some(({ stop }) => !stop),
+    'the stage ended before the break',
+  );
   const resumed = await (await openStage(stage, saved)).finish();
   assert.deepEqual(resumed.progress, unbroken.progress);
   unbroken.states.forEach((state, run) => {

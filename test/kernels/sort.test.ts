@@ -25,23 +25,28 @@ test.each([
   [10_300, 10_300, 1],
   [10_300, 1500, 2],
   [10_300, 7, 1],
-])('ranks %i scores with ties, violations and NaN, for the best %i, in %i runs', async (population, wanted, runs) => {
-  KERNELS.pso = async () => () => rankingKernel(population, wanted);
-  const stage = await stageOf('floor(20 * sqrt(x1))', {
-    method: 'pso',
-    backend: 'webgpu',
-    bounds: [-1, 9],
-    dimensions: 2,
-    constraints: ['floor(x2) <= 5'],
-    maxIterations: 0,
-    population,
-    runs,
-  });
-  const { states } = await (await openStage(stage)).finish();
-  expect(states).toHaveLength(runs);
-  for (const { ranked, ranks, values, violations } of states) {
-    const order = [...ranking(values, violations)];
-    expect([...ranked.subarray(0, wanted)]).toEqual(order.slice(0, wanted));
-    expect(order.map((member) => Math.min(ranks[member], wanted))).toEqual(order.map((_, rank) => Math.min(rank, wanted)));
-  }
-});
+])(
+  'ranks %i scores with ties, violations and NaN, for the best %i, in %i runs',
+  async (population, wanted, runs) => {
+    KERNELS.pso = async () => () => rankingKernel(population, wanted);
+    const stage = await stageOf('floor(20 * sqrt(x1))', {
+      method: 'pso',
+      backend: 'webgpu',
+      bounds: [-1, 9],
+      dimensions: 2,
+      constraints: ['floor(x2) <= 5'],
+      maxIterations: 0,
+      population,
+      runs,
+    });
+    const { states } = await (await openStage(stage)).finish();
+    expect(states).toHaveLength(runs);
+    for (const { ranked, ranks, values, violations } of states) {
+      const order = [...ranking(values, violations)];
+      expect([...ranked.subarray(0, wanted)]).toEqual(order.slice(0, wanted));
+      expect(order.map((member) => Math.min(ranks[member], wanted))).toEqual(
+        order.map((_, rank) => Math.min(rank, wanted)),
+      );
+    }
+  },
+);

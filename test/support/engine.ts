@@ -13,7 +13,14 @@ export async function stageOf(objective, options) {
     stage = given;
     throw new Error('Only the stage is wanted.');
   };
-  const usual = { runs: 1, seed: 7, polish: false, tolerance: 0, stallIterations: Infinity, maxIterations: 20 };
+  const usual = {
+    runs: 1,
+    seed: 7,
+    polish: false,
+    tolerance: 0,
+    stallIterations: Infinity,
+    maxIterations: 20,
+  };
   const error = await minimizeMany(objective, { ...usual, ...options }).catch((thrown) => thrown);
   backend.open = open;
   if (!stage) throw error;
@@ -55,4 +62,17 @@ export async function openStage(stage, saved = undefined) {
       }
     },
   };
+}
+
+/** What the engine throws for two runs, of which the second meets a loop that does not end where x[0] > 3.9. */
+export async function faultOf(options) {
+  const objective = (x, { limit }) => {
+    let sum = -x[0];
+    while (x[0] > limit && sum < 0) sum -= 1;
+    return sum;
+  };
+  const runs = [{ limit: 5 }, { limit: 3.9 }];
+  const stage = await stageOf(objective, { bounds: [-3, 4], dimensions: 2, population: 4, runs, ...options });
+  const { genes, run } = await (await openStage(stage)).finish().catch((thrown) => thrown);
+  return { genes: [...genes], run };
 }

@@ -47,7 +47,9 @@ interface InFlight extends Submission {
 
 /** The iteration at which a stage goes on. A dispatch serves all its searches, so they must agree. */
 export function iterationOf({ searches }: PopulationStage): number {
-  const [iteration = 0, other] = new Set(searches.flatMap((search) => (search.stop ? [] : [search.iteration])));
+  const [iteration = 0, other] = new Set(
+    searches.flatMap((search) => (search.stop ? [] : [search.iteration])),
+  );
   if (other === undefined) return iteration;
   const message = `On a GPU, runs go on side by side, and these are at iterations ${iteration} and ${other}.`;
   throw new SwarmoptError('unsupported', message);

@@ -72,7 +72,9 @@ export class SubmissionTuner {
     this.parts = MEMORY * this.parts + parts;
     this.largest = Math.max(this.largest, parts);
     this.singleMs =
-      parts === 1 ? this.milliseconds / this.parts : Math.min(this.singleMs, returned - sent - this.readbackMs);
+      parts === 1
+        ? this.milliseconds / this.parts
+        : Math.min(this.singleMs, returned - sent - this.readbackMs);
   }
 
   private sizeFor(milliseconds: number): number {

@@ -55,12 +55,24 @@ export function checkAlive(gl: Context): void {
 export async function finished(gl: Context): Promise<void> {
   const fence = gl.fenceSync(gl.SYNC_GPU_COMMANDS_COMPLETE, 0);
   gl.flush();
+  await until(() => !fence || gl.clientWaitSync(fence, 0, 0) !== gl.TIMEOUT_EXPIRED);
+  gl.deleteSync(fence);
+  checkAlive(gl);
+}
+
+/** Resolves once asking about a program will not hold the thread, as far as the browser can tell. */
+export async function linked(gl: Context, program: WebGLProgram): Promise<void> {
+  const extension = gl.getExtension('KHR_parallel_shader_compile');
+  if (!extension) return finished(gl);
+  gl.flush();
+  await until(() => gl.isContextLost() || gl.getProgramParameter(program, extension.COMPLETION_STATUS_KHR));
+}
+
+async function until(isDone: () => boolean): Promise<void> {
   const began = performance.now();
-  while (fence && gl.clientWaitSync(fence, 0, 0) === gl.TIMEOUT_EXPIRED) {
+  while (!isDone()) {
     // A timer spares the processor, but a hidden tab would slow it to once a second.
     const isEager = performance.now() - began < EAGER_MS || globalThis.document?.hidden;
     await (isEager ? nextTurn() : new Promise((resolve) => setTimeout(resolve)));
   }
-  gl.deleteSync(fence);
-  checkAlive(gl);
 }

@@ -3,19 +3,18 @@ import { nextTurn } from '../../task.js';
 import type { Context } from './context.js';
 import type { Constants, KernelDraw, Uniforms } from './kernel.js';
 import { loadLibrary } from './library.js';
-import { type ArgumentType, borrowProgram, type Program } from './programs.js';
+import { type ArgumentType, borrowProgram, type Program, type ProgramSource } from './programs.js';
 import { type Sheet, sheetOf, type Sheets } from './sheets.js';
 
 /** Draws over some rows of what it writes, or over all that it asked for. */
 export type Draw = (firstRow?: number, rows?: number) => void;
 
-/** Compiling holds the thread, so the page gets a turn whenever this long has gone by. */
-const SLICE_MS = 25;
-
 export class Draws {
   private readonly borrowed: Program[] = [];
   private readonly blank: Sheet;
-  private lastTurn = performance.now();
+  /** Making a kernel's source holds the thread, so they are made one at a time, with a turn for the page between. */
+  private turn: Promise<unknown> = Promise.resolve();
+  private isDisposed = false;
 
   /** The uniforms are read at each draw, so their owner may change them. */
   constructor(
@@ -30,10 +29,6 @@ export class Draws {
   async prepare(plan: KernelDraw): Promise<Draw> {
     const { gl, sheets, blank } = this;
     const { entry, preamble = '', writes, reads = {}, wholes = {}, inPlace = false } = plan;
-    if (performance.now() - this.lastTurn > SLICE_MS) {
-      await nextTurn();
-      this.lastTurn = performance.now();
-    }
     const code = plan.sources.join('\n').replace(/\/\/.*/g, '');
     // Only what the code names goes into a kernel, so that more runs can share it.
     const words = new Set(code.match(/\w+/g));
@@ -55,14 +50,13 @@ export class Draws {
       for (const name in owner) parameters.set(name, ['Integer', () => owner[name] | 0]);
     const used = [...parameters].filter(([name]) => words.has(name));
 
-    const program = borrowProgram(gl, await loadLibrary(), {
+    const program = await this.borrow({
       entry,
       preamble,
       glsl: defines.join('') + code,
       argumentTypes: Object.fromEntries(used.map(([name, [type]]) => [name, type])),
       outputs: writes.length,
     });
-    this.borrowed.push(program);
     const { size } = sheets.get(writes[0]);
     return (firstRow = 0, rows = plan.rows ?? size[1]) => {
       const targets = writes.map((name) => (inPlace ? sheets.get(name) : sheets.next(name)));
@@ -73,7 +67,19 @@ export class Draws {
     };
   }
 
+  private async borrow(source: ProgramSource): Promise<Program> {
+    const library = await loadLibrary();
+    await (this.turn = this.turn.then(nextTurn));
+    const program = borrowProgram(this.gl, library, source);
+    this.borrowed.push(program);
+    // Another of the stage's kernels may have failed meanwhile.
+    if (this.isDisposed) this.dispose();
+    await program.linked;
+    return program;
+  }
+
   dispose(): void {
+    this.isDisposed = true;
     for (const program of this.borrowed.splice(0)) program.users--;
   }
 }

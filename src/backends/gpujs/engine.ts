@@ -29,7 +29,10 @@ export async function openEngine(gl: Context, stage: CompiledStage): Promise<Eng
   async function submit(submission: Submission): Promise<Trace | undefined> {
     schedule.draw(submission);
     if (submission.to < memberGrid.rows) return void (await finished(gl));
-    const [entries, leaders] = await sheets.read([['trace', submission.iterations * runGrid.rows], ['leaders']]);
+    const [entries, leaders] = await sheets.read([
+      ['trace', submission.iterations * runGrid.rows],
+      ['leaders'],
+    ]);
     return {
       entries,
       placeOf: (index, step) => placeOf(runGrid, index, 4 * step),

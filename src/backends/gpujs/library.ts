@@ -2,6 +2,7 @@
 
 export interface GpuKernel {
   readonly program: WebGLProgram;
+  readonly fragShader: WebGLShader;
   /** What `run` draws to, and its size. */
   framebuffer: WebGLFramebuffer;
   texSize: readonly number[];

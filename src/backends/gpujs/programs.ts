@@ -1,6 +1,6 @@
 /** gpu.js kernels, compiled once for a context and lent to any run. */
 import { messageOf, SwarmoptError } from '../../errors.js';
-import { checkAlive, type Context } from './context.js';
+import { checkAlive, type Context, linked } from './context.js';
 import type { GpuKernel, Library } from './library.js';
 import { type Sheet, sheetOf } from './sheets.js';
 
@@ -8,6 +8,9 @@ import { type Sheet, sheetOf } from './sheets.js';
 const CACHED_PROGRAMS = 96;
 /** The GLSL's names for the outputs after the one that its entry returns. */
 const FURTHER_OUTPUTS = ['second', 'third'];
+
+/** Those of gpu.js's vertex shader. */
+const ATTRIBUTES = ['aPos', 'aTexCoord'];
 
 /** gpu.js would respell our names, which have underscores. */
 const parameterName = (index: number): string => `argument${index}`;
@@ -26,6 +29,8 @@ export interface ProgramSource {
 
 export class Program {
   users = 0;
+  /** It can draw once this has resolved. */
+  readonly linked: Promise<void>;
   private readonly kernel: GpuKernel;
   /** gpu.js sets a kernel's vertices once, as it builds, and the next kernel would replace them. */
   private readonly vertices: WebGLVertexArrayObject;
@@ -40,14 +45,21 @@ export class Program {
     const script = `function (${parameters.join(', ')}) { return ${entry}(); }`;
     this.kernel = new library.WebGL2Kernel(script, settingsOf(gl, source));
     this.vertices = gl.createVertexArray();
+    const blank = sheetOf(gl, null, 1, 1);
+    this.linked = this.link(Object.values(argumentTypes).map((type) => (type === blank.type ? blank : 0)));
+  }
+
+  private async link(args: readonly unknown[]): Promise<void> {
+    const { gl, kernel } = this;
     try {
       gl.bindVertexArray(this.vertices);
-      const blank = sheetOf(gl, null, 1, 1);
-      this.kernel.build(...Object.values(argumentTypes).map((type) => (type === blank.type ? blank : 0)));
-      if (!gl.getProgramParameter(this.kernel.program, gl.LINK_STATUS))
-        throw new Error(gl.getProgramInfoLog(this.kernel.program) ?? '');
+      withoutWaiting(gl, () => kernel.build(...args));
+      await linked(gl, kernel.program);
+      if (!gl.getProgramParameter(kernel.program, gl.LINK_STATUS))
+        throw new Error(
+          gl.getShaderInfoLog(kernel.fragShader) || (gl.getProgramInfoLog(kernel.program) ?? ''),
+        );
     } catch (cause) {
-      this.destroy();
       checkAlive(gl);
       throw new SwarmoptError('not-compilable', `The shader did not compile: ${messageOf(cause)}`, { cause });
     }
@@ -70,6 +82,29 @@ export class Program {
   destroy(): void {
     this.kernel.destroy();
     this.gl.deleteVertexArray(this.vertices);
+  }
+}
+
+/**
+ * gpu.js asks whether its shaders compiled and where their attributes are, and the page would freeze until
+ * the driver could answer. While `build` runs, those calls are answered here instead.
+ */
+function withoutWaiting(gl: Context, build: () => void): void {
+  const linkProgram = gl.linkProgram.bind(gl);
+  const answers: Partial<Context> = {
+    getShaderParameter: () => true,
+    linkProgram(program) {
+      ATTRIBUTES.forEach((name, location) => gl.bindAttribLocation(program, location, name));
+      linkProgram(program);
+    },
+    getAttribLocation: (_, name) => ATTRIBUTES.indexOf(name),
+    useProgram() {},
+  };
+  Object.assign(gl, answers);
+  try {
+    build();
+  } finally {
+    for (const name in answers) Reflect.deleteProperty(gl, name);
   }
 }
 

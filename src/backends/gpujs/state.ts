@@ -13,7 +13,8 @@ import type { Sheets } from './sheets.js';
 /** `split` in population.glsl is the twin. */
 const split = (bits: number): number[] => [bits >>> 16, bits & 0xffff];
 
-const blank = ({ columns, rows }: Grid, layers = 1): Float32Array => new Float32Array(4 * columns * rows * layers);
+const blank = ({ columns, rows }: Grid, layers = 1): Float32Array =>
+  new Float32Array(4 * columns * rows * layers);
 
 export function writeStage(
   sheets: Sheets,
@@ -113,12 +114,7 @@ function writeStates(
   }
 }
 
-function writeStarts(
-  sheets: Sheets,
-  layout: Layout,
-  searches: readonly Search[],
-  space: SingleSpace,
-): void {
+function writeStarts(sheets: Sheets, layout: Layout, searches: readonly Search[], space: SingleSpace): void {
   const { memberGrid, population, dimensions, packs } = layout;
   const last = searches.findLastIndex(({ start }) => start.starts.length > 0);
   if (last < 0) return;

@@ -33,7 +33,8 @@ function forget(device: GPUDevice): void {
 /** The error for a readback that failed. That can come before `device.lost`, and the next stage may open at once. */
 export function reportLoss(device: GPUDevice, cause: unknown): SwarmoptError {
   forget(device);
-  return new SwarmoptError('device-lost', `The GPU device was lost (${messageOf(cause)}).`, { cause });
+  const reason = messageOf(cause);
+  return new SwarmoptError('device-lost', `The GPU device was lost${reason && ` (${reason})`}.`, { cause });
 }
 
 export function describeDevice({ adapterInfo }: GPUDevice): Adapter {
@@ -51,4 +52,3 @@ export function describeDevice({ adapterInfo }: GPUDevice): Adapter {
     software: isFallbackAdapter || /swiftshader|llvmpipe|lavapipe|basic render/i.test(`${name} ${device}`),
   };
 }
-

@@ -63,7 +63,10 @@ export async function openEngine(
     const encoder = schedule.encode(submission);
     if (submission.to < schedule.parts) return void (await memory.read([traceSpan(layout, 1)], encoder));
     const spans = [traceSpan(layout, submission.iterations), leadersSpan(layout)];
-    const [entries, leaders, reports] = await memory.read(sampler ? [...spans, membersSpan(layout)] : spans, encoder);
+    const [entries, leaders, reports] = await memory.read(
+      sampler ? [...spans, membersSpan(layout)] : spans,
+      encoder,
+    );
     if (sampler) sampler.reports = reports;
     return {
       entries,

@@ -30,7 +30,10 @@ export class Memory {
     device.pushErrorScope('out-of-memory');
     for (const [label, scalars] of Object.entries(uniforms)) {
       const words = packScalars(scalars);
-      this.buffers.set(label, device.createBuffer({ label, size: words.byteLength, usage: UNIFORM | COPY_DST }));
+      this.buffers.set(
+        label,
+        device.createBuffer({ label, size: words.byteLength, usage: UNIFORM | COPY_DST }),
+      );
       this.write(label, 0, words);
     }
     for (const [label, size] of sizes) {
@@ -39,7 +42,10 @@ export class Memory {
     }
     if (!(await device.popErrorScope().catch(() => null))) return;
     const bytes = count([...sizes.values()].reduce((sum, size) => sum + size));
-    throw new SwarmoptError('limit-exceeded', `The device has no room for ${bytes} bytes. Use a smaller population.`);
+    throw new SwarmoptError(
+      'limit-exceeded',
+      `The device has no room for ${bytes} bytes. Use a smaller population.`,
+    );
   }
 
   write(name: string, word: number, values: Float32Array | Uint32Array): void {

@@ -16,7 +16,8 @@ const MOST_HANDWRITTEN_DIMENSIONS = 2000;
 /** In lines. It is written out for each gene of a pack, and a long body gains little. */
 const LONGEST_SWEPT_BODY = 40;
 
-const forEachPack = (genes: string): string => `for (var pack = 0u; pack < PACKS; pack++) { let genes = ${genes};`;
+const forEachPack = (genes: string): string =>
+  `for (var pack = 0u; pack < PACKS; pack++) { let genes = ${genes};`;
 const MOVING = forEachPack('next_pack(pack)');
 
 /** Where the objective's own loop moves the member, no gene is held or read back. */

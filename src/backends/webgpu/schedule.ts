@@ -58,7 +58,12 @@ export class Schedule {
     const compileAll = (list: readonly KernelDispatch[]): Promise<Dispatch[]> =>
       Promise.all(
         list.map(({ threads, ...rest }) =>
-          compile({ ...rest, ...(threads === 'team' ? { items: runs, perGroup: 1 } : { items: runs * threads, perGroup: GROUP }) }),
+          compile({
+            ...rest,
+            ...(threads === 'team'
+              ? { items: runs, perGroup: 1 }
+              : { items: runs * threads, perGroup: GROUP }),
+          }),
         ),
       );
     const gathering = kernel.settles ? population : partials;

@@ -35,7 +35,11 @@ export interface Spread {
 }
 
 /** Gives nothing where a thread for each member is better. */
-export function spreadSums(program: Program, members: number, limits: GPUSupportedLimits): Spread | undefined {
+export function spreadSums(
+  program: Program,
+  members: number,
+  limits: GPUSupportedLimits,
+): Spread | undefined {
   if (members * FEWEST_LANES > ENOUGH_THREADS) return undefined;
   const sums = findSums(program).filter(({ rounds }) => rounds >= LEAST_ROUNDS);
   if (sums.length === 0) return undefined;
@@ -43,12 +47,22 @@ export function spreadSums(program: Program, members: number, limits: GPUSupport
   const rest = program.body.filter((statement) => !sums.some(({ loop }) => loop === statement));
   const restCost = estimateCost({ ...program, body: rest });
   const sumCost = estimateCost(program) - restCost;
-  const widest = Math.min(MOST_LANES, limits.maxComputeInvocationsPerWorkgroup, limits.maxComputeWorkgroupSizeX);
+  const widest = Math.min(
+    MOST_LANES,
+    limits.maxComputeInvocationsPerWorkgroup,
+    limits.maxComputeWorkgroupSizeX,
+  );
   for (let lanes = MOST_LANES; lanes >= FEWEST_LANES; lanes /= 2) {
     // In each phase every thread repeats what comes before that sum, which must not outweigh the sums.
-    const repeated = lanes * sums.length * (restCost + ((sums.length - 1) * shareLength * lanes * SHARE_COST) / 4);
+    const repeated =
+      lanes * sums.length * (restCost + ((sums.length - 1) * shareLength * lanes * SHARE_COST) / 4);
     const fits = lanes <= widest && lanes * sums.length * shareLength <= MOST_SHARE_NUMBERS;
-    if (fits && members * lanes <= ENOUGH_THREADS && repeated <= sumCost / 2 && lanes * SHARE_COST <= sumCost / lanes)
+    if (
+      fits &&
+      members * lanes <= ENOUGH_THREADS &&
+      repeated <= sumCost / 2 &&
+      lanes * SHARE_COST <= sumCost / lanes
+    )
       return { program: inPhases(program, sums, lanes, shareLength), lanes, sums: sums.length, shareLength };
   }
   return undefined;
@@ -78,7 +92,10 @@ function inPhases(program: Program, sums: readonly Sum[], lanes: number, shareLe
   function takeInShares({ totals }: Sum, k: number): void {
     builder.for(0, lanes, (other) => {
       const read = (i: number): Expression =>
-        builder.define(input(op('sub', int(FIRST_SHARE_INPUT - (k * shareLength + i) * lanes), other)), 'part');
+        builder.define(
+          input(op('sub', int(FIRST_SHARE_INPUT - (k * shareLength + i) * lanes), other)),
+          'part',
+        );
       [...totals].forEach(([id, operation], j) => {
         const total = variableOf(id);
         builder.assign(total, op(operation, total, decode(total, read(2 * j), read(2 * j + 1))));
@@ -96,12 +113,18 @@ function inPhases(program: Program, sums: readonly Sum[], lanes: number, shareLe
       builder.body.push(...following(k));
     });
   });
-  return { ...program, variables: builder.variables, body: builder.body, outputs: [...program.outputs, ...share] };
+  return {
+    ...program,
+    variables: builder.variables,
+    body: builder.body,
+    outputs: [...program.outputs, ...share],
+  };
 }
 
 /** Two finite floats: an int's halves, or a float and its place among SPECIALS, from 1. */
 function encode(total: Variable): Expression[] {
-  if (total.type === 'int') return [op('shiftRight', total, 16), op('bitAnd', total, 0xffff)].map((half) => op('toFloat', half));
+  if (total.type === 'int')
+    return [op('shiftRight', total, 16), op('bitAnd', total, 0xffff)].map((half) => op('toFloat', half));
   const isFinite = op('isFinite', total);
   const special = select(op('isNaN', total), 3, select(op('lt', 0, total), 1, 2));
   return [select(isFinite, total, 0), select(isFinite, 0, special)];
@@ -109,5 +132,8 @@ function encode(total: Variable): Expression[] {
 
 function decode(total: Variable, first: Expression, second: Expression): Expression {
   if (total.type === 'int') return op('bitOr', op('shiftLeft', op('toInt', first), 16), op('toInt', second));
-  return SPECIALS.reduce((value: Expression, special, i) => select(op('eq', second, i + 1), special, value), first);
+  return SPECIALS.reduce(
+    (value: Expression, special, i) => select(op('eq', second, i + 1), special, value),
+    first,
+  );
 }

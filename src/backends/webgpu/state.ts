@@ -19,7 +19,8 @@ interface Region {
   encode(state: PopulationState, words: readonly Float32Array[], narrowGene: GeneNarrower): void;
 }
 
-const wholesOf = (words: Float32Array): Uint32Array => new Uint32Array(words.buffer, words.byteOffset, words.length);
+const wholesOf = (words: Float32Array): Uint32Array =>
+  new Uint32Array(words.buffer, words.byteOffset, words.length);
 
 /** The structs begin at word `offset` of the buffer `name`. A field with no name is left out. */
 function structRegion(name: string, { length, fields, whole }: Structs, offset: number): Region {
@@ -79,7 +80,8 @@ function packRegions(buffer: Packs, layout: Layout): Region[] {
 function regionsOf(layout: Layout): Map<string, Region[]> {
   const reports = { name: 'reports', length: layout.population, fields: ['values', 'violations', '', ''] };
   const regions = [reports as Structs, ...layout.state].map((buffer): [string, Region[]] => {
-    if (!('fields' in buffer || 'parts' in buffer)) return [buffer.name, buffer.scratch ? [] : packRegions(buffer, layout)];
+    if (!('fields' in buffer || 'parts' in buffer))
+      return [buffer.name, buffer.scratch ? [] : packRegions(buffer, layout)];
     let end = 0;
     const parts = ('parts' in buffer ? buffer.parts : [buffer]).flatMap((part) => {
       const offset = end;
@@ -94,7 +96,9 @@ function regionsOf(layout: Layout): Map<string, Region[]> {
 export async function readState(memory: Memory, layout: Layout, run: number): Promise<PopulationState> {
   // All at once, so that the readbacks' delays overlap.
   const regions = [...regionsOf(layout).values()].flat();
-  const arrays = await Promise.all(regions.map(async (region) => region.decode(await memory.read(region.spans(run)))));
+  const arrays = await Promise.all(
+    regions.map(async (region) => region.decode(await memory.read(region.spans(run)))),
+  );
   return Object.assign({}, ...arrays) as PopulationState;
 }
 
@@ -123,14 +127,27 @@ function writeRuns(memory: Memory, { searches, setup }: CompiledStage): void {
   searches.forEach((search, run) => {
     const { start, iteration, stop, stalled, leader } = search;
     const last = lastIterationOf(search, setup.population);
-    const counts = [start.key, iteration, last.iteration, last.moving, start.starts.length, stop ? 1 : 0, stalled];
+    const counts = [
+      start.key,
+      iteration,
+      last.iteration,
+      last.moving,
+      start.starts.length,
+      stop ? 1 : 0,
+      stalled,
+    ];
     wholes.set(counts, run * RUN_WORDS);
     words.set([narrow(leader.value), narrow(leader.violation)], run * RUN_WORDS + counts.length);
   });
   memory.write('runs', 0, words);
 }
 
-function writeNumbers(memory: Memory, layout: Layout, { program, searches }: CompiledStage, kernel: KernelPlan): void {
+function writeNumbers(
+  memory: Memory,
+  layout: Layout,
+  { program, searches }: CompiledStage,
+  kernel: KernelPlan,
+): void {
   const numbers = new Float32Array(layout.sizes.get('numbers')! / 4);
   numbers.set(program.sharedData);
   searches.forEach(({ start }, i) => {
@@ -143,7 +160,9 @@ function writeNumbers(memory: Memory, layout: Layout, { program, searches }: Com
 
 function writeStates(memory: Memory, layout: Layout, stage: CompiledStage, narrowGene: GeneNarrower): void {
   const leaders = new Float32Array(layout.runs * layout.dimensions);
-  stage.searches.forEach(({ leader }, run) => leaders.set(leader.genes.map(narrowGene), run * layout.dimensions));
+  stage.searches.forEach(({ leader }, run) =>
+    leaders.set(leader.genes.map(narrowGene), run * layout.dimensions),
+  );
   memory.write('rows', leadersSpan(layout).start, leaders);
   for (const [name, regions] of regionsOf(layout)) {
     const words = new Float32Array(layout.sizes.get(name)! / 4);
@@ -163,7 +182,11 @@ function writeStarts(memory: Memory, layout: Layout, { searches }: CompiledStage
     searches.forEach(({ start }, run) =>
       start.starts.forEach((genes, member) => {
         for (let lane = 0, d = first; lane < packWidth; lane++, d++)
-          packs[(run * population + member) * packWidth + lane] = clamp(genes[d], space.lower[d], space.upper[d]);
+          packs[(run * population + member) * packWidth + lane] = clamp(
+            genes[d],
+            space.lower[d],
+            space.upper[d],
+          );
       }),
     );
     memory.write('positions', first * runs * population, packs);

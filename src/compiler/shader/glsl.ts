@@ -25,14 +25,19 @@ const GLSL: Dialect = {
     `${gives} ${name}(${parameters.map((parameter) => `${takes} ${parameter}`).join(', ')})`,
   entry: (body, outputs, fault, listed) => [
     `bool evaluate_program(out float values[${Math.max(outputs.length + (listed?.length ?? 0), 1)}]) {`,
-    ...indent([...body, ...outputs.map((output, i) => `values[${i}] = ${output};`), ...(listed
+    ...indent([
+      ...body,
+      ...outputs.map((output, i) => `values[${i}] = ${output};`),
+      ...(listed
         ? [
             `for (int k = 0; k < ${listed.length}; k++) {`,
             `  int bits = ${listed.bits};`,
             `  values[${outputs.length} + k] = (bits & 0x7fffffff) < 0x7f800000 ? intBitsToFloat(bits) : infinity();`,
             '}',
           ]
-        : []), `return ${fault};`]),
+        : []),
+      `return ${fault};`,
+    ]),
     '}',
   ],
 };

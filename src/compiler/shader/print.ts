@@ -75,12 +75,17 @@ function printRoutine(dialect: Dialect, routine: Routine, names: Names): string[
 }
 
 /** The last outputs, if many of them are consecutive elements of one array. */
-function findListedOutputs({ outputs }: Program): { array: number; first: number; length: number } | undefined {
+function findListedOutputs({
+  outputs,
+}: Program): { array: number; first: number; length: number } | undefined {
   const last = outputs.at(-1);
   if (last?.kind !== 'element' || last.index.kind !== 'constant') return undefined;
   const offset = last.index.value - (outputs.length - 1);
   const isListed = (node: Expression, k: number): boolean =>
-    node.kind === 'element' && node.array === last.array && node.index.kind === 'constant' && node.index.value === offset + k;
+    node.kind === 'element' &&
+    node.array === last.array &&
+    node.index.kind === 'constant' &&
+    node.index.value === offset + k;
   const others = outputs.findLastIndex((node, k) => !isListed(node, k)) + 1;
   const length = outputs.length - others;
   return length > MOST_UNROLLED_OUTPUTS ? { array: last.array, first: offset + others, length } : undefined;
@@ -118,7 +123,10 @@ export function printShader(dialect: Dialect, source: Program): string {
   // An array that may hold NaN holds bits already.
   const bitsOf = (array: number, element: string): string =>
     arrays[array].type === 'int' ? element : `${dialect.conversions.floatBits}(${element})`;
-  const listed = list && { length: list.length, bits: bitsOf(list.array, `${names.array(list.array)}[${list.first} + k]`) };
+  const listed = list && {
+    length: list.length,
+    bits: bitsOf(list.array, `${names.array(list.array)}[${list.first} + k]`),
+  };
   const entry = dialect.entry([...declarations, ...lines], results.slice(1), results[0], listed);
   return [...routines, ...entry, ''].join('\n');
 }

@@ -23,7 +23,12 @@ export const de: Kernel<DeSettings> = ({ settings, population }) => {
       LEAST_WEIGHT,
       ...sort?.constants,
     },
-    settings: { guides: { u32: guides }, firstWeight: weight, firstCrossoverRate: crossoverRate, ...sort?.settings },
+    settings: {
+      guides: { u32: guides },
+      firstWeight: weight,
+      firstCrossoverRate: crossoverRate,
+      ...sort?.settings,
+    },
     buffers: [
       { name: 'parents' },
       { name: 'memories', length: population, fields },

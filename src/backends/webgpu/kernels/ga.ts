@@ -45,7 +45,12 @@ export const ga: Kernel<GaSettings> = ({ settings, space, population, tolerance 
   const sort = recipe.isRanked ? sorting(population, hasWheel ? population : recipe.elites) : undefined;
   const { accessors, table, alike } = geneRows(genes, hasBits);
   const whole = [...(sort ? ['ranks'] : []), ...(hasWheel ? ['wheel', 'segmentSums'] : [])];
-  const records = { name: 'records', length: population, fields: ['parentValues', 'parentViolations', ...whole], whole };
+  const records = {
+    name: 'records',
+    length: population,
+    fields: ['parentValues', 'parentViolations', ...whole],
+    whole,
+  };
   const windows = tolerance > 0 ? [{ name: 'windows', length: 1, fields: ['windowBest'] }] : [];
   return {
     source: [
@@ -104,9 +109,21 @@ function settingsOf({ window }: GaSettings, recipe: Recipe, population: number):
 function constantsOf(settings: GaSettings, recipe: Recipe, population: number): KernelPlan['constants'] {
   const { genes, crossover } = recipe;
   const isCut = crossover === 'one-point' || crossover === 'multi-point';
-  const { BREEDING, CUTTING, SELECTING, MIXING, RESETTING, FLIPPING, SWAPPING, REVERSING, ADDING, DELETING } = draws;
+  const { BREEDING, CUTTING, SELECTING, MIXING, RESETTING, FLIPPING, SWAPPING, REVERSING, ADDING, DELETING } =
+    draws;
   return {
-    ...wholes({ BREEDING, CUTTING, SELECTING, MIXING, RESETTING, FLIPPING, SWAPPING, REVERSING, ADDING, DELETING }),
+    ...wholes({
+      BREEDING,
+      CUTTING,
+      SELECTING,
+      MIXING,
+      RESETTING,
+      FLIPPING,
+      SWAPPING,
+      REVERSING,
+      ADDING,
+      DELETING,
+    }),
     ...wholes({
       MOST_ENTRANTS,
       SLICES_A_THREAD,
@@ -143,7 +160,9 @@ function geneRows(
     const isAlike = row.every((entry) => entry === row[0]);
     if (isAlike) alike[name] = row[0];
     else rows.push(row);
-    const value = isAlike ? `Pack(settings.${name})` : `table_pack(${(rows.length - 1) * genes.length}u + pack * WIDTH)`;
+    const value = isAlike
+      ? `Pack(settings.${name})`
+      : `table_pack(${(rows.length - 1) * genes.length}u + pack * WIDTH)`;
     return `fn gene_${name}(pack: u32) -> Pack { return ${value}; }`;
   };
   const accessors = [

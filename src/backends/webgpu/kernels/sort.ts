@@ -34,7 +34,11 @@ export function sorting(length: number, wanted = length): Sorting {
   while (merged ** merges < tiles) merged++;
   const dispatches = [{ entry: 'sort_tiles', threads: tiles * GROUP, argument: [merges % 2] }];
   for (let left = merges - 1, stretch = tile; left >= 0; left--, stretch *= merged)
-    dispatches.push({ entry: 'sort_merge', threads: length, argument: [left % 2, stretch, stretch * merged] });
+    dispatches.push({
+      entry: 'sort_merge',
+      threads: length,
+      argument: [left % 2, stretch, stretch * merged],
+    });
   return {
     source,
     constants: wholes({ TILE: tile }),
