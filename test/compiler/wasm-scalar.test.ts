@@ -3,6 +3,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { data, float, input, op, select } from '../../src/compiler/build.js';
 import { compile } from '../../src/compiler/compile.js';
 import { interpret } from '../../src/compiler/interpret.js';
+import { runWithInlineMath } from '../../src/compiler/wasm/inline-math.js';
 import { compileScalar, runFast } from '../../src/compiler/wasm/scalar.js';
 import { uniform } from '../../src/random.js';
 import { corpus, programArbitrary, samplePoint, valueAt } from '../support/programs.js';
@@ -174,4 +175,35 @@ test('runFast goes on interpreting where WebAssembly is forbidden', () => {
     ]);
   }
   expect(attempts.length).toBe(1);
+});
+
+test('with inline Math a hot loop calls out for nothing, and every call gives the same value', () => {
+  const { Module } = WebAssembly;
+  const imports = [];
+  countModules(function (bytes) {
+    const module = new Module(bytes);
+    imports.push(Module.imports(module).map(({ name }) => name));
+    return module;
+  });
+  const program = programOf(200, (builder) => {
+    const sum = builder.define(float(0));
+    const term = (x) => op('mul', op('exp', op('log', x)), op('pow', x, 0.3));
+    builder.for(0, 200, (i) => builder.assign(sum, op('add', sum, term(input(i)))));
+    return [sum];
+  });
+  const point = Float64Array.from({ length: 200 }, (_, i) => 1 + i / 7);
+  const evaluate = runWithInlineMath(program);
+  const values = new Set(Array.from({ length: 200 }, () => outputsOf(evaluate, program, point)[0]));
+  expect([values.size, imports]).toEqual([1, [['memory']]]);
+  expect([...values][0] / point.reduce((sum, x) => sum + x ** 1.3, 0)).toBeCloseTo(1, 14);
+});
+
+test('runFast goes on interpreting where no memory can be had', () => {
+  const Memory = vi.fn(function () {
+    throw new RangeError('WebAssembly.Memory(): could not allocate memory');
+  });
+  vi.stubGlobal('WebAssembly', Object.create(WebAssembly, { Memory: { value: Memory } }));
+  const program = sumOfSquares(100_000);
+  expect(outputsOf(runFast(program), program, new Float64Array(100_000).fill(2))).toEqual([400_000]);
+  expect(Memory).toHaveBeenCalledOnce();
 });

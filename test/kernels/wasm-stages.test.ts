@@ -53,7 +53,8 @@ describe.each(Object.keys(KERNELS))('resuming %s', (method) => {
   );
 
   test("from the reference's state ends where the reference does", async () => {
-    const options = { ...box, method, dimensions: 4, population: 10, maxIterations: 6 };
+    const settings = method === 'grid' ? { name: method, points: 5 } : method;
+    const options = { ...box, method: settings, population: 10, maxIterations: 6 };
     const resume = await savedAfter(3, wavy, { ...options, backend: 'cpu' });
     const { x, evaluations } = await minimize(wavy, { ...options, backend: 'cpu' });
     const resumed = await minimize(wavy, { ...options, precision: 'double', resume });

@@ -34,8 +34,7 @@ const SHORT_COPY = 24;
  * good where WebAssembly is missing, forbidden, or has no room for the program.
  */
 export function runFast(program: Program): Interpreter {
-  const price = MODULE_COST + NODE_COST * nodesVisited(program, () => 1);
-  let callsLeft = Math.floor(price / (1 + nodesVisited(program, likelyRounds)));
+  let callsLeft = callsWorthCompiling(program);
   let current: Interpreter | undefined;
   return (point, outputs, run) => {
     if (callsLeft >= 0 && callsLeft-- === 0) {
@@ -47,6 +46,12 @@ export function runFast(program: Program): Interpreter {
     }
     return (current ??= interpret(program))(point, outputs, run);
   };
+}
+
+/** How many calls of the interpreter cost as much as compiling. */
+export function callsWorthCompiling(program: Program): number {
+  const price = MODULE_COST + NODE_COST * nodesVisited(program, () => 1);
+  return Math.floor(price / (1 + nodesVisited(program, likelyRounds)));
 }
 
 function likelyRounds(node: Statement): number {
