@@ -5,27 +5,31 @@ import { runFast } from '../compiler/wasm/scalar.js';
 import { clamp } from '../problem/space.js';
 import { type LeastSquares, RIDGE } from './marquardt.js';
 import type { Model } from './model.js';
-import type { Rows } from './rows.js';
+import { middleRow, type Rows } from './rows.js';
 import { emit } from './tape.js';
 import { Triangle } from './triangle.js';
 
 /** Rows are worked out this many at a time, so that they are still in cache when they are factored. */
 const BLOCK = 64;
+/** A curve this long is read only near its minimum, where nearly every trial point is kept and its slopes wanted. */
+export const LONG_ROWS = 2 ** 16;
 
-interface Pass {
+/** The model, compiled to work out a block of rows. */
+interface BlockProgram {
   run: Interpreter;
   /** A block of weighted slopes for each parameter, then one of weighted residuals. */
   outputs: Float64Array;
 }
 
-/** Its inputs are the parameters, the number of rows, and a block of each of the rows' columns. */
-function passOf({ tape, parameters, predictors, linear }: Model, slopes: number): Pass {
+/** Its inputs are the parameters, the number of rows, the middle row, and a block of each of the rows' columns. */
+function compileBlock({ tape, parameters, predictors, linear }: Model, slopes: number): BlockProgram {
   const builder = new Builder();
   const size = parameters.length;
+  const firstCell = size + 1 + predictors.length;
   const row = builder.declare('int');
-  const cell = (column: number): ReturnType<typeof input> => input(op('add', row, size + 1 + column * BLOCK));
+  const cell = (column: number): ReturnType<typeof input> => input(op('add', row, firstCell + column * BLOCK));
   const formula = emit(builder, tape, {
-    leaf: ({ kind, value }) => (kind === 'column' ? cell(value) : input(value)),
+    leaf: ({ kind, value }) => (kind === 'column' ? cell(value) : input(kind === 'middle' ? size + 1 + value : value)),
     slopes,
     isLinear: slopes <= linear,
   });
@@ -40,7 +44,7 @@ function passOf({ tape, parameters, predictors, linear }: Model, slopes: number)
     );
   });
   const run = runFast({
-    inputs: size + 1 + (predictors.length + 2) * BLOCK,
+    inputs: firstCell + (predictors.length + 2) * BLOCK,
     variables: builder.variables,
     arrays: builder.arrays,
     sharedData: new Float64Array(),
@@ -58,7 +62,8 @@ export class Curve implements LeastSquares {
   readonly upper: Float64Array;
   /** The rows that are being fitted. */
   rows!: Rows;
-  private readonly passes: Record<'residuals' | 'basis' | 'jacobian', Pass>;
+  /** By the number of slopes that each takes. */
+  private readonly programs: BlockProgram[] = [];
   private readonly inputs: Float64Array;
   private readonly basis: Triangle;
   /** For each linear parameter, the value nearest to zero that its bounds allow. */
@@ -66,41 +71,42 @@ export class Curve implements LeastSquares {
   private readonly ridge: Float64Array;
   private loadedRows: Rows | undefined;
   private loadedAt = 0;
+  private lastLong: { rows: Rows; point: Float64Array; triangle: Triangle } | undefined;
 
-  constructor(model: Model) {
+  constructor(private readonly model: Model) {
     ({ linear: this.linear, lower: this.lower, upper: this.upper } = model);
     this.size = model.parameters.length;
-    this.passes = {
-      residuals: passOf(model, 0),
-      basis: passOf(model, this.linear),
-      jacobian: passOf(model, this.size),
-    };
-    this.inputs = new Float64Array(this.size + 1 + (model.predictors.length + 2) * BLOCK);
+    this.inputs = new Float64Array(this.size + 1 + model.predictors.length + (model.predictors.length + 2) * BLOCK);
     this.basis = new Triangle(this.linear);
     this.origin = this.lower.slice(0, this.linear).map((lower, j) => clamp(0, lower, this.upper[j]));
     this.ridge = this.origin.slice();
   }
 
   loss(point: Float64Array): number {
-    const { residuals } = this.passes;
+    if (this.rows.count >= LONG_ROWS) {
+      const loss = this.factorLong(point).lossAfter(point, point);
+      // A slope may overflow where the value does not.
+      if (loss < Infinity) return loss;
+    }
+    const program = this.programFor(0);
     let sum = 0;
     for (let at = 0; at < this.rows.count; at += BLOCK) {
-      const length = this.evaluate(residuals, point, at);
-      for (let i = 0; i < length; i++) sum += residuals.outputs[i] ** 2;
+      const length = this.evaluate(program, point, at);
+      for (let i = 0; i < length; i++) sum += program.outputs[i] ** 2;
     }
     return sum;
   }
 
-  factor(point: Float64Array, into: Triangle, pass = this.passes.jacobian): void {
-    for (let at = 0; at < this.rows.count; at += BLOCK)
-      into.absorb(pass.outputs, this.evaluate(pass, point, at), BLOCK);
+  factor(point: Float64Array, into: Triangle): void {
+    if (this.rows.count >= LONG_ROWS) into.entries.set(this.factorLong(point).entries);
+    else this.absorbRows(point, into);
   }
 
   project(point: Float64Array): number {
     const { basis, origin, ridge, linear } = this;
     for (let j = 0; j < linear; j++) point[j] = origin[j];
     basis.entries.fill(0);
-    this.factor(point, basis, this.passes.basis);
+    this.absorbRows(point, basis);
     for (let j = 0; j < linear; j++) ridge[j] = RIDGE * basis.length(j);
     basis.step(origin, point, ridge, this, false);
     return basis.lossAfter(origin, point);
@@ -108,22 +114,43 @@ export class Curve implements LeastSquares {
 
   /** The weighted residual of each row. */
   residuals(point: Float64Array): Float64Array {
-    const { residuals } = this.passes;
+    const program = this.programFor(0);
     const all = new Float64Array(this.rows.count);
     for (let at = 0; at < all.length; at += BLOCK)
-      all.set(residuals.outputs.subarray(0, this.evaluate(residuals, point, at)), at);
+      all.set(program.outputs.subarray(0, this.evaluate(program, point, at)), at);
     return all;
   }
 
-  /** Runs a pass on the block of rows that starts `at`, and returns its length. */
-  private evaluate({ run, outputs }: Pass, point: Float64Array, at: number): number {
+  /** One reading of the rows serves a point's loss, the step from it, and its standard errors. */
+  private factorLong(point: Float64Array): Triangle {
+    const { rows, lastLong: last } = this;
+    if (last?.rows === rows && last.point.every((value, j) => value === point[j])) return last.triangle;
+    const triangle = new Triangle(this.size);
+    this.absorbRows(point, triangle);
+    this.lastLong = { rows, point: point.slice(), triangle };
+    return triangle;
+  }
+
+  private absorbRows(point: Float64Array, into: Triangle): void {
+    const program = this.programFor(into.size);
+    for (let at = 0; at < this.rows.count; at += BLOCK)
+      into.absorb(program.outputs, this.evaluate(program, point, at), BLOCK);
+  }
+
+  private programFor(slopes: number): BlockProgram {
+    return (this.programs[slopes] ??= compileBlock(this.model, slopes));
+  }
+
+  /** Works out the block of rows that starts `at`, and returns its length. */
+  private evaluate({ run, outputs }: BlockProgram, point: Float64Array, at: number): number {
     const { inputs, rows, size } = this;
     const length = Math.min(BLOCK, rows.count - at);
+    if (rows !== this.loadedRows) inputs.set(middleRow(rows), size + 1);
     if (rows !== this.loadedRows || at !== this.loadedAt) {
+      const [firstCell, from] = [size + 1 + this.model.predictors.length, rows.start + at];
       for (let k = 0; k < rows.columns.length; k++) {
         const column = rows.columns[k];
-        for (let i = 0, to = size + 1 + k * BLOCK; i < length; i++)
-          inputs[to + i] = column[rows.start + at + i];
+        for (let i = 0, to = firstCell + k * BLOCK; i < length; i++) inputs[to + i] = column[from + i];
       }
       this.loadedRows = rows;
       this.loadedAt = at;

@@ -18,17 +18,23 @@ const KEPT = 3;
 const SAME = { share: 1e-7, rounding: 1e-24 };
 
 export class Minima {
-  readonly sample: Rows;
+  sample!: Rows;
   /** The best first. */
   readonly found: Minimum[] = [];
   descents = 0;
   /** The loss at which the descent from the caller's start ended. */
   fromStart: number | undefined;
-  private readonly floor: number;
+  private floor = 0;
 
   constructor(readonly rows: Rows) {
-    this.sample = sampleOf(rows, SAMPLE_ROWS);
-    this.floor = SAME.rounding * sumsOfSquares(this.sample).raw;
+    this.useSample(sampleOf(rows, SAMPLE_ROWS));
+  }
+
+  /** `rounding` is the share of the model's values that is lost. What was found on another sample is forgotten. */
+  useSample(sample: Rows, rounding = 0): void {
+    if (sample !== this.sample) [this.found.length, this.fromStart] = [0, undefined];
+    this.sample = sample;
+    this.floor = (SAME.rounding + rounding ** 2) * sumsOfSquares(sample).raw;
   }
 
   get loss(): number {

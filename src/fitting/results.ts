@@ -1,13 +1,12 @@
 /** Searches each curve, and describes what was found. */
 import type { Clock } from '../clock.js';
 import type { Task } from '../task.js';
-import { Curve } from './curve.js';
-import { Minima } from './minima.js';
+import { Minima, SAMPLE_ROWS } from './minima.js';
 import type { Model } from './model.js';
 import type { Observations } from './observations.js';
 import type { FitProgress, FitResult, Settings } from './options.js';
 import { predictor } from './predict.js';
-import { columnOf, OBSERVED, type Rows, sumsOfSquares } from './rows.js';
+import { columnOf, OBSERVED, type Rows, sampleOf, sumsOfSquares } from './rows.js';
 import { domainFault } from './scales.js';
 import { type Outcome, Search } from './search.js';
 import { Uncertainty } from './uncertainty.js';
@@ -19,11 +18,11 @@ export function* fitCurves(
   settings: Settings,
   clock: Clock,
 ): Task<FitResult[]> {
-  const curve = new Curve(model);
-  const search = new Search(model, curve, all, settings, clock);
+  const curves = groups.map(({ rows }) => new Minima(rows));
+  const search = new Search(model, curves.length === 1 ? curves[0].sample : sampleOf(all, SAMPLE_ROWS), settings, clock);
+  const { curve } = search;
   const uncertainty = new Uncertainty(model, curve, unused);
   const { describe, byName } = describer(model);
-  const curves = groups.map(({ rows }) => new Minima(rows));
   const { onProgress } = settings;
   if (onProgress) {
     search.onGain = ({ rows }, point, loss) => {
@@ -41,6 +40,7 @@ export function* fitCurves(
       stop === 'converged'
         ? []
         : [rows.count < curve.size ? 'There are fewer rows than parameters.' : STOP_WARNINGS[stop]];
+    warnings.push(...(outcome?.warnings ?? []));
     const fault = stop === 'failed' && domainFault(model, minima.sample);
     if (fault) warnings.push(fault);
     if (minima.beats(minima.loss, fromStart)) {

@@ -13,7 +13,14 @@ export function columnOf({ columns, start, count }: Rows, index: number): Float6
 }
 
 export const OBSERVED = -2;
-const ROOT_WEIGHT = -1;
+export const ROOT_WEIGHT = -1;
+
+/** One row's predictors. */
+export function rowAt({ columns, start }: Rows, index: number): number[] {
+  return columns.slice(0, OBSERVED).map((column) => column[start + index]);
+}
+
+export const middleRow = (rows: Rows): number[] => rowAt(rows, rows.count >> 1);
 
 /**
  * About `most` rows: one at random from each equal stretch, since a regular stride would alias a wave, and

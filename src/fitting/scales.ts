@@ -105,6 +105,15 @@ export function scalesOf(model: Model, rows: Rows, addsPlaces: boolean): Scale[]
   });
 }
 
+/** A point of the likely sizes, within the bounds and off them. */
+export function typicalPoint({ lower, upper }: Model, scales: Scale[]): Float64Array {
+  return Float64Array.from(scales, ({ size, centre }, j) => {
+    const [min, max] = [lower[j], upper[j]];
+    const inside = [centre ?? size, -size, (min + max) / 2, min + Math.max(size, Math.abs(min)), max - Math.max(size, Math.abs(max))];
+    return inside.find((value) => value > min && value < max) ?? min;
+  });
+}
+
 /** The values, row by row, of the steps that no parameter bears on. */
 function knownValues(steps: Step[], rows: Rows): (Float64Array | undefined)[] {
   const known: (Float64Array | undefined)[] = [];

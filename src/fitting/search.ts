@@ -1,19 +1,22 @@
-/** Finds each curve's best minimum: populations give starts, descents finish them, until the best has recurred. */
+/** Finds each curve's best minimum: the data or populations give starts, and descents finish them. */
 import type { Clock } from '../clock.js';
 import { clamp } from '../problem/space.js';
 import { subkey } from '../random.js';
 import { type Task, wait } from '../task.js';
-import type { Curve } from './curve.js';
-import { Descent, type DescentRules } from './marquardt.js';
+import { Curve, LONG_ROWS } from './curve.js';
+import { EXPLORE, LocalFit } from './local-fit.js';
+import type { DescentRules } from './marquardt.js';
 import { type Minima, SAMPLE_ROWS } from './minima.js';
 import type { Model } from './model.js';
 import type { Settings } from './options.js';
-import { type Rows, sampleOf } from './rows.js';
-import { oddness, type Scale, scalesOf } from './scales.js';
+import { Plainest } from './plainest.js';
+import { middleRow, type Rows, sampleOf } from './rows.js';
+import { oddness, type Scale, scalesOf, typicalPoint } from './scales.js';
+import { Stepwise } from './starts/stepwise.js';
+import { Samplings } from './structure/sampling.js';
+import { type Structure, structureOf } from './structure/structure.js';
 import { swarmStarts } from './swarm.js';
-import { phaseParameters } from './tape.js';
 
-const EXPLORE: DescentRules = { projects: true, tolerance: 1e-9, firstDamping: 1e-2, maxSteps: 100 };
 const FOLLOW: DescentRules = { ...EXPLORE, maxSteps: 2000 };
 const FOLLOW_ALL: DescentRules = { ...FOLLOW, projects: false };
 const FINISH: DescentRules = { projects: false, tolerance: 1e-15, firstDamping: 1e-10, maxSteps: 200 };
@@ -30,81 +33,125 @@ const BATCH = { islands: 16_384, rows: 2 ** 20 };
 const CONTENDER = 1.25;
 /** A curve whose residuals have this many times the pilots' variance is searched, whatever its starts agree on. */
 const OUTLIER = 3;
-const TURN = 2 * Math.PI;
+/** A close start from the data is taken as the best if this many rounds have not beaten it. */
+const CHECK_ROUNDS = 2;
 
 export interface Outcome {
   point: Float64Array;
   loss: number;
   ranOut: boolean;
+  warnings: string[];
 }
 
 export class Search {
   /** Called with each point that is better than any before it. */
   onGain: ((minima: Minima, point: Float64Array, loss: number) => void) | undefined;
-  private readonly descent: Descent;
+  readonly structure: Structure;
+  /** The model in its own parameters. */
+  readonly curve: Curve;
+  private readonly fit: LocalFit;
+  private readonly stepwise: Stepwise;
+  private readonly plainest: Plainest;
   /** Rounds take these in turn. */
   private readonly scales: Scale[][];
   private readonly genes: number;
-  private readonly phases: number[];
+  /** The loss of each curve's start from the data, where that came close. */
+  private readonly closeLosses = new Map<Minima, number>();
   private swarms = 0;
 
   constructor(
     private readonly model: Model,
-    private readonly curve: Curve,
-    all: Rows,
+    sample: Rows,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {
-    this.descent = new Descent(curve);
-    this.phases = phaseParameters(model.tape);
-    const sample = sampleOf(all, SAMPLE_ROWS);
     this.scales = [false, true].map((addsPlaces) => scalesOf(model, sample, addsPlaces));
     this.genes = model.parameters.length - model.linear;
+    const typical = typicalPoint(model, this.scales[0]);
+    const samplings = new Samplings(model.tape.steps);
+    this.structure = structureOf(model, sample, typical);
+    this.fit = new LocalFit(model, this.structure.waves, clock);
+    this.curve = this.fit.isPlain ? this.fit.curve : new Curve(model);
+    this.stepwise = new Stepwise(model, this.structure, samplings, this.fit, typical, clock);
+    this.plainest = new Plainest(model, this.structure, samplings, this.fit, clock);
   }
 
   *explore(curves: Minima[]): Task<void> {
-    const { start, linear } = this.model;
-    if (!start.subarray(linear).some(Number.isNaN)) {
+    if (this.genes === 0 || !this.settings.search) {
       for (const minima of curves) yield* this.followStart(minima);
+      return;
     }
-    if (this.genes === 0 || !this.settings.search) return;
-    const pilots = new Set<Minima>();
-    for (let i = 0; i < PILOTS; i++) pilots.add(curves[Math.floor(((i + 0.5) * curves.length) / PILOTS)]);
-    yield* this.searchFully([...pilots]);
-    const others = curves.filter((minima) => !pilots.has(minima));
-    yield* this.searchBriefly(yield* this.borrowStarts(others, [...pilots]), [...pilots]);
+    const chosen = new Set<Minima>();
+    for (let i = 0; i < PILOTS; i++) chosen.add(curves[Math.floor(((i + 0.5) * curves.length) / PILOTS)]);
+    const pilots = [...chosen];
+    yield* this.searchFully(yield* this.startFromData(pilots));
+    const others = curves.filter((minima) => !chosen.has(minima));
+    const doubtful = yield* this.startFromData(yield* this.borrowStarts(others, pilots));
+    const isDataTrusted = pilots.every((minima) => this.isUnbeaten(minima));
+    yield* this.searchBriefly(doubtful.filter((minima) => !(isDataTrusted && this.isUnbeaten(minima))), pilots);
   }
 
-  /** Takes the best minima to full precision on all the rows. */
+  /** Takes the best minimum, in its plainest form, to full precision on all the rows. */
   *finish(minima: Minima): Task<Outcome | undefined> {
-    const { descent } = this;
-    const isSampled = minima.sample !== minima.rows;
-    let best: Outcome | undefined;
-    for (const { point, loss } of minima.found) {
-      if (best && !(isSampled && loss < CONTENDER * minima.loss)) break;
-      this.curve.rows = minima.rows;
-      descent.point.set(point);
-      if (isSampled || minima.hits < BRIEF.hits) {
-        yield* this.descend(minima, point, {
-          ...FOLLOW,
-          maxSteps: isSampled ? EXPLORE.maxSteps : FOLLOW.maxSteps,
-        });
-      }
-      yield* this.descend(minima, descent.point, FINISH);
-      if (minima.beats(descent.loss, best?.loss ?? Infinity)) {
-        best = { point: descent.point.slice(), loss: descent.loss, ranOut: descent.ranOut };
-      }
+    const { found, sample, rows: all } = minima;
+    if (found.length === 0) return undefined;
+    const isSampled = sample !== all;
+    const contenders = found.filter(({ loss }, k) => k === 0 || (isSampled && loss < CONTENDER * minima.loss));
+    // A long curve's minimum is approached on part of it, which leaves few steps to take on the whole.
+    const rows = contenders.length > 1 ? all : sample.count >= LONG_ROWS / 4 ? sample : all.count < LONG_ROWS ? all : sampleOf(all, LONG_ROWS / 4);
+    let point: Float64Array = found[0].point.slice();
+    let least = Infinity;
+    for (const contender of isSampled || minima.hits < BRIEF.hits ? contenders : []) {
+      const own = contender.point.slice();
+      const loss = yield* this.descend(minima, own, rows, isSampled ? EXPLORE : FOLLOW);
+      if (minima.beats(loss, least)) [point, least] = [own, loss];
     }
-    return best;
+    const warnings: string[] = [];
+    if (this.settings.search) point = yield* this.plainest.simplify(point, rows, all, warnings);
+    // The rounding in a sum grows with its length.
+    const finish = all.count < LONG_ROWS ? FINISH : { ...FINISH, tolerance: 1e-18 * all.count };
+    const loss = yield* this.descend(minima, point, all, finish);
+    if (loss === Infinity) return undefined;
+    this.plainest.wrapPhases(point, sample);
+    return { point, loss, ranOut: this.fit.ranOut, warnings };
   }
 
-  /** A plain descent goes first, since it keeps each term in the role that the caller gave it. */
-  private *followStart(minima: Minima): Task<void> {
+  /** Also follows x0, on the sample that the data's start has chosen. Returns the curves that are left in doubt. */
+  private *startFromData(curves: Minima[]): Task<Minima[]> {
+    const doubtful: Minima[] = [];
+    for (const minima of curves) {
+      const start = this.stepwise.applies && !this.clock.interruption ? yield* this.stepwise.find(minima.rows, minima.sample) : undefined;
+      if (start) minima.useSample(start.rows, this.structure.waves.roundingAt(start.point, middleRow(start.rows)));
+      yield* this.followStart(minima, start?.point);
+      if (start) yield* this.tryStart(minima, start.point, EXPLORE, false);
+      if (start && start.verdict !== 'poor') this.closeLosses.set(minima, start.loss);
+      if (start?.verdict !== 'settled') doubtful.push(minima);
+    }
+    return doubtful;
+  }
+
+  /** Whether the start from the data came close, and nothing has done much better. */
+  private isUnbeaten(minima: Minima): boolean {
+    return minima.loss > 0.99 * (this.closeLosses.get(minima) ?? Infinity);
+  }
+
+  /**
+   * Descends from x0, with `others` for what it leaves out. A plain descent goes first, since it keeps each term in the
+   * role that the caller gave it.
+   */
+  private *followStart(minima: Minima, others?: Float64Array): Task<void> {
     const { start, linear } = this.model;
-    const isWhole = !start.some(Number.isNaN);
-    if (isWhole) yield* this.tryStart(minima, start, FOLLOW_ALL, true);
-    if (!isWhole || linear > 0) yield* this.tryStart(minima, start, FOLLOW, true);
-    minima.fromStart = minima.loss;
+    const nonlinear = start.subarray(linear);
+    if (minima.fromStart !== undefined) return;
+    if (nonlinear.some(Number.isNaN)) {
+      if (!others || nonlinear.every(Number.isNaN)) return;
+      const completed = start.map((value, j) => (Number.isNaN(value) ? others[j] : value));
+      yield* this.tryStart(minima, completed, EXPLORE, true);
+      return;
+    }
+    const plain = start.some(Number.isNaN) ? Infinity : yield* this.tryStart(minima, start, FOLLOW_ALL, true);
+    const projected = plain === Infinity || linear > 0 ? yield* this.tryStart(minima, start, FOLLOW, true) : Infinity;
+    minima.fromStart = Math.min(plain, projected);
   }
 
   private *searchFully(curves: Minima[]): Task<void> {
@@ -117,7 +164,8 @@ export class Search {
         const isClear = minima.hits >= FULL.clearShare * minima.descents;
         const hasHeld = minima.hits >= FULL.hits && !minima.beats(minima.loss, before[i]);
         const isHopeless = minima.hits === 0 && round >= 2;
-        return !(isClear || hasHeld || isHopeless);
+        const isChecked = round + 1 >= CHECK_ROUNDS && this.isUnbeaten(minima);
+        return !(isClear || hasHeld || isHopeless || isChecked);
       });
     }
   }
@@ -134,11 +182,11 @@ export class Search {
     const [trial, losses] = [new Float64Array(this.curve.size), new Float64Array(lent.length)];
     for (const minima of curves) {
       if (this.clock.interruption) break;
-      this.curve.rows = minima.sample;
+      yield* this.followStart(minima);
       let [nearest, farthest] = [0, 0];
       for (let k = 0; k < lent.length; k++) {
         trial.set(lent[k]);
-        losses[k] = this.curve.project(trial);
+        losses[k] = this.fit.project(trial, minima.sample);
         if (losses[k] < losses[nearest] || Number.isNaN(losses[nearest])) nearest = k;
         if (losses[k] > losses[farthest]) farthest = k;
       }
@@ -154,10 +202,9 @@ export class Search {
   /** Whether each pilot's answer leads every other pilot to its own. */
   private *shareOneBasin(pilots: Minima[]): Task<boolean> {
     for (const minima of pilots) {
-      this.curve.rows = minima.sample;
       for (const { found } of pilots) {
-        yield* this.descend(minima, found[0].point, EXPLORE);
-        if (minima.beats(minima.loss, this.descent.loss)) return false;
+        const loss = yield* this.descend(minima, found[0].point.slice(), minima.sample, EXPLORE);
+        if (minima.beats(minima.loss, loss)) return false;
       }
     }
     return true;
@@ -177,8 +224,6 @@ export class Search {
 
   private *swarm(curves: Minima[], islands: number, round: number): Task<void> {
     const { model, genes, settings, clock } = this;
-    const isPartlyStarted =
-      round === 0 && model.start.subarray(model.linear).some((value) => !Number.isNaN(value));
     for (const batch of batchesOf(curves, islands)) {
       if (clock.interruption) return;
       const swarm = {
@@ -189,15 +234,12 @@ export class Search {
         iterations: Math.min(2 * genes, 16),
         seed: subkey(settings.seed, this.swarms++) >>> 0,
       };
-      const sets = batch.map(({ sample }) => sample);
+      const sets = batch.map(({ sample }) => (sample.count > 2 * SAMPLE_ROWS ? sampleOf(sample, SAMPLE_ROWS) : sample));
       const starts = yield* wait(
         swarmStarts(model, sets, swarm, settings, Math.max(0, clock.deadline - clock.seconds)),
       );
       for (const [k, minima] of batch.entries()) {
-        if (isPartlyStarted && minima.fromStart === undefined) {
-          const completed = model.start.map((value, j) => (Number.isNaN(value) ? starts[k][0][j] : value));
-          yield* this.tryStart(minima, completed, EXPLORE, true);
-        }
+        if (round === 0) yield* this.followStart(minima, starts[k][0]);
         for (const start of starts[k]) {
           if (clock.interruption && minima.hits > 0) break;
           yield* this.tryStart(minima, start, EXPLORE, false);
@@ -206,32 +248,18 @@ export class Search {
     }
   }
 
-  private *tryStart(minima: Minima, start: Float64Array, rules: DescentRules, isGiven: boolean): Task<void> {
-    const { descent } = this;
-    this.curve.rows = minima.sample;
-    yield* this.descend(minima, start, rules);
-    if (!isGiven) this.reducePhases(descent.point);
-    minima.add(descent.point, descent.loss, isGiven ? -Infinity : oddness(descent.point, this.scales[0]));
+  private *tryStart(minima: Minima, start: Float64Array, rules: DescentRules, isGiven: boolean): Task<number> {
+    const point = start.slice();
+    const loss = yield* this.descend(minima, point, minima.sample, rules);
+    for (const phase of this.structure.waves.phases) if (phase.isPlain) this.structure.waves.wrap(phase, point, 0);
+    minima.add(point, loss, isGiven ? -Infinity : oddness(point, this.scales[0]));
+    return loss;
   }
 
-  private reducePhases(point: Float64Array): void {
-    for (const j of this.phases) {
-      const reduced = point[j] - TURN * Math.round(point[j] / TURN);
-      if (reduced >= this.model.lower[j] && reduced <= this.model.upper[j]) point[j] = reduced;
-    }
-  }
-
-  private *descend(minima: Minima, start: Float64Array, rules: DescentRules): Task<void> {
-    const { descent, clock } = this;
-    descent.begin(start, rules);
-    do {
-      if (this.onGain && minima.beats(descent.loss, minima.loss))
-        this.onGain(minima, descent.point, descent.loss);
-      if (clock.tick() || this.curve.rows.count > SAMPLE_ROWS) {
-        yield* clock.yieldThread();
-        if (clock.interruption) return;
-      }
-    } while (descent.step());
+  private descend(minima: Minima, point: Float64Array, rows: Rows, rules: DescentRules): Task<number> {
+    const { onGain } = this;
+    const onStep = onGain && ((loss: number): void => void (minima.beats(loss, minima.loss) && onGain(minima, point, loss)));
+    return this.fit.descend(point, rows, rules, onStep);
   }
 }
 

@@ -2,11 +2,13 @@
 import { type Builder, float, op, select } from '../compiler/build.js';
 import { chain, hasSlope, partialsOf, settle, total } from '../compiler/derivative/rules.js';
 import type { Expression, Operation, Program, Statement } from '../compiler/ir.js';
+import { valueOf } from '../compiler/values.js';
 import { childrenOf } from '../compiler/walk.js';
 import { SwarmoptError } from '../errors.js';
 
 export interface Step {
-  kind: Operation | 'select' | 'constant' | 'truth' | 'parameter' | 'column';
+  /** `middle` is a column's value in the middle row, which is the same for every row. */
+  kind: Operation | 'select' | 'constant' | 'truth' | 'parameter' | 'column' | 'middle';
   /** Earlier steps. */
   args: number[];
   /** A constant's value, or the index of a parameter or a column. */
@@ -22,11 +24,10 @@ export interface Tape {
 
 const ON_BITS = /^(bit|shift|clz)/;
 
-/** The first `parameters` inputs of a formula's program are parameters; the rest are columns. */
-export function tapeOf(program: Program, parameters: number): Tape {
+/** An empty list of steps. `add` gives a step's index, which is that of an equal step if there is one. */
+export function tapeWriter(): { steps: Step[]; add(kind: Step['kind'], args: number[], value?: number): number } {
   const steps: Step[] = [];
   const known = new Map<string, number>();
-
   function add(kind: Step['kind'], args: number[], value = 0): number {
     const key = `${kind} ${args} ${value}`;
     if (known.has(key)) return known.get(key)!;
@@ -35,6 +36,12 @@ export function tapeOf(program: Program, parameters: number): Tape {
     known.set(key, steps.length);
     return steps.push({ kind, args, value, readsParameter, readsColumn }) - 1;
   }
+  return { steps, add };
+}
+
+/** The first `parameters` inputs of a formula's program are parameters; the rest are columns. */
+export function tapeOf(program: Program, parameters: number): Tape {
+  const { steps, add } = tapeWriter();
 
   function read(node: Expression, variables: Map<number, number>): number {
     if (node.kind === 'constant') return add(node.type === 'bool' ? 'truth' : 'constant', [], node.value);
@@ -99,16 +106,27 @@ export function linearParameters({ steps, result }: Tape, parameters: number): n
   return linear;
 }
 
-/** The parameters that are only ever added to the argument of a sine or a cosine, so that 2π more is the same. */
-export function phaseParameters({ steps, result }: Tape): number[] {
-  const isPhase = steps.map((_, index) => index !== result);
-  for (let index = steps.length - 1; index >= 0; index--) {
-    const { kind, args } = steps[index];
-    const keeps =
-      kind === 'sin' || kind === 'cos' || (isPhase[index] && ['add', 'sub', 'neg'].includes(kind));
-    for (const arg of args) isPhase[arg] &&= keeps;
+/** The parameters or the columns that `roots` read, other than through the steps in `omitted`, in order. */
+export function inputsOf(steps: Step[], kind: 'parameter' | 'column', roots: number[], omitted: number[] = []): number[] {
+  const [seen, pending, inputs] = [new Set(omitted), [...roots], [] as number[]];
+  for (const index of pending) {
+    if (seen.has(index)) continue;
+    seen.add(index);
+    if (steps[index].kind === kind) inputs.push(steps[index].value);
+    pending.push(...steps[index].args);
   }
-  return steps.flatMap(({ kind, value }, index) => (kind === 'parameter' && isPhase[index] ? [value] : []));
+  return inputs.sort((a, b) => a - b);
+}
+
+/** One step's value, at a point and a row's predictors. */
+export function valueAt(steps: Step[], index: number, point: ArrayLike<number>, row: ArrayLike<number>): number {
+  const { kind, args, value } = steps[index];
+  if (kind === 'parameter') return point[value];
+  if (kind === 'column') return row[value];
+  if (args.length === 0) return value;
+  const first = valueAt(steps, args[0], point, row);
+  if (kind === 'select') return valueAt(steps, args[first ? 1 : 2], point, row);
+  return valueOf(kind as Operation, 'float')(first, args.length > 1 ? valueAt(steps, args[1], point, row) : 0);
 }
 
 export interface Emission {
@@ -132,8 +150,8 @@ export function emit(
   const values: Expression[] = [];
   const changes: (Expression | undefined)[][] = [];
 
-  function valueOf(step: Step, args: Expression[]): Expression {
-    if (step.kind === 'parameter' || step.kind === 'column') return leaf(step);
+  function expressionOf(step: Step, args: Expression[]): Expression {
+    if (step.kind === 'parameter' || step.kind === 'column' || step.kind === 'middle') return leaf(step);
     if (step.kind === 'constant') return float(step.value);
     if (step.kind === 'truth') return { kind: 'constant', type: 'bool', value: step.value };
     return step.kind === 'select' ? select(args[0], args[1], args[2]) : op(step.kind, ...args);
@@ -141,7 +159,7 @@ export function emit(
 
   function write(step: Step): void {
     const args = step.args.map((arg) => values[arg]);
-    const value = settle(builder, valueOf(step, args));
+    const value = settle(builder, expressionOf(step, args));
     const partials: Expression[] = [];
     const link = (change: Expression, k: number): Expression => {
       partials[k] ??= settle(builder, partialsOf(step.kind as Operation, args, value)[k]);

@@ -1,0 +1,144 @@
+/** Least squares from a start, for a model or for some of its terms. Points are always those of the whole model. */
+import type { Clock } from '../clock.js';
+import type { Task } from '../task.js';
+import { Curve } from './curve.js';
+import { Descent, type DescentRules } from './marquardt.js';
+import { SAMPLE_ROWS } from './minima.js';
+import type { Model } from './model.js';
+import { middleRow, type Rows } from './rows.js';
+import { type Phase, TURN, type Waves } from './structure/waves.js';
+import { inputsOf, type Step, type Tape, tapeWriter } from './tape.js';
+
+export const EXPLORE: DescentRules = { projects: true, tolerance: 1e-9, firstDamping: 1e-2, maxSteps: 100 };
+
+/**
+ * Far from zero, as in Unix time, the least change of w in sin(w*t + p) must be matched by many turns of p, and a
+ * descent can't follow so narrow a valley. So descents move the angle at the middle row in place of p.
+ */
+interface CentredPhase extends Phase {
+  shift: number;
+}
+
+export class LocalFit {
+  /** The whole model's parameters that these terms read. */
+  readonly parameters: number[];
+  readonly curve: Curve;
+  private readonly descent: Descent;
+  private readonly centred: CentredPhase[];
+  private readonly inner: Float64Array;
+
+  /** The steps in `omitted` count as zero. */
+  constructor(
+    private readonly model: Model,
+    private readonly waves: Waves,
+    private readonly clock: Clock,
+    omitted: number[] = [],
+  ) {
+    const { tape, lower, upper } = model;
+    const kept = omitted.length > 0 ? inputsOf(tape.steps, 'parameter', [tape.result], omitted) : [...lower.keys()];
+    this.parameters = kept;
+    this.centred = waves.phases.flatMap((phase) => {
+      const read = inputsOf(tape.steps, 'parameter', [phase.angle]);
+      const isAlone = waves.phases.every((other) => other === phase || !read.includes(other.parameter));
+      if (!phase.isPlain || !isAlone || !read.every((j) => kept.includes(j))) return [];
+      const shift = waves.shiftOf(phase, model.start);
+      const isFree = Math.abs(shift) * (upper[phase.parameter] - lower[phase.parameter]) >= TURN;
+      return isFree ? [{ ...phase, shift }] : [];
+    });
+    const isCentred = (j: number): boolean => this.centred.some(({ parameter }) => parameter === j);
+    this.curve = new Curve({
+      ...model,
+      parameters: kept.map((j) => model.parameters[j]),
+      linear: kept.filter((j) => j < model.linear).length,
+      lower: Float64Array.from(kept, (j) => (isCentred(j) ? -Infinity : lower[j])),
+      upper: Float64Array.from(kept, (j) => (isCentred(j) ? Infinity : upper[j])),
+      tape: rewritten(tape, kept, omitted, this.centred),
+    });
+    this.descent = new Descent(this.curve);
+    this.inner = new Float64Array(kept.length);
+  }
+
+  /** Whether `curve` takes the model's own parameters. */
+  get isPlain(): boolean {
+    return this.centred.length === 0 && this.parameters.length === this.model.parameters.length;
+  }
+
+  /** Whether the last descent ended for want of steps. */
+  get ranOut(): boolean {
+    return this.descent.ranOut;
+  }
+
+  /** Sets the linear parameters to their best values, and returns the loss. */
+  project(point: Float64Array, rows: Rows): number {
+    const loss = this.curve.project(this.enter(point, rows));
+    for (let k = 0; k < this.curve.linear; k++) point[this.parameters[k]] = this.inner[k];
+    return loss < Infinity ? loss : Infinity;
+  }
+
+  residuals(point: Float64Array, rows: Rows): Float64Array {
+    return this.curve.residuals(this.enter(point, rows));
+  }
+
+  /** Moves `point` downhill, and returns its loss. `onStep` gets the loss whenever `point` has been brought up to date. */
+  *descend(point: Float64Array, rows: Rows, rules: DescentRules, onStep?: (loss: number) => void): Task<number> {
+    const { descent, clock } = this;
+    descent.begin(this.enter(point, rows), rules);
+    do {
+      if (onStep) {
+        this.leave(point, rows);
+        onStep(descent.loss);
+      }
+      if (clock.tick() || rows.count > SAMPLE_ROWS) {
+        yield* clock.yieldThread();
+        if (clock.interruption) break;
+      }
+    } while (descent.step());
+    this.leave(point, rows);
+    return descent.loss;
+  }
+
+  private enter(point: Float64Array, rows: Rows): Float64Array {
+    const { parameters, inner } = this;
+    this.curve.rows = rows;
+    for (let k = 0; k < inner.length; k++) inner[k] = point[parameters[k]];
+    for (const phase of this.centred)
+      inner[parameters.indexOf(phase.parameter)] = (this.waves.angleAt(phase, point, middleRow(rows)) % TURN) / phase.shift;
+    return inner;
+  }
+
+  private leave(point: Float64Array, rows: Rows): void {
+    const { parameters, descent } = this;
+    for (let k = 0; k < parameters.length; k++) point[parameters[k]] = descent.point[k];
+    for (const phase of this.centred) this.waves.setAngle(phase, point, middleRow(rows), point[phase.parameter] * phase.shift);
+  }
+}
+
+/** The tape with only the `kept` parameters, numbered afresh, with zero for the `omitted` steps, and with phases centred. */
+function rewritten({ steps, result }: Tape, kept: number[], omitted: number[], centred: CentredPhase[]): Tape {
+  const { steps: written, add } = tapeWriter();
+  const constant = (value: number): number => add('constant', [], value);
+  const parameter = (j: number): number => add('parameter', [], kept.indexOf(j));
+
+  function copy(root: number, replace: (step: Step, index: number) => number | undefined): number {
+    const copies: number[] = [];
+    const visit = (index: number): number =>
+      (copies[index] ??= replace(steps[index], index) ?? add(steps[index].kind, steps[index].args.map(visit), steps[index].value));
+    return visit(root);
+  }
+
+  function uncentred({ parameter: j, angle, shift }: CentredPhase): number {
+    const atMiddle = copy(angle, ({ kind, value }) => {
+      if (kind === 'column') return add('middle', [], value);
+      return kind !== 'parameter' ? undefined : value === j ? constant(0) : parameter(value);
+    });
+    return add('sub', [parameter(j), add('div', [atMiddle, constant(shift)])]);
+  }
+
+  const root = copy(result, ({ kind, value }, index) => {
+    if (omitted.includes(index)) return constant(0);
+    if (kind !== 'parameter') return undefined;
+    const phase = centred.find((candidate) => candidate.parameter === value);
+    return phase ? uncentred(phase) : parameter(value);
+  });
+  return { steps: written, result: root };
+}
