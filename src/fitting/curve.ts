@@ -27,9 +27,11 @@ function compileBlock({ tape, parameters, predictors, linear }: Model, slopes: n
   const size = parameters.length;
   const firstCell = size + 1 + predictors.length;
   const row = builder.declare('int');
-  const cell = (column: number): ReturnType<typeof input> => input(op('add', row, firstCell + column * BLOCK));
+  const cell = (column: number): ReturnType<typeof input> =>
+    input(op('add', row, firstCell + column * BLOCK));
   const formula = emit(builder, tape, {
-    leaf: ({ kind, value }) => (kind === 'column' ? cell(value) : input(kind === 'middle' ? size + 1 + value : value)),
+    leaf: ({ kind, value }) =>
+      kind === 'column' ? cell(value) : input(kind === 'middle' ? size + 1 + value : value),
     slopes,
     isLinear: slopes <= linear,
   });
@@ -76,7 +78,9 @@ export class Curve implements LeastSquares {
   constructor(private readonly model: Model) {
     ({ linear: this.linear, lower: this.lower, upper: this.upper } = model);
     this.size = model.parameters.length;
-    this.inputs = new Float64Array(this.size + 1 + model.predictors.length + (model.predictors.length + 2) * BLOCK);
+    this.inputs = new Float64Array(
+      this.size + 1 + model.predictors.length + (model.predictors.length + 2) * BLOCK,
+    );
     this.basis = new Triangle(this.linear);
     this.origin = this.lower.slice(0, this.linear).map((lower, j) => clamp(0, lower, this.upper[j]));
     this.ridge = this.origin.slice();
@@ -110,6 +114,12 @@ export class Curve implements LeastSquares {
     for (let j = 0; j < linear; j++) ridge[j] = RIDGE * basis.length(j);
     basis.step(origin, point, ridge, this, false);
     return basis.lossAfter(origin, point);
+  }
+
+  /** After `project`: the squares of these linear parameters' terms over those of their sum, which is large if they cancel. */
+  cancellation(point: Float64Array, amplitudes: number[]): number {
+    const apart = amplitudes.reduce((sum, j) => sum + (this.basis.length(j) * point[j]) ** 2, 0);
+    return apart / this.basis.squaresOfSum(amplitudes, point) || 1;
   }
 
   /** The weighted residual of each row. */

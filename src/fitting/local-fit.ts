@@ -27,15 +27,18 @@ export class LocalFit {
   private readonly centred: CentredPhase[];
   private readonly inner: Float64Array;
 
-  /** The steps in `omitted` count as zero. */
+  /** The steps in `omitted` count as zero. `level` is a linear parameter that only they read, to be added as a constant. */
   constructor(
     private readonly model: Model,
     private readonly waves: Waves,
     private readonly clock: Clock,
     omitted: number[] = [],
+    level?: number,
   ) {
     const { tape, lower, upper } = model;
-    const kept = omitted.length > 0 ? inputsOf(tape.steps, 'parameter', [tape.result], omitted) : [...lower.keys()];
+    const kept =
+      omitted.length > 0 ? inputsOf(tape.steps, 'parameter', [tape.result], omitted) : [...lower.keys()];
+    if (level !== undefined) kept.splice(0, 0, level);
     this.parameters = kept;
     this.centred = waves.phases.flatMap((phase) => {
       const read = inputsOf(tape.steps, 'parameter', [phase.angle]);
@@ -45,14 +48,15 @@ export class LocalFit {
       const isFree = Math.abs(shift) * (upper[phase.parameter] - lower[phase.parameter]) >= TURN;
       return isFree ? [{ ...phase, shift }] : [];
     });
-    const isCentred = (j: number): boolean => this.centred.some(({ parameter }) => parameter === j);
+    const isUnbounded = (j: number): boolean =>
+      j === level || this.centred.some(({ parameter }) => parameter === j);
     this.curve = new Curve({
       ...model,
       parameters: kept.map((j) => model.parameters[j]),
       linear: kept.filter((j) => j < model.linear).length,
-      lower: Float64Array.from(kept, (j) => (isCentred(j) ? -Infinity : lower[j])),
-      upper: Float64Array.from(kept, (j) => (isCentred(j) ? Infinity : upper[j])),
-      tape: rewritten(tape, kept, omitted, this.centred),
+      lower: Float64Array.from(kept, (j) => (isUnbounded(j) ? -Infinity : lower[j])),
+      upper: Float64Array.from(kept, (j) => (isUnbounded(j) ? Infinity : upper[j])),
+      tape: rewritten(tape, kept, omitted, this.centred, level),
     });
     this.descent = new Descent(this.curve);
     this.inner = new Float64Array(kept.length);
@@ -75,12 +79,25 @@ export class LocalFit {
     return loss < Infinity ? loss : Infinity;
   }
 
+  /** Of the last `project`: how far the terms of these linear parameters cancel. It is about 1 or less if they don't. */
+  cancellation(amplitudes: number[]): number {
+    return this.curve.cancellation(
+      this.inner,
+      [...this.parameters.keys()].filter((k) => amplitudes.includes(this.parameters[k])),
+    );
+  }
+
   residuals(point: Float64Array, rows: Rows): Float64Array {
     return this.curve.residuals(this.enter(point, rows));
   }
 
   /** Moves `point` downhill, and returns its loss. `onStep` gets the loss whenever `point` has been brought up to date. */
-  *descend(point: Float64Array, rows: Rows, rules: DescentRules, onStep?: (loss: number) => void): Task<number> {
+  *descend(
+    point: Float64Array,
+    rows: Rows,
+    rules: DescentRules,
+    onStep?: (loss: number) => void,
+  ): Task<number> {
     const { descent, clock } = this;
     descent.begin(this.enter(point, rows), rules);
     do {
@@ -102,19 +119,27 @@ export class LocalFit {
     this.curve.rows = rows;
     for (let k = 0; k < inner.length; k++) inner[k] = point[parameters[k]];
     for (const phase of this.centred)
-      inner[parameters.indexOf(phase.parameter)] = (this.waves.angleAt(phase, point, middleRow(rows)) % TURN) / phase.shift;
+      inner[parameters.indexOf(phase.parameter)] =
+        (this.waves.angleAt(phase, point, middleRow(rows)) % TURN) / phase.shift;
     return inner;
   }
 
   private leave(point: Float64Array, rows: Rows): void {
     const { parameters, descent } = this;
     for (let k = 0; k < parameters.length; k++) point[parameters[k]] = descent.point[k];
-    for (const phase of this.centred) this.waves.setAngle(phase, point, middleRow(rows), point[phase.parameter] * phase.shift);
+    for (const phase of this.centred)
+      this.waves.setAngle(phase, point, middleRow(rows), point[phase.parameter] * phase.shift);
   }
 }
 
 /** The tape with only the `kept` parameters, numbered afresh, with zero for the `omitted` steps, and with phases centred. */
-function rewritten({ steps, result }: Tape, kept: number[], omitted: number[], centred: CentredPhase[]): Tape {
+function rewritten(
+  { steps, result }: Tape,
+  kept: number[],
+  omitted: number[],
+  centred: CentredPhase[],
+  level?: number,
+): Tape {
   const { steps: written, add } = tapeWriter();
   const constant = (value: number): number => add('constant', [], value);
   const parameter = (j: number): number => add('parameter', [], kept.indexOf(j));
@@ -122,7 +147,9 @@ function rewritten({ steps, result }: Tape, kept: number[], omitted: number[], c
   function copy(root: number, replace: (step: Step, index: number) => number | undefined): number {
     const copies: number[] = [];
     const visit = (index: number): number =>
-      (copies[index] ??= replace(steps[index], index) ?? add(steps[index].kind, steps[index].args.map(visit), steps[index].value));
+      (copies[index] ??=
+        replace(steps[index], index) ??
+        add(steps[index].kind, steps[index].args.map(visit), steps[index].value));
     return visit(root);
   }
 
@@ -140,5 +167,5 @@ function rewritten({ steps, result }: Tape, kept: number[], omitted: number[], c
     const phase = centred.find((candidate) => candidate.parameter === value);
     return phase ? uncentred(phase) : parameter(value);
   });
-  return { steps: written, result: root };
+  return { steps: written, result: level === undefined ? root : add('add', [root, parameter(level)]) };
 }

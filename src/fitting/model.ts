@@ -74,3 +74,8 @@ export function readModel({ right }: Equation, roles: Roles, { x0, bounds, data,
     tape: tapeFor(parameters),
   };
 }
+
+/** Leaves out the linear parameters, which are solved for within their bounds. */
+export function isInBounds({ linear, lower, upper }: Model, point: Float64Array): boolean {
+  return point.every((value, j) => j < linear || (value >= lower[j] && value <= upper[j]));
+}

@@ -7,10 +7,9 @@ import type { Task } from '../task.js';
 import { quote } from '../wording.js';
 import { EXPLORE, type LocalFit } from './local-fit.js';
 import { SAMPLE_ROWS } from './minima.js';
-import type { Model } from './model.js';
+import { isInBounds, type Model } from './model.js';
 import { columnOf, middleRow, rowAt, type Rows, sampleOf, sumsOfSquares } from './rows.js';
-import { EVIDENCE } from './starts/component.js';
-import type { Samplings } from './structure/sampling.js';
+import { EVIDENCE, type Samplings } from './structure/sampling.js';
 import type { Role, Structure } from './structure/structure.js';
 import { type Frequency, type Phase, TURN } from './structure/waves.js';
 import { inputsOf } from './tape.js';
@@ -22,7 +21,7 @@ const ALIAS_LOSS = 1.5;
 /** With fewer rows than this to a period, the next alias is about as plausible, and worth a warning. */
 const ROWS_TO_A_PERIOD = 4;
 /** Where two signs can only change together, the parameter whose role is earlier here gets the positive one. */
-const SIGN_ORDER: Role[] = ['frequency', 'size', 'place'];
+const SIGN_ORDER: Role[] = ['frequency', 'size', 'factor', 'place'];
 /** Sizes that are in no like components are tried in each other's places only if there are at most this many. */
 const FEW_SIZES = 4;
 
@@ -53,17 +52,32 @@ export class Plainest {
     private readonly clock: Clock,
   ) {
     const { roles, components } = structure;
-    const signed = SIGN_ORDER.flatMap((role) => [...roles.keys()].filter((j) => j >= model.linear && roles[j] === role));
+    const signed = SIGN_ORDER.flatMap((role) =>
+      [...roles.keys()].filter((j) => j >= model.linear && roles[j] === role),
+    );
     const groups = components.map(({ terms }) => inputsOf(model.tape.steps, 'parameter', terms));
-    const areApart = (i: number, j: number): boolean => components.some(({ own }, k) => own.includes(i) && !groups[k].includes(j) && groups.some((group) => group.includes(j)));
-    this.signs = signed.map((j, k) => ({ j, partners: signed.slice(k + 1).filter((other) => !areApart(j, other)) }));
+    const areApart = (i: number, j: number): boolean =>
+      components.some(
+        ({ own }, k) =>
+          own.includes(i) && !groups[k].includes(j) && groups.some((group) => group.includes(j)),
+      );
+    this.signs = signed.map((j, k) => ({
+      j,
+      partners: signed.slice(k + 1).filter((other) => !areApart(j, other)),
+    }));
 
     const alike = pairsOf(components).filter(([a, b]) => a.kind === b.kind);
     const inAlike = alike.flat().flatMap(({ own }) => own);
     const sizes = signed.filter((j) => roles[j] === 'size' && !inAlike.includes(j));
     this.exchanges = [
-      ...alike.map(([a, b]): Exchange => ({ pairs: a.own.map((j, n) => [j, b.own[n]]), areComponents: true })),
-      ...(sizes.length <= FEW_SIZES ? pairsOf(sizes) : []).map((pair) => ({ pairs: [pair], areComponents: false })),
+      ...alike.map(([a, b]): Exchange => ({
+        pairs: a.own.map((j, n) => [j, b.own[n]]),
+        areComponents: true,
+      })),
+      ...(sizes.length <= FEW_SIZES ? pairsOf(sizes) : []).map((pair) => ({
+        pairs: [pair],
+        areComponents: false,
+      })),
     ];
   }
 
@@ -71,23 +85,31 @@ export class Plainest {
   *simplify(point: Float64Array, rows: Rows, all: Rows, warnings: string[]): Task<Float64Array> {
     const { waves } = this.structure;
     const answer: Answer = { point, rows };
-    for (const { j, partners } of this.signs) if (this.hasOddSign(answer.point, j)) this.changeSign(answer, j, partners);
+    for (const { j, partners } of this.signs)
+      if (this.hasOddSign(answer.point, j)) this.changeSign(answer, j, partners);
     for (const frequency of waves.frequencies) yield* this.lowerFrequency(answer, frequency, all);
     for (const phase of waves.phases) this.turnAmplitude(answer, phase);
     for (const exchange of this.exchanges) yield* this.putInOrder(answer, exchange, warnings);
-    for (const frequency of waves.frequencies) warnings.push(...this.aliasWarning(answer.point, frequency, all));
+    for (const frequency of waves.frequencies)
+      warnings.push(...this.aliasWarning(answer.point, frequency, all));
     return answer.point;
   }
 
   /** Brings each phase within half a turn of its x0, or else of where its angle is zero at the row nearest zero. */
   wrapPhases(point: Float64Array, rows: Rows): void {
-    const { model, structure: { waves } } = this;
+    const {
+      model,
+      structure: { waves },
+    } = this;
     for (const phase of waves.phases) {
       const { parameter: j } = phase;
       let home = model.start[j];
       if (Number.isNaN(home) && !phase.isPlain) {
         const column = columnOf(rows, inputsOf(model.tape.steps, 'column', [phase.angle])[0]);
-        const nearest = column.reduce((best, value, i) => (Math.abs(value) < Math.abs(column[best]) ? i : best), 0);
+        const nearest = column.reduce(
+          (best, value, i) => (Math.abs(value) < Math.abs(column[best]) ? i : best),
+          0,
+        );
         home = point[j] - waves.angleAt(phase, point, rowAt(rows, nearest)) / waves.shiftOf(phase, point);
       }
       waves.wrap(phase, point, home || 0);
@@ -98,24 +120,20 @@ export class Plainest {
     return this.model.start[j] < 0 ? point[j] > 0 : point[j] < 0;
   }
 
-  /** Leaves out phases and places, whose signs are not a matter of choice. */
+  /** The amplitudes, linear or not, whose signs are not the plain ones. */
   private oddSigns(point: Float64Array): number[] {
-    return [...point.keys()].filter((j) => this.structure.roles[j] === 'size' && this.hasOddSign(point, j));
-  }
-
-  private isInBounds(point: Float64Array): boolean {
-    const { linear, lower, upper } = this.model;
-    return point.every((value, j) => j < linear || (value >= lower[j] && value <= upper[j]));
+    return [...point.keys()].filter((j) => this.structure.roles[j] === 'factor' && this.hasOddSign(point, j));
   }
 
   private allowance(answer: Answer): number {
     const { point, rows } = answer;
-    return (answer.allowed ??= (1 + SAME.loss) * this.fit.project(point.slice(), rows) + SAME.squares * sumsOfSquares(rows).raw);
+    return (answer.allowed ??=
+      (1 + SAME.loss) * this.fit.project(point.slice(), rows) + SAME.squares * sumsOfSquares(rows).raw);
   }
 
   /** Also sets the linear parameters of `point`. */
   private fitsAlike(answer: Answer, point: Float64Array): boolean {
-    return this.isInBounds(point) && this.fit.project(point, answer.rows) <= this.allowance(answer);
+    return isInBounds(this.model, point) && this.fit.project(point, answer.rows) <= this.allowance(answer);
   }
 
   /** `changed` with the phases that keep their angles at the middle row, mirror them, or turn them half way round. */
@@ -126,7 +144,8 @@ export class Plainest {
     return [0, TURN / 2].flatMap((turn) =>
       [1, -1].map((sign) => {
         const variant = changed.slice();
-        for (const phase of phases) waves.setAngle(phase, variant, row, sign * waves.angleAt(phase, point, row) + turn);
+        for (const phase of phases)
+          waves.setAngle(phase, variant, row, sign * waves.angleAt(phase, point, row) + turn);
         return variant;
       }),
     );
@@ -137,9 +156,14 @@ export class Plainest {
     const { point } = answer;
     const frequency = waves.frequencies.find(({ parameter }) => parameter === j);
     const own = components.find((component) => component.own.includes(j))?.own;
-    const phases = frequency ? waves.phasesOf(frequency) : waves.phases.filter(({ parameter }) => own?.includes(parameter) ?? true);
+    const phases = frequency
+      ? waves.phasesOf(frequency)
+      : waves.phases.filter(({ parameter }) => own?.includes(parameter) ?? true);
     const flipped = point.with(j, -point[j]);
-    const changes = [flipped, ...(roles[j] === 'place' ? [] : partners).map((other) => flipped.with(other, -point[other]))];
+    const changes = [
+      flipped,
+      ...(roles[j] === 'place' ? [] : partners).map((other) => flipped.with(other, -point[other])),
+    ];
     const variants = changes.flatMap((changed) => [
       ...this.rephased(answer, changed, phases),
       ...(phases.length > 1 ? phases.flatMap((phase) => this.rephased(answer, changed, [phase])) : []),
@@ -159,14 +183,26 @@ export class Plainest {
 
   /** Rows that are only near a grid make one alias fit better than another by chance, so a small loss is accepted. */
   private *lowerFrequency(answer: Answer, frequency: Frequency, all: Rows): Task<void> {
-    const { model, structure: { waves } } = this;
+    const {
+      model,
+      structure: { waves },
+    } = this;
     const { point, rows } = answer;
     const { alias, span, isEven } = this.samplings.of(all, frequency.axis);
     if (alias === undefined) return;
-    const given = Math.abs(waves.rateOf(frequency, point.with(frequency.parameter, model.start[frequency.parameter])));
+    const given = Math.abs(
+      waves.rateOf(frequency, point.with(frequency.parameter, model.start[frequency.parameter])),
+    );
     const rate = Math.abs(waves.rateOf(frequency, point));
-    const chance = isEven ? 1 : Math.min(ALIAS_LOSS, Math.exp(EVIDENCE / Math.max(rows.count - point.length, 1)));
-    for (const other of this.aliasesNear(point, frequency, alias, given || waves.rateRange(frequency, point)[0])) {
+    const chance = isEven
+      ? 1
+      : Math.min(ALIAS_LOSS, Math.exp(EVIDENCE / Math.max(rows.count - point.length, 1)));
+    for (const other of this.aliasesNear(
+      point,
+      frequency,
+      alias,
+      given || waves.rateRange(frequency, point)[0],
+    )) {
       if (Math.abs(other - rate) * span < 1e-3 || this.clock.interruption) return;
       const changed = point.slice();
       if (!waves.setRate(frequency, changed, other)) continue;
@@ -180,7 +216,10 @@ export class Plainest {
   }
 
   private aliasWarning(point: Float64Array, frequency: Frequency, all: Rows): string[] {
-    const { model, structure: { waves } } = this;
+    const {
+      model,
+      structure: { waves },
+    } = this;
     const { parameter: j } = frequency;
     const { alias, span } = this.samplings.of(all, frequency.axis);
     const rate = Math.abs(waves.rateOf(frequency, point));
@@ -190,7 +229,10 @@ export class Plainest {
       if (Math.abs(other - rate) * span < 1e-3 || !waves.setRate(frequency, changed, other)) continue;
       const variants = this.rephased({ point, rows: all }, changed, waves.phasesOf(frequency));
       const answer = { point, rows: sampleOf(all, SAMPLE_ROWS) };
-      if (!variants.some((variant) => this.fit.project(variant, answer.rows) <= 1.01 * this.allowance(answer))) continue;
+      if (
+        !variants.some((variant) => this.fit.project(variant, answer.rows) <= 1.01 * this.allowance(answer))
+      )
+        continue;
       const name = model.parameters[j];
       return [
         `The rows are evenly spaced and fewer than ${ROWS_TO_A_PERIOD} to a period, so aliases such as ${name} = ${Number(changed[j].toPrecision(6))} fit as well. This is the lowest frequency; to choose another, give ${quote(name)} bounds or x0.`,
@@ -219,7 +261,9 @@ export class Plainest {
   /** Negative if `swapped` has the better order: nearer to x0 if that tells, or else rising. */
   private compareOrder(point: Float64Array, swapped: Float64Array, { pairs }: Exchange): number {
     for (const pair of pairs) {
-      const [before, after] = [point, swapped].map((values) => pair.reduce((sum, j) => sum + ((values[j] - this.model.start[j]) ** 2 || 0), 0));
+      const [before, after] = [point, swapped].map((values) =>
+        pair.reduce((sum, j) => sum + ((values[j] - this.model.start[j]) ** 2 || 0), 0),
+      );
       if (Math.abs(after - before) > 1e-6 * before) return after - before;
     }
     const [[i, j]] = pairs;
@@ -233,7 +277,7 @@ export class Plainest {
     const swapped = point.slice();
     for (const [i, j] of exchange.pairs) [swapped[i], swapped[j]] = [point[j], point[i]];
     const order = this.compareOrder(point, swapped, exchange);
-    if (!this.isInBounds(swapped)) return;
+    if (!isInBounds(this.model, swapped)) return;
     if (!this.fitsAlike(answer, swapped)) {
       // Shares, as in f*g + (1 − f)*h, must follow their components.
       if (!exchange.areComponents || order >= 0 || this.clock.interruption) return;
@@ -250,7 +294,9 @@ export class Plainest {
     if ((signs || growth || order) < 0) answer.point = swapped;
     if (growth === 0) return;
     const [a, b] = exchange.pairs[0].map((j) => quote(model.parameters[j]));
-    warnings.push(`The fit is as good with ${a} and ${b} exchanged, and other parameters then differ. To choose, give either bounds or x0.`);
+    warnings.push(
+      `The fit is as good with ${a} and ${b} exchanged, and other parameters then differ. To choose, give either bounds or x0.`,
+    );
   }
 }
 

@@ -19,7 +19,12 @@ export function* fitCurves(
   clock: Clock,
 ): Task<FitResult[]> {
   const curves = groups.map(({ rows }) => new Minima(rows));
-  const search = new Search(model, curves.length === 1 ? curves[0].sample : sampleOf(all, SAMPLE_ROWS), settings, clock);
+  const search = new Search(
+    model,
+    curves.length === 1 ? curves[0].sample : sampleOf(all, SAMPLE_ROWS),
+    settings,
+    clock,
+  );
   const { curve } = search;
   const uncertainty = new Uncertainty(model, curve, unused);
   const { describe, byName } = describer(model);

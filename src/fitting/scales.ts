@@ -109,7 +109,13 @@ export function scalesOf(model: Model, rows: Rows, addsPlaces: boolean): Scale[]
 export function typicalPoint({ lower, upper }: Model, scales: Scale[]): Float64Array {
   return Float64Array.from(scales, ({ size, centre }, j) => {
     const [min, max] = [lower[j], upper[j]];
-    const inside = [centre ?? size, -size, (min + max) / 2, min + Math.max(size, Math.abs(min)), max - Math.max(size, Math.abs(max))];
+    const inside = [
+      centre ?? size,
+      -size,
+      (min + max) / 2,
+      min + Math.max(size, Math.abs(min)),
+      max - Math.max(size, Math.abs(max)),
+    ];
     return inside.find((value) => value > min && value < max) ?? min;
   });
 }

@@ -12,7 +12,7 @@ import type { Settings } from './options.js';
 import { Plainest } from './plainest.js';
 import { middleRow, type Rows, sampleOf } from './rows.js';
 import { oddness, type Scale, scalesOf, typicalPoint } from './scales.js';
-import { Stepwise } from './starts/stepwise.js';
+import { type DataStart, Stepwise } from './starts/stepwise.js';
 import { Samplings } from './structure/sampling.js';
 import { type Structure, structureOf } from './structure/structure.js';
 import { swarmStarts } from './swarm.js';
@@ -33,8 +33,9 @@ const BATCH = { islands: 16_384, rows: 2 ** 20 };
 const CONTENDER = 1.25;
 /** A curve whose residuals have this many times the pilots' variance is searched, whatever its starts agree on. */
 const OUTLIER = 3;
-/** A close start from the data is taken as the best if this many rounds have not beaten it. */
-const CHECK_ROUNDS = 2;
+/** The islands × rows × parameters that are spent on checking a start from the data, unless they beat it. */
+const CHECK_WORK = { close: 1e5, poor: 2e6 };
+const LEAST_ISLANDS = 4;
 
 export interface Outcome {
   point: Float64Array;
@@ -55,8 +56,8 @@ export class Search {
   /** Rounds take these in turn. */
   private readonly scales: Scale[][];
   private readonly genes: number;
-  /** The loss of each curve's start from the data, where that came close. */
-  private readonly closeLosses = new Map<Minima, number>();
+  /** What each curve's start from the data came to. */
+  private readonly dataStarts = new Map<Minima, { loss: number; grade: DataStart['grade'] }>();
   private swarms = 0;
 
   constructor(
@@ -87,8 +88,11 @@ export class Search {
     yield* this.searchFully(yield* this.startFromData(pilots));
     const others = curves.filter((minima) => !chosen.has(minima));
     const doubtful = yield* this.startFromData(yield* this.borrowStarts(others, pilots));
-    const isDataTrusted = pilots.every((minima) => this.isUnbeaten(minima));
-    yield* this.searchBriefly(doubtful.filter((minima) => !(isDataTrusted && this.isUnbeaten(minima))), pilots);
+    const isDataTrusted = pilots.every((minima) => this.unbeatenGrade(minima));
+    yield* this.searchBriefly(
+      doubtful.filter((minima) => !(isDataTrusted && this.unbeatenGrade(minima) === 'close')),
+      pilots,
+    );
   }
 
   /** Takes the best minimum, in its plainest form, to full precision on all the rows. */
@@ -96,9 +100,18 @@ export class Search {
     const { found, sample, rows: all } = minima;
     if (found.length === 0) return undefined;
     const isSampled = sample !== all;
-    const contenders = found.filter(({ loss }, k) => k === 0 || (isSampled && loss < CONTENDER * minima.loss));
+    const contenders = found.filter(
+      ({ loss }, k) => k === 0 || (isSampled && loss < CONTENDER * minima.loss),
+    );
     // A long curve's minimum is approached on part of it, which leaves few steps to take on the whole.
-    const rows = contenders.length > 1 ? all : sample.count >= LONG_ROWS / 4 ? sample : all.count < LONG_ROWS ? all : sampleOf(all, LONG_ROWS / 4);
+    const rows =
+      contenders.length > 1
+        ? all
+        : sample.count >= LONG_ROWS / 4
+          ? sample
+          : all.count < LONG_ROWS
+            ? all
+            : sampleOf(all, LONG_ROWS / 4);
     let point: Float64Array = found[0].point.slice();
     let least = Infinity;
     for (const contender of isSampled || minima.hits < BRIEF.hits ? contenders : []) {
@@ -120,19 +133,37 @@ export class Search {
   private *startFromData(curves: Minima[]): Task<Minima[]> {
     const doubtful: Minima[] = [];
     for (const minima of curves) {
-      const start = this.stepwise.applies && !this.clock.interruption ? yield* this.stepwise.find(minima.rows, minima.sample) : undefined;
-      if (start) minima.useSample(start.rows, this.structure.waves.roundingAt(start.point, middleRow(start.rows)));
+      const start =
+        this.stepwise.applies && !this.clock.interruption
+          ? yield* this.stepwise.find(minima.rows, minima.sample)
+          : undefined;
+      if (start)
+        minima.useSample(start.rows, this.structure.waves.roundingAt(start.point, middleRow(start.rows)));
       yield* this.followStart(minima, start?.point);
-      if (start) yield* this.tryStart(minima, start.point, EXPLORE, false);
-      if (start && start.verdict !== 'poor') this.closeLosses.set(minima, start.loss);
-      if (start?.verdict !== 'settled') doubtful.push(minima);
+      if (start)
+        this.dataStarts.set(minima, {
+          loss: yield* this.tryStart(minima, start.point, EXPLORE, false),
+          grade: start.grade,
+        });
+      if (start?.grade !== 'settled') doubtful.push(minima);
     }
     return doubtful;
   }
 
-  /** Whether the start from the data came close, and nothing has done much better. */
-  private isUnbeaten(minima: Minima): boolean {
-    return minima.loss > 0.99 * (this.closeLosses.get(minima) ?? Infinity);
+  /** The grade of a curve's start from the data, if nothing has done much better. */
+  private unbeatenGrade(minima: Minima): DataStart['grade'] | undefined {
+    const start = this.dataStarts.get(minima);
+    return start && minima.loss > 0.99 * start.loss ? start.grade : undefined;
+  }
+
+  /** How many more islands a curve is worth. */
+  private islandsLeft(minima: Minima): number {
+    const grade = this.unbeatenGrade(minima);
+    if (grade === undefined) return Infinity;
+    const work = grade === 'poor' ? CHECK_WORK.poor : CHECK_WORK.close;
+    return (
+      Math.max(LEAST_ISLANDS, Math.round(work / minima.sample.count / this.curve.size)) + 1 - minima.descents
+    );
   }
 
   /**
@@ -150,7 +181,8 @@ export class Search {
       return;
     }
     const plain = start.some(Number.isNaN) ? Infinity : yield* this.tryStart(minima, start, FOLLOW_ALL, true);
-    const projected = plain === Infinity || linear > 0 ? yield* this.tryStart(minima, start, FOLLOW, true) : Infinity;
+    const projected =
+      plain === Infinity || linear > 0 ? yield* this.tryStart(minima, start, FOLLOW, true) : Infinity;
     minima.fromStart = Math.min(plain, projected);
   }
 
@@ -159,12 +191,13 @@ export class Search {
     let open = curves;
     for (let round = 0; round < FULL.rounds && open.length > 0; round++) {
       const before = open.map(({ loss }) => loss);
-      yield* this.swarm(open, first * 2 ** round, round);
+      const wanted = Math.max(LEAST_ISLANDS, ...open.map((minima) => this.islandsLeft(minima)));
+      yield* this.swarm(open, Math.min(first * 2 ** round, wanted), round);
       open = open.filter((minima, i) => {
         const isClear = minima.hits >= FULL.clearShare * minima.descents;
         const hasHeld = minima.hits >= FULL.hits && !minima.beats(minima.loss, before[i]);
         const isHopeless = minima.hits === 0 && round >= 2;
-        const isChecked = round + 1 >= CHECK_ROUNDS && this.isUnbeaten(minima);
+        const isChecked = this.islandsLeft(minima) <= 0;
         return !(isClear || hasHeld || isHopeless || isChecked);
       });
     }
@@ -234,7 +267,9 @@ export class Search {
         iterations: Math.min(2 * genes, 16),
         seed: subkey(settings.seed, this.swarms++) >>> 0,
       };
-      const sets = batch.map(({ sample }) => (sample.count > 2 * SAMPLE_ROWS ? sampleOf(sample, SAMPLE_ROWS) : sample));
+      const sets = batch.map(({ sample }) =>
+        sample.count > 2 * SAMPLE_ROWS ? sampleOf(sample, SAMPLE_ROWS) : sample,
+      );
       const starts = yield* wait(
         swarmStarts(model, sets, swarm, settings, Math.max(0, clock.deadline - clock.seconds)),
       );
@@ -248,17 +283,25 @@ export class Search {
     }
   }
 
-  private *tryStart(minima: Minima, start: Float64Array, rules: DescentRules, isGiven: boolean): Task<number> {
+  private *tryStart(
+    minima: Minima,
+    start: Float64Array,
+    rules: DescentRules,
+    isGiven: boolean,
+  ): Task<number> {
     const point = start.slice();
     const loss = yield* this.descend(minima, point, minima.sample, rules);
-    for (const phase of this.structure.waves.phases) if (phase.isPlain) this.structure.waves.wrap(phase, point, 0);
+    for (const phase of this.structure.waves.phases)
+      if (phase.isPlain) this.structure.waves.wrap(phase, point, 0);
     minima.add(point, loss, isGiven ? -Infinity : oddness(point, this.scales[0]));
     return loss;
   }
 
   private descend(minima: Minima, point: Float64Array, rows: Rows, rules: DescentRules): Task<number> {
     const { onGain } = this;
-    const onStep = onGain && ((loss: number): void => void (minima.beats(loss, minima.loss) && onGain(minima, point, loss)));
+    const onStep =
+      onGain &&
+      ((loss: number): void => void (minima.beats(loss, minima.loss) && onGain(minima, point, loss)));
     return this.fit.descend(point, rows, rules, onStep);
   }
 }

@@ -25,7 +25,10 @@ export interface Tape {
 const ON_BITS = /^(bit|shift|clz)/;
 
 /** An empty list of steps. `add` gives a step's index, which is that of an equal step if there is one. */
-export function tapeWriter(): { steps: Step[]; add(kind: Step['kind'], args: number[], value?: number): number } {
+export function tapeWriter(): {
+  steps: Step[];
+  add(kind: Step['kind'], args: number[], value?: number): number;
+} {
   const steps: Step[] = [];
   const known = new Map<string, number>();
   function add(kind: Step['kind'], args: number[], value = 0): number {
@@ -87,27 +90,35 @@ function refuseModel(): never {
   );
 }
 
-/** As many parameters as can be found in which the formula is linear, all at once. */
-export function linearParameters({ steps, result }: Tape, parameters: number): number[] {
-  const linear: number[] = [];
-  for (let candidate = 0; candidate < parameters; candidate++) {
-    const degrees: number[] = [];
-    for (const { kind, args, value } of steps) {
-      const [a = 0, b = 0, c = 0] = args.map((arg) => degrees[arg]);
-      if (kind === 'parameter') degrees.push(Number(value === candidate || linear.includes(value)));
-      else if (kind === 'add' || kind === 'sub' || kind === 'neg') degrees.push(Math.max(a, b));
-      else if (kind === 'mul') degrees.push(a + b);
-      else if (kind === 'div' && b === 0) degrees.push(a);
-      else if (kind === 'select' && a === 0) degrees.push(Math.max(b, c));
-      else degrees.push(a + b + c > 0 ? 2 : 0);
-    }
-    if (degrees[result] <= 1) linear.push(candidate);
+/** Whether the formula is linear in these parameters, all at once. */
+export function isLinearIn({ steps, result }: Tape, parameters: number[]): boolean {
+  const degrees: number[] = [];
+  for (const { kind, args, value } of steps) {
+    const [a = 0, b = 0, c = 0] = args.map((arg) => degrees[arg]);
+    if (kind === 'parameter') degrees.push(Number(parameters.includes(value)));
+    else if (kind === 'add' || kind === 'sub' || kind === 'neg') degrees.push(Math.max(a, b));
+    else if (kind === 'mul') degrees.push(a + b);
+    else if (kind === 'div' && b === 0) degrees.push(a);
+    else if (kind === 'select' && a === 0) degrees.push(Math.max(b, c));
+    else degrees.push(a + b + c > 0 ? 2 : 0);
   }
+  return degrees[result] <= 1;
+}
+
+/** As many parameters as can be found in which the formula is linear. */
+export function linearParameters(tape: Tape, parameters: number): number[] {
+  const linear: number[] = [];
+  for (let j = 0; j < parameters; j++) if (isLinearIn(tape, [...linear, j])) linear.push(j);
   return linear;
 }
 
 /** The parameters or the columns that `roots` read, other than through the steps in `omitted`, in order. */
-export function inputsOf(steps: Step[], kind: 'parameter' | 'column', roots: number[], omitted: number[] = []): number[] {
+export function inputsOf(
+  steps: Step[],
+  kind: 'parameter' | 'column',
+  roots: number[],
+  omitted: number[] = [],
+): number[] {
   const [seen, pending, inputs] = [new Set(omitted), [...roots], [] as number[]];
   for (const index of pending) {
     if (seen.has(index)) continue;
@@ -119,14 +130,22 @@ export function inputsOf(steps: Step[], kind: 'parameter' | 'column', roots: num
 }
 
 /** One step's value, at a point and a row's predictors. */
-export function valueAt(steps: Step[], index: number, point: ArrayLike<number>, row: ArrayLike<number>): number {
+export function valueAt(
+  steps: Step[],
+  index: number,
+  point: ArrayLike<number>,
+  row: ArrayLike<number>,
+): number {
   const { kind, args, value } = steps[index];
   if (kind === 'parameter') return point[value];
   if (kind === 'column') return row[value];
   if (args.length === 0) return value;
   const first = valueAt(steps, args[0], point, row);
   if (kind === 'select') return valueAt(steps, args[first ? 1 : 2], point, row);
-  return valueOf(kind as Operation, 'float')(first, args.length > 1 ? valueAt(steps, args[1], point, row) : 0);
+  return valueOf(kind as Operation, 'float')(
+    first,
+    args.length > 1 ? valueAt(steps, args[1], point, row) : 0,
+  );
 }
 
 export interface Emission {

@@ -68,6 +68,17 @@ export class Triangle {
     return sum;
   }
 
+  /** ‖Σ values[j]·column j‖², over the given columns. */
+  squaresOfSum(columns: number[], values: Float64Array): number {
+    let squares = 0;
+    for (let i = 0; i < this.size; i++) {
+      let sum = 0;
+      for (const j of columns) sum += this.entries[i * (this.size + 1) + j] * values[j];
+      squares += sum * sum;
+    }
+    return squares;
+  }
+
   /** The part of ‖r‖² that an undamped step would remove, were the problem linear. */
   get removable(): number {
     let sum = 0;

@@ -4,13 +4,13 @@ import { TURN } from '../structure/waves.js';
 /** Rates are tried this many times more closely than the span can tell them apart. */
 const OVERSAMPLING = 4;
 
-export interface Peak {
-  rate: number;
-  power: number;
-}
-
-/** The local maxima of |Σ value·exp(−i·rate·position)|² for rates from `low` to `high`, the strongest first. */
-export function periodogramPeaks(positions: Float64Array, values: Float64Array, low: number, high: number): Peak[] {
+/** The rates from `low` to `high` at which |Σ value·exp(−i·rate·position)|² peaks, the strongest first. */
+export function periodogramPeaks(
+  positions: Float64Array,
+  values: Float64Array,
+  low: number,
+  high: number,
+): number[] {
   const first = positions.reduce((least, position) => Math.min(least, position));
   const span = positions.reduce((most, position) => Math.max(most, position)) - first;
   // The band is moved to lie about zero and to fill half of the grid's, where spreading costs little accuracy.
@@ -41,17 +41,18 @@ export function periodogramPeaks(positions: Float64Array, values: Float64Array, 
     powers[k] = (real.at(bin)! ** 2 + imaginary.at(bin)! ** 2) / (kept * kept);
     mean += powers[k] / powers.length;
   }
-  const peaks: Peak[] = [];
+  const peaks: { rate: number; power: number }[] = [];
   for (let k = 0; k < powers.length; k++) {
     const power = powers[k];
     const before = k > 0 ? powers[k - 1] : 0;
     const after = k + 1 < powers.length ? powers[k + 1] : 0;
     if (!(power > before && power >= after && power >= mean)) continue;
     // The top of the parabola through the three, or half a bin inside an end of the band.
-    const shift = before && after ? (after - before) / (4 * power - 2 * before - 2 * after) : before ? -0.5 : 0.5;
+    const shift =
+      before && after ? (after - before) / (4 * power - 2 * before - 2 * after) : before ? -0.5 : 0.5;
     peaks.push({ rate: low + ((k + shift) * TURN) / (size * cell), power });
   }
-  return peaks.sort((a, b) => b.power - a.power);
+  return peaks.sort((a, b) => b.power - a.power).map(({ rate }) => rate);
 }
 
 /** Cooley and Tukey's FFT, in place. The length is a power of two. */

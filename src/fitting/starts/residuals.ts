@@ -1,4 +1,4 @@
-/** What a fit has left unexplained: where its residuals peak, and whether they are only noise. */
+/** What a fit has left unexplained: where its weighted residuals peak, and whether they are only noise. */
 import { columnOf, ROOT_WEIGHT, rowAt, type Rows } from '../rows.js';
 
 /** A narrow peak beside a broad misfit stands out only in a window this short. */
@@ -6,19 +6,13 @@ const NARROW_ROWS = 4;
 /** Noise has a correlation between neighbours within this many standard errors of zero. */
 const NOISE_ERRORS = 2.5;
 
-export interface Residuals {
-  rows: Rows;
-  /** Weighted. */
-  values: Float64Array;
-}
-
 function orderAlong(rows: Rows, column: number): number[] {
   const positions = columnOf(rows, column);
   return [...positions.keys()].sort((a, b) => positions[a] - positions[b]);
 }
 
 /** Each residual less their mean, times its weight. */
-export function deviations({ rows, values }: Residuals): Float64Array {
+export function deviations(rows: Rows, values: Float64Array): Float64Array {
   const roots = columnOf(rows, ROOT_WEIGHT);
   let [sum, weights] = [0, 0];
   for (let i = 0; i < values.length; i++) {
@@ -32,8 +26,12 @@ export function deviations({ rows, values }: Residuals): Float64Array {
  * Rows at which a missing peak, dip or step may lie along a column, among those that `allows`. They lie between two
  * rows of the data, since a model such as sin(x − m)/(x − m) has no value at m.
  */
-export function featuresAlong(residuals: Residuals, column: number, allows: (row: number[]) => boolean): number[][] {
-  const { rows, values } = residuals;
+export function featuresAlong(
+  rows: Rows,
+  values: Float64Array,
+  column: number,
+  allows: (row: number[]) => boolean,
+): number[][] {
   const roots = columnOf(rows, ROOT_WEIGHT);
   const order = orderAlong(rows, column).filter((i) => allows(rowAt(rows, i)));
   const { length } = order;
@@ -59,12 +57,20 @@ export function featuresAlong(residuals: Residuals, column: number, allows: (row
     const [from, to] = strongest(sign, length / 2);
     if (from === undefined) return [];
     const margin = (to - from) / 2;
-    return [[from, to], strongest(sign, length / 2, [from - margin, to + margin]), strongest(sign, NARROW_ROWS)];
+    return [
+      [from, to],
+      strongest(sign, length / 2, [from - margin, to + margin]),
+      strongest(sign, NARROW_ROWS),
+    ];
   });
   // A step is likeliest where the running sum strays farthest from its mean slope.
   const stray = sums.map((sum, k) => Math.abs(sum - (sums[length] * weights[k]) / weights[length]));
   const step = stray.reduce((best, value, k) => (value > stray[best] ? k : best), 0);
-  const centres = [...windows.flatMap(([from, to]) => (from === undefined ? [] : (from + to) >> 1)), step, length >> 1];
+  const centres = [
+    ...windows.flatMap(([from, to]) => (from === undefined ? [] : (from + to) >> 1)),
+    step,
+    length >> 1,
+  ];
   return [...new Set(centres.map((k) => Math.min(Math.max(k, 1), length - 1)))].map((k) => {
     const [before, row] = [rowAt(rows, order[k - 1]), rowAt(rows, order[k])];
     return row.with(column, 0.7 * row[column] + 0.3 * before[column]);
@@ -72,13 +78,13 @@ export function featuresAlong(residuals: Residuals, column: number, allows: (row
 }
 
 /** The rows of the greatest and the least residuals, for a feature that has a place along several columns. */
-export function extremeRows({ rows, values }: Residuals): number[][] {
+export function extremeRows(rows: Rows, values: Float64Array): number[][] {
   const order = [...values.keys()].sort((a, b) => values[a] - values[b]);
   return [...order.slice(-3), ...order.slice(0, 2)].map((i) => rowAt(rows, i));
 }
 
 /** Durbin and Watson's test: whether neighbours along a column are as unrelated as noise is. */
-export function isNoise({ rows, values }: Residuals, column: number): boolean {
+export function isNoise(rows: Rows, values: Float64Array, column: number): boolean {
   const order = orderAlong(rows, column);
   let [products, squares] = [0, values[order[0]] ** 2];
   for (let k = 1; k < order.length; k++) {

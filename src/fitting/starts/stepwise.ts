@@ -2,168 +2,225 @@
 import type { Clock } from '../../clock.js';
 import type { Task } from '../../task.js';
 import { LocalFit } from '../local-fit.js';
-import type { Model } from '../model.js';
-import { type Rows, sampleOf, sumsOfSquares } from '../rows.js';
+import { isInBounds, type Model } from '../model.js';
+import { type Rows, sampleOf } from '../rows.js';
 import type { Samplings } from '../structure/sampling.js';
 import { type Component, isLocated, type Structure } from '../structure/structure.js';
 import { inputsOf } from '../tape.js';
-import { ComponentStart, costOf, GLANCE, SETTLE, type Setting, type Trial } from './component.js';
-import { isNoise } from './residuals.js';
+import { ComponentScan } from './component.js';
+import { splitTrials } from './split.js';
+import { cheapest, descendFrom, GLANCE, SETTLE, type Setting, type Trial, trialAt } from './trial.js';
+import { type Verdict, verdictOn } from './verdict.js';
 
 /** How many times each component may be started again. */
-const SWEEPS = 3;
+const SWEEPS = 4;
 /** The share of the loss that a new start must gain. */
-const GAIN = 1e-4;
-/** A component is faint if it explains fewer variances of the noise than this, or bears on fewer rows. */
-const FAINT = { variances: 50, rows: 3 };
+const GAIN = 1e-3;
 /** Curves of up to `whole` rows are not sampled. A sample in which a component is faint grows, within `work` rows × parameters². */
 const SAMPLE = { whole: 4000, growth: 8, work: 4e6 };
-/** Shares of the data's variance that are left: by rounding alone, and by a model that has the data's main features. */
-const UNEXPLAINED = { exact: 1e-14, close: 0.1 };
-/** With fewer rows than this, residuals can't be told from noise. */
-const TELLING_ROWS = 30;
 
-export interface DataStart extends Trial {
-  /** The rows that the loss is of. */
+export interface DataStart {
+  point: Float64Array;
+  /** The rows that it was found on. */
   rows: Rows;
-  /** `settled`: every component is plain to see, and only noise is left. `close`: little is left, or only noise. */
-  verdict: 'settled' | 'close' | 'poor';
+  grade: Verdict['grade'];
+}
+
+/** The step from one fit to another that has one more component. */
+interface Addition {
+  before: LocalFit;
+  after: LocalFit;
+  component: Component;
+  /** The components of `before`. */
+  placed: Component[];
+  /** The parameters to be started. */
+  fresh: number[];
+  hasSizes: boolean;
 }
 
 export class Stepwise {
   /** Those that the data locate go last, so that they are sought in what a baseline leaves. */
   private readonly components: Component[];
+  private readonly located: Component[];
   private readonly fits = new Map<string, LocalFit>();
-  /** The columns that the components read. */
-  private readonly columns: number[];
 
   constructor(
     private readonly model: Model,
     private readonly structure: Structure,
     private readonly samplings: Samplings,
-    whole: LocalFit,
+    private readonly whole: LocalFit,
     private readonly typical: Float64Array,
     private readonly clock: Clock,
   ) {
     const { components, roles } = structure;
-    this.components = components.toSorted((a, b) => Number(isLocated(roles[a.own[0]])) - Number(isLocated(roles[b.own[0]])));
-    this.columns = inputsOf(model.tape.steps, 'column', components.flatMap(({ terms }) => terms));
-    this.fits.set('', whole);
+    this.located = components.filter(({ own }) => isLocated(roles[own[0]]));
+    this.components = [
+      ...components.filter((component) => !this.located.includes(component)),
+      ...this.located,
+    ];
   }
 
   /** Whether the model has anything to be found in this way. */
   get applies(): boolean {
-    return this.components.length > 1 || (this.components.length > 0 && this.structure.roles.some((role) => role !== 'size'));
+    return (
+      this.components.length > 1 ||
+      this.located.length > 0 ||
+      (this.components.length > 0 && this.structure.waves.phases.length > 0)
+    );
   }
 
   *find(all: Rows, sample: Rows): Task<DataStart> {
-    const { model, structure, clock, samplings } = this;
+    const { model, structure, clock, samplings, components } = this;
     const isAffordable = (count: number): boolean => count * model.parameters.length ** 2 <= SAMPLE.work;
-    for (let rows = all.count <= SAMPLE.whole && isAffordable(all.count) ? all : sample; ; ) {
-      const setting: Setting = { model, structure, clock, rows, samplingOf: ({ axis }) => samplings.of(all, axis) };
+    const amplitudes = this.located.flatMap((component) => component.amplitudes);
+    const partial = components.map((component) => this.without([component]));
+    for (let rows = all.count <= SAMPLE.whole && isAffordable(all.count) ? all : sample; ;) {
+      const setting: Setting = {
+        model,
+        structure,
+        clock,
+        rows,
+        amplitudes,
+        samplingOf: ({ axis }) => samplings.of(all, axis),
+      };
       let trial = yield* this.buildUp(setting);
-      let judged = this.judge(setting, trial);
-      for (let sweep = 0; sweep < SWEEPS && judged.verdict !== 'settled' && this.components.length > 1; sweep++) {
-        const improved = yield* this.sweep(setting, trial);
+      let verdict = verdictOn(setting, trial, this.whole, partial);
+      for (let sweep = 0; sweep < SWEEPS && verdict.grade !== 'settled' && components.length > 1; sweep++) {
+        const improved = yield* this.exchange(setting, yield* this.restartEach(setting, trial));
         if (improved === trial) break;
-        judged = this.judge(setting, (trial = improved));
+        verdict = verdictOn(setting, (trial = improved), this.whole, partial);
       }
       const larger = Math.min(SAMPLE.growth * rows.count, all.count);
-      if (!judged.hasFaint || rows === all || !isAffordable(larger) || clock.interruption) return { ...trial, rows, verdict: judged.verdict };
+      if (!verdict.hasFaint || rows === all || !isAffordable(larger))
+        return { point: trial.point, rows, grade: verdict.grade };
       rows = sampleOf(all, larger);
     }
   }
 
-  private without(components: Component[]): LocalFit {
+  /** With `hasLevel` a constant stands in for what is left out, or one broad peak would be laid over all the narrow ones. */
+  private without(components: Component[], hasLevel = false): LocalFit {
+    if (components.length === 0) return this.whole;
     const omitted = components.flatMap(({ terms }) => terms);
-    const key = omitted.join();
-    if (!this.fits.has(key)) this.fits.set(key, new LocalFit(this.model, this.structure.waves, this.clock, omitted));
+    const level = hasLevel ? components.flatMap(({ amplitudes }) => amplitudes).at(-1) : undefined;
+    const key = `${omitted} ${level}`;
+    if (!this.fits.has(key))
+      this.fits.set(key, new LocalFit(this.model, this.structure.waves, this.clock, omitted, level));
     return this.fits.get(key)!;
   }
 
   private *buildUp(setting: Setting): Task<Trial> {
-    const { components, model } = this;
-    const nonlinearIn = ({ parameters }: LocalFit): number[] => parameters.filter((j) => j >= model.linear);
-    let trial: Trial = { point: this.typical.slice(), loss: Infinity };
-    const base = this.without(components);
-    if (nonlinearIn(base).length > 0) trial = yield* this.add(setting, trial.point, base, base, nonlinearIn(base));
-    for (const [k, component] of components.entries()) {
-      if (this.clock.interruption) return { ...trial, loss: this.without([]).project(trial.point, setting.rows) };
-      const [before, after] = [k, k + 1].map((count) => this.without(components.slice(count)));
-      // A factor common to all the components had no effect until there was one.
-      const fresh = nonlinearIn(after).filter((j) => !before.parameters.includes(j) || (k === 0 && this.structure.roles[j] === 'size'));
-      const hasSizes = this.borrowSizes(trial.point, component, components.slice(0, k));
-      trial = yield* this.add(setting, trial.point, before, after, fresh, hasSizes);
+    const {
+      components,
+      model,
+      structure: { roles },
+    } = this;
+    const isScanned = (j: number): boolean =>
+      j >= model.linear && (roles[j] === 'size' || roles[j] === 'factor');
+    let point: Float64Array = this.typical.slice();
+    let before = this.without(components, true);
+    // A factor that is common to all the components is started before them, and again with the first.
+    const common = before.parameters.filter((j) => j >= model.linear);
+    if (common.length > 0) {
+      const component = { terms: [], own: common, amplitudes: [], kind: '' };
+      ({ point } = yield* this.add(setting, point, {
+        before,
+        after: before,
+        component,
+        placed: [],
+        fresh: common,
+        hasSizes: false,
+      }));
     }
-    return trial;
-  }
-
-  /** Returns `trial` itself if nothing is better. */
-  private *sweep(setting: Setting, trial: Trial): Task<Trial> {
-    const { components, structure, model, clock } = this;
-    const whole = this.without([]);
-    const offer = (other: Trial): void => {
-      if (costOf(setting, other) < (1 - GAIN) * costOf(setting, trial)) trial = other;
-    };
     for (const [k, component] of components.entries()) {
-      if (clock.interruption) break;
-      const [others, point] = [this.without([component]), trial.point.slice()];
-      yield* others.descend(point, setting.rows, GLANCE);
-      for (const j of component.own) point[j] = this.typical[j];
-      offer(yield* this.add(setting, point, others, whole, component.own));
-      // A peak or a wave may have gone to a component of another shape.
-      const [i] = component.own;
-      for (const { own: [j], kind } of isLocated(structure.roles[i]) ? components.slice(0, k) : []) {
-        if (structure.roles[j] !== structure.roles[i] || clock.interruption) continue;
-        const swapped = this.swapped(trial.point, component, components.find(({ own }) => own[0] === j)!, kind === component.kind);
-        if (swapped.some((value, n) => value < model.lower[n] || value > model.upper[n])) continue;
-        if (Math.abs(whole.project(swapped, setting.rows) - trial.loss) <= GAIN * trial.loss) continue;
-        offer({ point: swapped, loss: yield* whole.descend(swapped, setting.rows, SETTLE) });
-      }
+      if (this.clock.interruption) break;
+      const [placed, after] = [components.slice(0, k), this.without(components.slice(k + 1), true)];
+      const arriving = after.parameters.filter((j) => j >= model.linear && !before.parameters.includes(j));
+      const shared = inputsOf(model.tape.steps, 'parameter', component.terms).filter(isScanned);
+      const fresh = [...new Set([...arriving, ...shared, ...(k === 0 ? common.filter(isScanned) : [])])];
+      // A share means little until the widths are right.
+      fresh.sort((a, b) => Number(roles[a] === 'factor') - Number(roles[b] === 'factor'));
+      const hasSizes = this.borrowSizes(point, component, placed);
+      ({ point } = yield* this.add(setting, point, { before, after, component, placed, fresh, hasSizes }));
+      before = after;
     }
-    return trial;
-  }
-
-  private swapped(point: Float64Array, a: Component, b: Component, isAlike: boolean): Float64Array {
-    const swapped = point.slice();
-    a.own.slice(0, isAlike ? undefined : 1).forEach((j, n) => ([swapped[j], swapped[b.own[n]]] = [point[b.own[n]], point[j]]));
-    return swapped;
+    return trialAt(setting, this.whole, point);
   }
 
   /** Peaks in one set of data tend to have like widths. Returns whether there was one to go by. */
   private borrowSizes(point: Float64Array, { own, kind }: Component, placed: Component[]): boolean {
-    const { roles } = this.structure;
+    const {
+      model: { lower, upper },
+      structure: { roles },
+    } = this;
     const like = placed.findLast((other) => other.kind === kind);
     if (!like || roles[own[0]] !== 'place') return false;
     own.forEach((j, n) => {
       const value = point[like.own[n]];
-      if (roles[j] === 'size' && value > this.model.lower[j] && value < this.model.upper[j]) point[j] = value;
+      if (roles[j] === 'size' && value > lower[j] && value < upper[j]) point[j] = value;
     });
     return true;
   }
 
-  private *add(setting: Setting, point: Float64Array, before: LocalFit, after: LocalFit, fresh: number[], hasSizes = false): Task<Trial> {
+  private *add(
+    setting: Setting,
+    point: Float64Array,
+    { before, after, component, placed, fresh, hasSizes }: Addition,
+  ): Task<Trial> {
     before.project(point, setting.rows);
-    const values = before.residuals(point, setting.rows).map((value) => (Number.isFinite(value) ? value : 0));
-    return yield* new ComponentStart(setting, after, fresh).find(point, { rows: setting.rows, values }, hasSizes);
+    const residuals = before
+      .residuals(point, setting.rows)
+      .map((value) => (Number.isFinite(value) ? value : 0));
+    const starts = yield* new ComponentScan(setting, after, fresh).trials(point, residuals, hasSizes);
+    if (this.clock.interruption) return starts[0];
+    starts.push(...splitTrials(setting, before, after, point, component, placed));
+    const glanced: Trial[] = [];
+    for (const start of starts) glanced.push(yield* descendFrom(setting, after, start.point, GLANCE));
+    const [best] = cheapest([...glanced, ...starts], 1);
+    const settled = yield* descendFrom(setting, after, best.point, SETTLE);
+    return after === this.whole ? settled : cheapest([settled, best], 1)[0];
   }
 
-  private judge({ rows }: Setting, { point, loss }: Trial): { verdict: DataStart['verdict']; hasFaint: boolean } {
-    if (loss === Infinity || this.clock.interruption) return { verdict: 'poor', hasFaint: false };
-    const { centred } = sumsOfSquares(rows);
-    const values = this.without([]).residuals(point, rows);
-    const variance = loss / Math.max(rows.count - point.length, 1);
-    const hasFaint = this.components.some((component) => {
-      const [others, rest] = [this.without([component]), point.slice()];
-      const gain = others.project(rest, rows) - loss;
-      const effects = others.residuals(rest, rows).map((value, i) => (value - values[i]) ** 2 / gain);
-      return gain < FAINT.variances * variance || effects.reduce((sum, effect) => sum + effect ** 2, 0) > 1 / FAINT.rows;
-    });
-    const isExact = loss <= UNEXPLAINED.exact * centred;
-    const leavesNoise = this.columns.length === 1 && isNoise({ rows, values }, this.columns[0]);
-    // The periodogram has tried every rate, however few the rows.
-    const isTelling = rows.count >= TELLING_ROWS || this.structure.roles.every((role, j) => j < this.model.linear || role === 'frequency' || role === 'phase');
-    if (isExact || (leavesNoise && isTelling && !hasFaint)) return { verdict: 'settled', hasFaint: hasFaint && !isExact };
-    return { verdict: loss <= UNEXPLAINED.close * centred || (leavesNoise && isTelling) ? 'close' : 'poor', hasFaint };
+  /** Returns `trial` itself if nothing is better. */
+  private *restartEach(setting: Setting, trial: Trial): Task<Trial> {
+    const { components, whole: after } = this;
+    for (const component of components) {
+      if (this.clock.interruption) break;
+      const [before, point] = [this.without([component]), trial.point.slice()];
+      yield* before.descend(point, setting.rows, GLANCE);
+      const fresh = component.own.toSorted((a, b) => a - b);
+      for (const j of fresh) point[j] = this.typical[j];
+      const placed = components.filter((other) => other !== component);
+      trial = better(
+        trial,
+        yield* this.add(setting, point, { before, after, component, placed, fresh, hasSizes: false }),
+      );
+    }
+    return trial;
   }
+
+  /** A peak or a wave may have gone to a component of another shape. Returns `trial` itself if none has. */
+  private *exchange(setting: Setting, trial: Trial): Task<Trial> {
+    const {
+      located,
+      whole,
+      structure: { roles },
+    } = this;
+    for (const [k, a] of located.entries()) {
+      for (const b of located.slice(0, k)) {
+        if (roles[a.own[0]] !== roles[b.own[0]] || this.clock.interruption) continue;
+        const [{ point }, swapped] = [trial, trial.point.slice()];
+        a.own
+          .slice(0, a.kind === b.kind ? undefined : 1)
+          .forEach((j, n) => ([swapped[j], swapped[b.own[n]]] = [point[b.own[n]], point[j]]));
+        if (!isInBounds(this.model, swapped)) continue;
+        const isSameShape = Math.abs(trialAt(setting, whole, swapped).loss - trial.loss) <= 1e-9 * trial.loss;
+        if (!isSameShape) trial = better(trial, yield* descendFrom(setting, whole, swapped, SETTLE));
+      }
+    }
+    return trial;
+  }
+}
+
+function better(trial: Trial, other: Trial): Trial {
+  return other.loss < (1 - GAIN) * trial.loss ? other : trial;
 }

@@ -16,13 +16,18 @@ export function invert(point: Float64Array, j: number, measure: () => number, go
     const share = (goal - reached) / (doubled - reached);
     const power = Math.log2(doubled / reached);
     // Out of the measure's domain, as w is in sqrt(w² − g²) while it is small, only a larger value can help.
-    const guesses = Number.isNaN(reached) ? [4 * from] : [from * (1 + share), from * (goal / reached) ** (1 / power), from * 2 ** share];
+    const guesses = Number.isNaN(reached)
+      ? [4 * from]
+      : [from * (1 + share), from * (goal / reached) ** (1 / power), from * 2 ** share];
     for (const guess of guesses) {
       const measured = measureAt(guess);
-      if (Number.isNaN(reached) || Math.abs(measured - goal) < Math.abs(reached - goal)) [value, reached] = [guess, measured];
+      if (Number.isNaN(reached) || Math.abs(measured - goal) < Math.abs(reached - goal))
+        [value, reached] = [guess, measured];
     }
     if (value === from || value === 0) break;
   }
   point[j] = value;
-  return Math.abs(reached - goal) <= 1e-6 * (Math.abs(goal) || Math.abs(measureAt(2 * value) - measureAt(value)));
+  return (
+    Math.abs(reached - goal) <= 1e-6 * (Math.abs(goal) || Math.abs(measureAt(2 * value) - measureAt(value)))
+  );
 }

@@ -20,9 +20,18 @@ const PRODUCTS = new Set(['mul', 'div', 'neg', 'sqrt']);
 const POLE = { offset: 1e-9, growth: 1e4 };
 
 /** Moves the feature to a row, and returns whether it can lie there. */
-export function placeAt({ tape: { steps }, lower, upper }: Model, { parameter: j, side, other, sign }: Place, point: Float64Array, row: number[]): boolean {
+export function placeAt(
+  { tape: { steps }, lower, upper }: Model,
+  { parameter: j, side, other, sign }: Place,
+  point: Float64Array,
+  row: number[],
+): boolean {
   const goal = other === undefined ? 1 : sign * valueAt(steps, other, point, row);
-  return invert(point, j, () => valueAt(steps, side, point, row), goal) && point[j] >= lower[j] && point[j] <= upper[j];
+  return (
+    invert(point, j, () => valueAt(steps, side, point, row), goal) &&
+    point[j] >= lower[j] &&
+    point[j] <= upper[j]
+  );
 }
 
 /** `typical` is a point of likely sizes. The parameters in `taken` have other roles. */
@@ -36,7 +45,9 @@ export function placesOf(model: Model, rows: Rows, typical: Float64Array, taken:
     const read = inputsOf(steps, 'parameter', sides);
     if (places.some(({ parameter }) => read.includes(parameter))) return;
     const opposite = other === undefined ? [] : parametersOf(other);
-    const parameter = parametersOf(side).find((j) => j >= model.linear && !taken.includes(j) && !opposite.includes(j));
+    const parameter = parametersOf(side).find(
+      (j) => j >= model.linear && !taken.includes(j) && !opposite.includes(j),
+    );
     if (parameter === undefined) return;
     const place = { parameter, side, other, sign, column: inputsOf(steps, 'column', sides)[0] };
     if (canLieInData(model, place, rows, typical)) places.push(place);
@@ -85,7 +96,8 @@ function canLieInData(model: Model, place: Place, rows: Rows, typical: Float64Ar
   const [point, row] = [typical.slice(), middleRow(rows)];
   const unbounded = { ...model, lower: point.map(() => -Infinity), upper: point.map(() => Infinity) };
   if (!placeAt(unbounded, place, point, row.with(place.column, middle))) return false;
-  const sizeAt = (value: number): number => Math.abs(valueAt(steps, result, point, row.with(place.column, value)));
+  const sizeAt = (value: number): number =>
+    Math.abs(valueAt(steps, result, point, row.with(place.column, value)));
   const around = Math.max(sizeAt(low), sizeAt(high), sizeAt(middle + 1e-3 * (high - low)));
   return sizeAt(middle + POLE.offset * (high - low)) <= POLE.growth * around;
 }

@@ -13,6 +13,8 @@ export interface Sampling {
   isEven: boolean;
 }
 
+/** In variances of the noise, how much better a rate above Nyquist's must fit than one below, to be believed. */
+export const EVIDENCE = 16;
 /** The length of the mean of exp(2πi·position/spacing), which is 1 on the grid and near 0 for random positions. */
 const COHERENCE = { near: 0.9, even: 1 - 1e-9 };
 /** The most gaps and positions that are looked at. */
@@ -46,7 +48,7 @@ export function samplingOf(given: Float64Array): Sampling {
 function probedGaps(positions: Float64Array, least: number): Float64Array {
   const gaps: number[] = [];
   const stride = Math.ceil(positions.length / PROBES);
-  for (let i = 1; i < positions.length; ) {
+  for (let i = 1; i < positions.length;) {
     const gap = positions[i] - positions[i - 1];
     if (gap > least) gaps.push(gap);
     i += gap > least ? stride : 1;

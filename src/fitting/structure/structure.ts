@@ -1,12 +1,15 @@
 /** What a formula is made of: the role of each parameter, and the components that can be added one at a time. */
 import type { Model } from '../model.js';
 import type { Rows } from '../rows.js';
-import { inputsOf } from '../tape.js';
+import { inputsOf, isLinearIn } from '../tape.js';
 import { type Place, placesOf } from './places.js';
 import { Waves } from './waves.js';
 
-/** In the order in which they tell components apart. A size is any other parameter: a width, a rate, a share. */
-const ROLES = ['place', 'frequency', 'size', 'phase'] as const;
+/**
+ * In the order in which they tell components apart. A factor, such as a share, multiplies terms but is not solved for,
+ * since it also multiplies a linear parameter. A size is any other parameter, such as a width or a rate of decay.
+ */
+const ROLES = ['place', 'frequency', 'size', 'factor', 'phase'] as const;
 export type Role = (typeof ROLES)[number];
 
 /** Terms that make one feature of the data, such as a peak, or a wave with its harmonics. */
@@ -15,7 +18,9 @@ export interface Component {
   terms: number[];
   /** The parameters that are not linear and that only this component reads, in the order of their roles. */
   own: number[];
-  /** Their roles. Components of one kind may be able to change places. */
+  /** The linear parameters that only it reads. */
+  amplitudes: number[];
+  /** The roles of `own`. Components of one kind may be able to change places. */
   kind: string;
 }
 
@@ -35,15 +40,28 @@ export function structureOf(model: Model, rows: Rows, typical: Float64Array): St
   const roles = model.parameters.map((): Role => 'size');
   for (const { parameter } of waves.frequencies) roles[parameter] = 'frequency';
   for (const { parameter } of waves.phases) roles[parameter] = 'phase';
-  const places = placesOf(model, rows, typical, [...roles.keys()].filter((j) => roles[j] !== 'size'));
+  const places = placesOf(
+    model,
+    rows,
+    typical,
+    [...roles.keys()].filter((j) => roles[j] !== 'size'),
+  );
   for (const { parameter } of places) roles[parameter] = 'place';
+
+  for (const j of roles.keys()) if (roles[j] === 'size' && isLinearIn(model.tape, [j])) roles[j] = 'factor';
 
   const components = groupedTerms(model, roles, result).map((terms) => {
     const elsewhere = inputsOf(steps, 'parameter', [result], terms);
-    const own = inputsOf(steps, 'parameter', terms)
-      .filter((j) => j >= model.linear && !elsewhere.includes(j))
+    const read = inputsOf(steps, 'parameter', terms).filter((j) => !elsewhere.includes(j));
+    const own = read
+      .filter((j) => j >= model.linear)
       .sort((a, b) => ROLES.indexOf(roles[a]) - ROLES.indexOf(roles[b]));
-    return { terms, own, kind: own.map((j) => roles[j]).join() };
+    return {
+      terms,
+      own,
+      amplitudes: read.filter((j) => j < model.linear),
+      kind: own.map((j) => roles[j]).join(),
+    };
   });
   return { waves, places, roles, components: components.filter(({ own }) => own.length > 0) };
 }
@@ -53,7 +71,8 @@ export const isLocated = (role: Role): boolean => role === 'place' || role === '
 
 /** The terms of a sum that have a parameter that is not linear, grouped by component. */
 function groupedTerms({ tape: { steps }, linear }: Model, roles: Role[], sum: number): number[][] {
-  const nonlinearIn = (roots: number[]): number[] => inputsOf(steps, 'parameter', roots).filter((j) => j >= linear);
+  const nonlinearIn = (roots: number[]): number[] =>
+    inputsOf(steps, 'parameter', roots).filter((j) => j >= linear);
   const isShaped = (term: number): boolean => steps[term].readsColumn && nonlinearIn([term]).length > 0;
 
   function grouped(terms: number[]): number[][] {
@@ -62,9 +81,13 @@ function groupedTerms({ tape: { steps }, linear }: Model, roles: Role[], sum: nu
       const read = nonlinearIn([term]);
       const home = groups.find((group) => {
         const shared = read.filter((j) => group.read.includes(j));
-        return shared.some((j) => isLocated(roles[j])) || shared.length === Math.min(read.length, group.read.length);
+        return (
+          shared.some((j) => isLocated(roles[j])) ||
+          shared.length === Math.min(read.length, group.read.length)
+        );
       });
-      if (home) Object.assign(home, { terms: [...home.terms, term], read: [...new Set([...home.read, ...read])] });
+      if (home)
+        Object.assign(home, { terms: [...home.terms, term], read: [...new Set([...home.read, ...read])] });
       else groups.push({ terms: [term], read });
     }
     return groups.map((group) => group.terms);

@@ -28,7 +28,12 @@ const isSum = ({ kind }: Step): boolean => kind === 'add' || kind === 'sub' || k
 const readsColumn = (step: Step): boolean => step.readsColumn;
 
 /** Writing a step as c₁·u₁ + c₂·u₂ + …: each u that `varies`, with the steps that multiply or divide it. */
-function linearParts(steps: Step[], index: number, varies: (step: Step, index: number) => boolean, factors: number[] = []): { part: number; factors: number[] }[] {
+function linearParts(
+  steps: Step[],
+  index: number,
+  varies: (step: Step, index: number) => boolean,
+  factors: number[] = [],
+): { part: number; factors: number[] }[] {
   const step = steps[index];
   if (!varies(step, index)) return [];
   if (isSum(step)) return step.args.flatMap((arg) => linearParts(steps, arg, varies, factors));
@@ -39,7 +44,12 @@ function linearParts(steps: Step[], index: number, varies: (step: Step, index: n
 }
 
 /** The c of the part `of` in that sum, or undefined if there is no such part. */
-function coefficient(steps: Step[], index: number, of: (index: number) => boolean, point: Float64Array): number | undefined {
+function coefficient(
+  steps: Step[],
+  index: number,
+  of: (index: number) => boolean,
+  point: Float64Array,
+): number | undefined {
   if (of(index)) return 1;
   const { kind, args } = steps[index];
   if (!isSum(steps[index]) && kind !== 'mul' && kind !== 'div') return undefined;
@@ -62,9 +72,16 @@ export class Waves {
   constructor(private readonly model: Model) {
     const { steps, result } = model.tape;
     this.steps = steps;
-    const waves = steps.filter((step) => (step.kind === 'sin' || step.kind === 'cos') && step.readsColumn && step.readsParameter);
+    const waves = steps.filter(
+      (step) => (step.kind === 'sin' || step.kind === 'cos') && step.readsColumn && step.readsParameter,
+    );
     this.angles = [...new Set(waves.map(({ args }) => args[0]))];
-    const outside = inputsOf(steps, 'parameter', [result], waves.map((wave) => steps.indexOf(wave)));
+    const outside = inputsOf(
+      steps,
+      'parameter',
+      [result],
+      waves.map((wave) => steps.indexOf(wave)),
+    );
     for (const angle of this.angles) this.addFrequency(angle, outside);
     for (const parameter of inputsOf(steps, 'parameter', this.angles)) {
       if (!outside.includes(parameter)) this.addPhase(parameter);
@@ -106,14 +123,24 @@ export class Waves {
 
   /** About how far rounding moves the angles at a row, which is far where time is counted from long ago. */
   roundingAt(point: Float64Array, row: number[]): number {
-    const sizes = this.frequencies.map((frequency) => Math.abs(this.rateOf(frequency, point) * valueAt(this.steps, frequency.axis, point, row)) || 0);
+    const sizes = this.frequencies.map(
+      (frequency) =>
+        Math.abs(this.rateOf(frequency, point) * valueAt(this.steps, frequency.axis, point, row)) || 0,
+    );
     return 4 * Number.EPSILON * Math.max(0, ...sizes);
   }
 
   /** Radians for each unit of the phase. */
   shiftOf({ parameter, angle }: Phase, point: Float64Array): number {
     const { steps } = this;
-    return coefficient(steps, angle, (i) => steps[i].kind === 'parameter' && steps[i].value === parameter, point) ?? NaN;
+    return (
+      coefficient(
+        steps,
+        angle,
+        (i) => steps[i].kind === 'parameter' && steps[i].value === parameter,
+        point,
+      ) ?? NaN
+    );
   }
 
   /** Sets the phase so that its angle at `row` is `angle`, but for whole turns, as far as its bounds allow. */
@@ -131,7 +158,9 @@ export class Waves {
     const [lower, upper] = [this.model.lower[j], this.model.upper[j]];
     const turn = Math.abs(TURN / this.shiftOf(phase, point));
     const nearest = point[j] - turn * Math.round((point[j] - clamp(home, lower, upper)) / turn);
-    const inside = [nearest, nearest + turn, nearest - turn].find((value) => value >= lower && value <= upper);
+    const inside = [nearest, nearest + turn, nearest - turn].find(
+      (value) => value >= lower && value <= upper,
+    );
     if (Number.isFinite(nearest)) point[j] = inside ?? nearest;
   }
 
@@ -142,8 +171,11 @@ export class Waves {
       const inRate = inputsOf(steps, 'parameter', factors);
       if (steps[axis].readsParameter || inRate.length === 0) continue;
       const untaken = inRate.filter((j) => !frequencies.some(({ parameter }) => parameter === j));
-      const fundamental = frequencies.find((other) => other.axis === axis && inRate.includes(other.parameter));
-      const sharesAll = fundamental && untaken.every((j) => inputsOf(steps, 'parameter', fundamental.angles).includes(j));
+      const fundamental = frequencies.find(
+        (other) => other.axis === axis && inRate.includes(other.parameter),
+      );
+      const sharesAll =
+        fundamental && untaken.every((j) => inputsOf(steps, 'parameter', fundamental.angles).includes(j));
       const parameter = untaken.find((j) => !outside.includes(j)) ?? untaken[0];
       if (sharesAll) {
         const slowness = (own: number): number => Math.abs(this.rateOf(fundamental, this.anyPoint(), own));
@@ -155,7 +187,8 @@ export class Waves {
 
   private addPhase(parameter: number): void {
     const { steps } = this;
-    const reads = (_: Step, index: number): boolean => inputsOf(steps, 'parameter', [index]).includes(parameter);
+    const reads = (_: Step, index: number): boolean =>
+      inputsOf(steps, 'parameter', [index]).includes(parameter);
     // The angle of a wave that holds another wave reads that one's phase, and is not shifted by it.
     const isWave = (index: number): boolean => steps[index].kind === 'sin' || steps[index].kind === 'cos';
     const shifted: (Phase & { shift: number })[] = [];
