@@ -48,6 +48,8 @@ describe.each(Object.entries(SAVINGS))('saved with %s', (_, save) => {
       `${TABLE}\nResults\nPoints~4\nSlope~1.1\n25%~1.0\n`,
       /4 lines .* left out, the first at line 7/,
     ],
+    ['a footer whose title begins with a digit', `${TABLE}\n2nd~reading\n`, /1 line .* at line 7/],
+    ['wide digits', TABLE.replace('7~', '７~'), /^$/],
     ['a footer with no gap', `${TABLE}Mean~3\nStd Dev~2.8\n`, /2 lines .* left out, the first at line 6/],
     [
       'a footer under labels',
@@ -172,6 +174,7 @@ describe('dates and clock times', () => {
     ['11:59 AM|12:01 PM|1:00 PM', [0, 120, 3660], /seconds/],
     ['23:59:00|00:01:00|12:00:00|23:00:00|01:00:00', [0, 120, 43260, 82860, 90060], /past midnight/],
     ['20:00:00|01:00:00|09:00:00|03:00:00', [68400, 0, 28800, 7200], /earliest, 01:00:00\.$/],
+    ['43888|43891', [43888, 43891], /spreadsheet's days since 1900/],
     ['0:00|1:30|26:00', [0, 5400, 93600], /hours and minutes/],
     ['00:59.5|01:00.0', [0, 0.5], /seconds/],
   ])('%s', async (cells, x, said) =>

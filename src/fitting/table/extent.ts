@@ -115,6 +115,8 @@ class ExtentFinder {
       return isEmptyRow && (widthOf(cells) > 1 || isMissing(cells[0]) || isValue(cells[0])) ? 'row' : 'words';
     }
     const previous = gap.at(-1)?.kind;
+    // A title may begin with a digit.
+    if (previous && /\p{L}/u.test(line) && !cells.some(isValue)) return 'words';
     const label = (previous ? cells : [cells[first]]).find((cell) => STATISTIC.test(cell));
     // Percentiles are listed among other statistics.
     const isPercentile = /^\d\d?%$/.test(cells[first]) && this.above[0]?.includes('%') === false;

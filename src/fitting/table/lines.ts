@@ -60,9 +60,10 @@ export function tabbed(text: string): string {
   });
 }
 
-/** Without the spaces round it, nor quotes that stood after a space, nor the marks that keep it text in a spreadsheet. */
+/** Drops the spaces round a cell, and the quotes and marks that keep it text in a spreadsheet. Wide digits become plain. */
 export function tidy(cell: string): string {
   const trimmed = cell.trim();
+  if (/^[－＋-]?[０-９][０-９．，]*％?$/.test(trimmed)) return trimmed.normalize('NFKC');
   return /^["'=]/.test(trimmed) ? trimmed.replace(/^=?"(.*)"$|^'(.*?)'?$/s, '$1$2').trim() : trimmed;
 }
 

@@ -17,11 +17,10 @@ import { readTimes } from './times.js';
 
 /** Between so many lines, `signal` and `maxSeconds` are heard. */
 const LINES_AT_ONCE = 20_000;
-/** A date with no separators, 20240229. It is taken for one only under a header that says so. */
-const COMPACT_DATE = {
-  cell: /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)$/,
-  header: /(?<!\p{L})(?:date|datum|day|fecha)/iu,
-};
+/** Only under such a header can a number be a date: 20240229, or a spreadsheet's count of days, for 1954 to 2064. */
+const DATE_HEADER = /(?<!\p{L})(?:date|datum|day|fecha)/iu;
+const COMPACT_DATE = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)$/;
+const SERIAL_DATES = { min: 20_000, max: 60_000 };
 
 export function tableSource(
   input: string | Uint8Array | ArrayBuffer,
@@ -109,7 +108,7 @@ class Reader implements Complaints {
     const most = length * occurrences(this.body, /\S[^\n]*/g, MAX_ROWS + 1);
     if (most > MAX_ROWS) tooManyRows();
     this.columns = indices.map(() => new Column(most, this.mark, this));
-    this.mayBeCompactDates = indices.map((index) => COMPACT_DATE.header.test(table.headers[index]));
+    this.mayBeCompactDates = indices.map((index) => DATE_HEADER.test(table.headers[index]));
     this.labels = labelIndices.map(() => []);
     this.lastLabels = labelIndices.map(() => ({ cell: '', label: '' }));
     this.offsets = new Uint32Array(most);
@@ -174,9 +173,14 @@ class Reader implements Complaints {
     warnings: string[],
   ): Float64Array {
     const plain = numbers[mark].subarray(0, this.rows);
-    if (!first || first.kind === 'a number') return plain;
+    if (!first) return plain;
     const { column } = first;
     const header = this.table.headers[column];
+    if (first.kind === 'a number') {
+      if (DATE_HEADER.test(header) && plain.every((days) => !(days < SERIAL_DATES.min || days > SERIAL_DATES.max)))
+        warnings.push(`Column ${quote(header)} seems to hold a spreadsheet's days since 1900. They are read as they are, not as days since the earliest.`);
+      return plain;
+    }
     if (first.kind === 'a percentage') {
       warnings.push(
         `The percentages in column ${quote(header)} are read as they are written: 50% is 50, not 0.5.`,
@@ -215,7 +219,7 @@ class Reader implements Complaints {
     for (const indices of this.replicates) {
       for (let k = 0; k < columns.length; k++) {
         const text = isShort ? '' : tidy(cells[indices[k]] ?? '');
-        const spelt = this.mayBeCompactDates[k] ? text.replace(COMPACT_DATE.cell, '$1-$2-$3') : text;
+        const spelt = this.mayBeCompactDates[k] ? text.replace(COMPACT_DATE, '$1-$2-$3') : text;
         columns[k].add(this.rows, spelt, offset, indices[k]);
       }
       for (let k = 0; k < labels.length; k++)
