@@ -1,4 +1,5 @@
 /** A set-up as the fragment of an address: "#v1." and its JSON in base64url. docs/demo.md has the format. */
+import { SwarmoptError } from 'swarmopt';
 import { LONGEST_TEXT, MOST_ITERATIONS, MOST_MEMBERS, MOST_SEED, type Setup } from './setup.js';
 
 const VERSION = 1;
@@ -49,9 +50,9 @@ type Shapes = Record<string, { lanes: number; fields: readonly { name: string }[
 
 export function readLink(fragment: string, scenes: Shapes): Setup {
   const [, version, payload] = /^#v(\d{1,6})\.(.*)$/.exec(fragment) ?? [];
-  if (version === undefined) throw new Error(`${DAMAGED}: it does not begin with "#v${VERSION}.".`);
+  if (version === undefined) throw new SwarmoptError('invalid-data', `${DAMAGED}: it does not begin with "#v${VERSION}.".`);
   if (Number(version) !== VERSION)
-    throw new Error(`This link has format ${version}, and this page reads format ${VERSION}.`);
+    throw new SwarmoptError('invalid-data', `This link has format ${version}, and this page reads format ${VERSION}.`);
   const given = decode(payload);
   const entries = Object.entries(TESTS).map(([key, test]) => [
     key,
@@ -66,7 +67,7 @@ export function readLink(fragment: string, scenes: Shapes): Setup {
 }
 
 function refuse(key: string): never {
-  throw new Error(`${DAMAGED}: its "${key}" is missing or not valid.`);
+  throw new SwarmoptError('invalid-data', `${DAMAGED}: its "${key}" is missing or not valid.`);
 }
 
 function decode(payload: string): Record<string, unknown> {
@@ -75,6 +76,6 @@ function decode(payload: string): Record<string, unknown> {
     const bytes = Uint8Array.from(binary, (character) => character.charCodeAt(0));
     return { ...JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes)) };
   } catch (cause) {
-    throw new Error(`${DAMAGED}: it may have been cut short.`, { cause });
+    throw new SwarmoptError('invalid-data', `${DAMAGED}: it may have been cut short.`, { cause });
   }
 }

@@ -1,6 +1,6 @@
 /** A JSON Lines file of evaluations: a header, then one line for each, appended as it finishes. */
 import { createHash } from 'node:crypto';
-import { closeSync, fstatSync, ftruncateSync, openSync, readFileSync, readSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readFileSync, readSync, truncateSync, writeSync } from 'node:fs';
 import { messageOf, SwarmoptError } from '../errors.js';
 import type { Journal } from '../platform.js';
 import { isRecord } from '../problem/checks.js';
@@ -41,7 +41,8 @@ export function openJournal(path: string, description: string, seed: number): Jo
 
     const bytes = readFileSync(path);
     const { values, isTorn } = readEntries(bytes.toString(), refuse);
-    if (isTorn) ftruncateSync(file, bytes.lastIndexOf('\n') + 1);
+    // By its path, since Windows can't truncate through a handle that is open for appending.
+    if (isTorn) truncateSync(path, bytes.lastIndexOf('\n') + 1);
     else if (bytes.at(-1) !== 0x0a) append('\n');
     return {
       seed: recordedSeed,

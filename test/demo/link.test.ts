@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
+import { SwarmoptError } from 'swarmopt';
 import { expect, it } from 'vitest';
 import { SCENES } from '../../demo/scenes/index.js';
 import { jobOf } from '../../demo/setup/job.js';
@@ -63,6 +64,7 @@ it.each([
   [linkTo({ ...BOWL, population: 2 ** 40 }), /"population"/],
 ])('refuses damaged link %#, and says why', (fragment, why) => {
   expect(() => readLink(fragment, SCENES)).toThrow(why);
+  expect(() => readLink(fragment, SCENES)).toThrow(SwarmoptError);
 });
 
 it('survives changed characters', async () => {

@@ -35,6 +35,12 @@ test('fit --by prints a table, in which labels stay text', async () => {
   expect(readFileSync(plot, 'utf8')).toContain('>&#60;b&#62;&#38;<');
 });
 
+test('fit --by given twice groups by both', async () => {
+  const table = scratchFile('trays.csv', 'tray,pot,x,y\nA,1,1,2\nA,2,1,3\nB,1,1,4\nA,1,2,4\n');
+  const { stdout } = await swarmopt('fit', table, 'y = a*x', '--by', 'tray', '--by', 'pot');
+  expect(stdout).toMatch(/^tray\tpot\ta\t.*\nA\t1\t2\t.*\nA\t2\t3\t.*\nB\t1\t4\t.*\n$/);
+});
+
 test('solve lists roots', async () => {
   const { status, stdout } = await swarmopt(
     'solve',

@@ -1,7 +1,16 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { expect, test } from 'vitest';
-import { boundsFlag, methodFlag, valuesFlag } from '../../src/node/cli/flags.js';
+import { Command } from 'commander';
+import { describe, expect, test, vi } from 'vitest';
+import { METHODS } from '../../src/methods/index.js';
+import { addBenchCommand } from '../../src/node/cli/bench.js';
+import { addDemoCommand } from '../../src/node/cli/demo.js';
+import { addFitCommand } from '../../src/node/cli/fit.js';
+import { boundsFlag, methodFlag, refuseRepeats, valuesFlag } from '../../src/node/cli/flags.js';
+import { addMinimizeCommands } from '../../src/node/cli/minimize.js';
+import { searchOptions } from '../../src/node/cli/search-flags.js';
+import { addSolveCommand } from '../../src/node/cli/solve.js';
+import { addWorkerCommand } from '../../src/node/cli/worker.js';
 import { CLI, scratchFile, swarmopt } from '../support/cli.js';
 
 test('a formula with named bounds and a constraint, on WebGPU, as JSON', async () => {
@@ -86,4 +95,68 @@ test('flags spell every kind of option', () => {
     'sa',
     { name: 'pso', inertia: [0.9, 0.4], constriction: false },
   ]);
+});
+
+test('a choice keeps its spelling if it is quoted or is no JSON number', () => {
+  const warn = vi.spyOn(console, 'error').mockImplementation(() => {});
+  const choices = (text) => boundsFlag([text]).v.choices;
+  expect(choices(`v="2.50", '8',0042,0x1f,inf,1e-3,true,it's`)).toEqual(['2.50', '8', '0042', '0x1f', 'inf', 0.001, true, "it's"]);
+  expect(choices('v="16:9","a,b=c"')).toEqual(['16:9', 'a,b=c']);
+  expect(choices('v=01,02')).toEqual(['01', '02']);
+  const { x0 } = searchOptions({ bounds: ['v=01,02', 'w="2.50",a', 'n=0:9'], x0: ['v=02,w="2.50",n=3'] });
+  expect(x0).toEqual({ v: '02', w: '2.50', n: 3 });
+  expect(warn).not.toHaveBeenCalled();
+  expect(choices('v=2.50,2.6,.7')).toEqual([2.5, 2.6, '.7']);
+  expect(warn.mock.calls.flat()).toEqual([
+    expect.stringMatching(/2\.50 is read as the number 2\.5\..*'name="2\.50"/),
+    expect.stringMatching(/\.7 is read as text.*0\.7/),
+  ]);
+  warn.mockRestore();
+});
+
+describe('a flag given twice counts twice or is refused', () => {
+  const commands = () => {
+    const program = new Command().exitOverride();
+    for (const add of [addMinimizeCommands, addFitCommand, addSolveCommand, addBenchCommand, addDemoCommand, addWorkerCommand])
+      add(program);
+    program.commands.forEach(refuseRepeats);
+    return program.commands;
+  };
+
+  test('every flag of every command', () => {
+    const flags = commands().flatMap(({ options }, k) => options.map((option) => [k, option]));
+    expect(flags.length).toBeGreaterThan(100);
+    for (const [k, option] of flags) {
+      const command = commands()[k];
+      const words = ['1', '2'].flatMap((value) => (option.required ? [option.long, value] : [option.long]));
+      try {
+        command.parseOptions(words);
+      } catch (error) {
+        expect(error.message).toBe(`${option.long} is given twice. Give it once.`);
+        continue;
+      }
+      expect(command.opts()[option.attributeName()], option.long).toEqual(['1', '2']);
+    }
+  });
+
+  test('values in JSON', () => {
+    expect(valuesFlag('--data', ['{"a":1}', '{"b":2}'])).toEqual({ a: 1, b: 2 });
+    expect(() => valuesFlag('--data', ['{"a":1}', '{"a":2}'])).toThrow(/each name once/);
+    expect(() => valuesFlag('--data', ['{"a":1}', 'b=2'])).toThrow(/JSON every time or never/);
+  });
+
+  test.each([
+    [['--polish', '--no-polish'], /--polish or --no-polish, not both/],
+    [['--penalty', '1', '--penalty', '2'], /--penalty takes one weight/],
+  ])('%j', async (flags, message) =>
+    expect(await swarmopt('minimize', 'x1', '--bounds=0:1', ...flags)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(message),
+    }),
+  );
+});
+
+test('the help lists every method', async () => {
+  const [, list] = /The\s+methods\s+are\s(.*?)\n +--/s.exec((await swarmopt('minimize', '--help')).stdout);
+  expect(list.split(/,\s+/)).toEqual(METHODS.map(({ name }) => name));
 });

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
+import { Queue } from 'bullmq';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { minimize, minimizeMany } from 'swarmopt';
 import { connectQueue } from '../../src/node/bullmq/index.js';
@@ -19,14 +20,14 @@ async function start(program, args, stream, ready) {
   return child;
 }
 
-async function startRedis() {
+async function startRedis(settings = []) {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
   await once(probe.close(), 'close');
   const server = await start(
     'redis-server',
-    ['--bind', '127.0.0.1', '--port', port, '--save', ''],
+    ['--bind', '127.0.0.1', '--port', port, '--save', '', ...settings],
     'stdout',
     /Ready to accept/,
   );
@@ -47,7 +48,7 @@ const timeless = (result) => ({ ...result, seconds: 0 });
 let redis;
 beforeAll(async () => ({ redis } = await startRedis()));
 
-const startWorker = (queue, source) =>
+const startWorker = (queue, source, address = redis) =>
   start(
     process.execPath,
     [
@@ -55,7 +56,7 @@ const startWorker = (queue, source) =>
       'worker',
       scratchFile(`${queue}-${children.length}.mjs`, source),
       '--redis',
-      redis,
+      address,
       '--queue',
       queue,
     ],
@@ -120,4 +121,49 @@ test('a Redis that stops, or is not there, is named', async () => {
   await queue.close();
   const { status, stderr } = await swarmopt('minimize', '--redis', own.redis, '--bounds=0:1');
   expect([status, stderr]).toEqual([1, expect.stringMatching(/can't be reached/)]);
+});
+
+test.each(['SIGINT', 'SIGTERM'])('%s to one worker and its children hands its runs back', async (signal) => {
+  const name = `back-${signal}`;
+  const stuck = 'export default () => { console.error(`${process.pid}`); for (;;); };';
+  const [leaving, queue] = await Promise.all([startWorker(name, stuck), connectQueue({ redis, queue: name })]);
+  const many = { ...options, runs: 2 };
+  const spread = queue.minimizeMany(many);
+  const [said] = await once(leaving.stderr, 'data');
+  const child = Number(said);
+  // A terminal signals every process of the job, in no set order.
+  for (const pid of [child, leaving.pid]) process.kill(pid, signal);
+  expect((await once(leaving, 'exit'))[0]).toBe(0);
+  const observer = new Queue(name, { connection: { url: redis } });
+  expect(await observer.getJobCounts('waiting', 'active', 'failed')).toMatchObject({ waiting: 2, active: 0, failed: 0 });
+  await startWorker(name, `export default ${bowl};`);
+  expect((await spread).results.map(timeless)).toEqual((await minimizeMany(bowl, many)).results.map(timeless));
+  await Promise.all([queue.close(), observer.close()]);
+});
+
+test('SIGHUP to a worker alone ends the process of its run', async () => {
+  const stuck = 'export default () => { console.error(`${process.pid}`); for (;;); };';
+  const [worker, queue] = await Promise.all([startWorker('hup', stuck), connectQueue({ redis, queue: 'hup' })]);
+  const spread = expect(queue.minimizeMany({ ...options, runs: 1 })).rejects.toThrow(/closed/);
+  const [said] = await once(worker.stderr, 'data');
+  worker.kill('SIGHUP');
+  await once(worker, 'exit');
+  expect(() => process.kill(Number(said), 0)).toThrow(/ESRCH/);
+  await Promise.all([queue.close(), spread]);
+});
+
+test.each([
+  ['denies CLIENT LIST and INFO', ['--user', 'default', 'on', 'nopass', '~*', '&*', '+@all', '-@dangerous']],
+  ['denies all of CLIENT', ['--user', 'default', 'on', 'nopass', '~*', '&*', '+@all', '-client']],
+  ['has no CLIENT', ['--rename-command', 'CLIENT', '']],
+])('a Redis that %s still works, and still tells of no worker', async (_, settings) => {
+  const hosted = await startRedis(settings);
+  const queue = await connectQueue({ redis: hosted.redis, queue: 'hosted', patienceSeconds: 1 });
+  await expect(queue.objective([0, 0])).rejects.toThrow(/No worker serves/);
+  // The first job outlasts the patience. If only polling found the answers, the others would outlast the test.
+  const source = `export default async (x) => (await new Promise((done) => setTimeout(done, x[0] ? 0 : 2000)), x[0]);`;
+  await startWorker('hosted', source, hosted.redis);
+  const numbers = Array.from({ length: 300 }, (_, k) => k);
+  expect(await Promise.all(numbers.map((k) => queue.objective([k])))).toEqual(numbers);
+  await queue.close();
 });

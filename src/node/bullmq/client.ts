@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SwarmoptError } from '../../errors.js';
 import { quote } from '../../wording.js';
 import { hostOf, reach } from './connection.js';
+import { isServed } from './presence.js';
 import { decode, encode } from './wire.js';
 
 const POLL_MS = 500;
@@ -17,11 +18,13 @@ export interface Client {
 }
 
 export async function openClient(redis: string, name: string, patienceSeconds: number): Promise<Client> {
-  const { Queue, QueueEvents } = await reach(redis);
-  const connection = { url: redis };
-  const queue = new Queue<string, string>(name, { connection });
+  const { bullmq, options } = await reach(redis);
+  const queue = new bullmq.Queue<string, string>(name, options);
   // Reading from the start can't miss an answer that comes before the first read; ids are unique.
-  const events = new QueueEvents(name, { connection, lastEventId: '0-0' });
+  const events = new bullmq.QueueEvents(name, { ...options, lastEventId: '0-0', autorun: false });
+  // BullMQ would name its connection first, and hear nothing where CLIENT SETNAME is denied. Nothing reads that name.
+  events.getBackend().setName = async () => {};
+  events.run().catch(() => {});
   for (const emitter of [queue, events] as NodeJS.EventEmitter[]) emitter.on('error', () => {});
   const pending = new Map<string, { resolve(text: string): void; reject(error: Error): void }>();
   let isClosed = false;
@@ -44,23 +47,23 @@ export async function openClient(redis: string, name: string, patienceSeconds: n
     await promptly(Promise.all(ids.map((id) => queue.remove(id))));
   }
 
-  async function keepWatch(): Promise<void> {
+  async function poll(): Promise<void> {
     for (let servedAt = Date.now(); !isClosed; await sleep(POLL_MS, undefined, { ref: false })) {
-      const workers = pending.size > 0 ? await promptly(queue.getWorkersCount()) : 1;
-      if (workers) servedAt = Date.now();
+      const hasWorker = pending.size === 0 || (await promptly(isServed(queue)));
+      if (hasWorker) servedAt = Date.now();
       else if (Date.now() - servedAt >= 1000 * patienceSeconds) {
         const why =
-          workers === 0
+          hasWorker === false
             ? `No worker serves the queue ${quote(name)}. Start one: swarmopt worker <module> --redis <address>`
             : `Redis at ${hostOf(redis)} stopped answering.`;
         await abandon(new SwarmoptError('queue', why));
       }
       const [oldest] = pending.keys();
-      const job = workers && oldest ? await promptly(queue.getJob(oldest)) : undefined;
+      const job = hasWorker && oldest ? await promptly(queue.getJob(oldest)) : undefined;
       if (job?.finishedOn) settle(oldest, job.returnvalue ?? new Error(job.failedReason));
     }
   }
-  void keepWatch();
+  void poll();
 
   return {
     async send<Answer>(kind: string, content: unknown) {

@@ -23,8 +23,14 @@ export function hostOf(redis: string): string {
   return new URL(redis).host;
 }
 
+export interface Connection {
+  bullmq: typeof import('bullmq');
+  /** For each of BullMQ's classes. */
+  options: { connection: { url: string; enableReadyCheck: boolean }; skipVersionCheck: boolean };
+}
+
 /** Loads BullMQ, once Redis has answered. Left to itself it would retry in silence for ever. */
-export async function reach(redis: string): Promise<typeof import('bullmq')> {
+export async function reach(redis: string): Promise<Connection> {
   const [bullmq, { Redis }] = await Promise.all([import('bullmq'), import('ioredis')]).catch(
     (cause: unknown) => {
       throw new SwarmoptError('queue', 'Queues need two more packages: npm install bullmq ioredis', {
@@ -34,6 +40,7 @@ export async function reach(redis: string): Promise<typeof import('bullmq')> {
   );
   const client = new Redis(redis, {
     lazyConnect: true,
+    enableReadyCheck: false,
     connectTimeout: CONNECT_MS,
     commandTimeout: CONNECT_MS,
     retryStrategy: () => null,
@@ -43,7 +50,9 @@ export async function reach(redis: string): Promise<typeof import('bullmq')> {
   try {
     await client.connect();
     await client.ping();
-    return bullmq;
+    // A hosted Redis may deny INFO, which ioredis and BullMQ each call as they connect.
+    const hasInfo = await client.info('server').then(Boolean, () => false);
+    return { bullmq, options: { connection: { url: redis, enableReadyCheck: hasInfo }, skipVersionCheck: !hasInfo } };
   } catch (cause) {
     const why = messageOf(reason ?? cause) || 'connection refused';
     throw new SwarmoptError('queue', `Redis at ${hostOf(redis)} can't be reached: ${why}.`, { cause });

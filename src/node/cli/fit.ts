@@ -6,7 +6,7 @@ import { quote } from '../../wording.js';
 import { fit, type FitOptions, type FitResult, type GroupedFit } from '../index.js';
 import { EXIT } from './exit.js';
 import { describeFit, describeGroups, withoutData } from './fit-report.js';
-import { badFlag, collect, numberFlag } from './flags.js';
+import { badFlag, collect, collectNames, numberFlag } from './flags.js';
 import { supervised } from './progress.js';
 import { printWarnings } from './report.js';
 import { searchOptions } from './search-flags.js';
@@ -21,11 +21,6 @@ Examples:
 Names in the model that are not columns are its parameters. No starting values are needed.
 Exit status: 0 for a fit, 1 for none, 2 for bad input.`;
 
-const names = (text: string, earlier: string[] = []): string[] => [
-  ...earlier,
-  ...text.split(',').map((name) => name.trim()),
-];
-
 export function addFitCommand(program: Command): void {
   program
     .command('fit')
@@ -36,14 +31,14 @@ export function addFitCommand(program: Command): void {
     .option('--x0 <values>', 'starts for any of the parameters: a=1,b=2', collect)
     .option('-b, --bounds <range>', 'k=0:10, k=0: or, to fix it, k=2:2; repeat for more', collect)
     .option('--data <values>', 'constants: R=8.314,g=9.81', collect)
-    .option('--parameters <names>', 'names that are parameters, however like a column they are', names)
+    .option('--parameters <names>', 'names that are parameters, however like a column they are', collectNames)
     .option('--weights <formula>', 'a column, or a formula such as "1/sigma^2"')
     .option('--by <column>', 'fit each group of rows by itself; repeat to group by several', collect)
     .optionsGroup('Table:')
     .option('--delimiter <character>', 'what is between cells, or tab or space; found if left out')
     .option('--decimal <mark>', 'the decimal mark, . or , where the table is ambiguous')
     .option('--encoding <name>', 'for a file that is not UTF-8, UTF-16 or Windows-1252')
-    .option('--header <names>', "the columns' names, in place of a header: x,y", names)
+    .option('--header <names>', "the columns' names, in place of a header: x,y", collectNames)
     .option('--date-order <order>', 'dmy, mdy or ymd, for dates such as 01/02/2024')
     .option('--table <n>', "of several tables with the model's columns: 1, 2, … or all", (text) =>
       text === 'all' ? text : numberFlag('--table')(text),

@@ -7,7 +7,9 @@ import { addBenchCommand } from './bench.js';
 import { addDemoCommand } from './demo.js';
 import { EXIT } from './exit.js';
 import { addFitCommand } from './fit.js';
+import { refuseRepeats } from './flags.js';
 import { addMinimizeCommands } from './minimize.js';
+import { listMethodsInHelp } from './search-flags.js';
 import { addSolveCommand } from './solve.js';
 import { addWorkerCommand } from './worker.js';
 
@@ -24,6 +26,8 @@ addBackendsCommand(program);
 addBenchCommand(program);
 addDemoCommand(program);
 addWorkerCommand(program);
+program.commands.forEach(refuseRepeats);
+if (process.argv.some((word) => /^(-h|--help|help)$/.test(word))) await listMethodsInHelp(program.commands);
 
 /** Codes for a run that began and could not finish; any other is bad input. */
 const RUN_FAILURES = ['objective-failed', 'device-lost', 'queue'];

@@ -4,7 +4,7 @@ import { SwarmoptError } from '../../errors.js';
 import { isRecord } from '../../problem/checks.js';
 import { maximize, minimize, type Objective, type Options, type Result } from '../index.js';
 import { EXIT } from './exit.js';
-import { collect, numberFlag, valuesFlag } from './flags.js';
+import { badFlag, collect, numberFlag, valuesFlag } from './flags.js';
 import { addCostlyFlags, type ObjectiveFlags, openObjective } from './objective.js';
 import { supervised } from './progress.js';
 import { describeResult, printWarnings } from './report.js';
@@ -18,7 +18,7 @@ Examples:
   swarmopt ${name} --command ./simulate --bounds speed=0:10 --max-evaluations 200 --concurrency 8 --journal run.jsonl
 
 A module exports its function as the default, and may export "options" too; flags override those.
-Ctrl-C prints the best point so far.
+Ctrl-C prints the best point so far, and writes the checkpoint if there is one.
 Exit status: 0 for a result, 1 for none that is finite and feasible, 2 for bad input.`;
 
 export function addMinimizeCommands(program: Command): void {
@@ -63,7 +63,11 @@ async function run(
 ): Promise<void> {
   const { json, penalty, command, redis, queue, timeout, ...flags } = all;
   const given = searchOptions(flags);
-  if (penalty) given.penalty = [valuesFlag('--penalty', penalty as string[])].flat()[0];
+  if (penalty) {
+    const values = [valuesFlag('--penalty', penalty as string[])].flat();
+    if (values.length > 1) badFlag('--penalty', 'one weight, or weight=…,jump=…', String(penalty));
+    given.penalty = values[0];
+  }
   const source = await openObjective(text, { command, redis, queue, timeout }, flags.concurrency);
   const options = { ...source.options, ...given };
   if (isRecord(source.options.data) && isRecord(given.data))

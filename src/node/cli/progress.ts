@@ -1,7 +1,7 @@
-/** A progress bar on a terminal's standard error, and Ctrl-C as an abort. */
+/** A progress bar on a terminal's standard error, and Ctrl-C, SIGTERM and SIGHUP as an abort. */
 import type { Progress } from '../../driver/result.js';
 import { count } from '../../wording.js';
-import { EXIT } from './exit.js';
+import { onStopSignal, statusAfter } from './exit.js';
 
 const REDRAW_MS = 100;
 const BAR_WIDTH = 20;
@@ -17,15 +17,13 @@ export interface Supervision {
   onProgress: ((progress: Progress<unknown>) => void) | undefined;
 }
 
-/** Runs `work` with the options that show its progress and let Ctrl-C stop it. A second Ctrl-C exits at once. */
+/** Runs `work` with the options that show its progress and let a signal stop it. */
 export async function supervised<T>(
   budgets: Budgets,
   work: (supervision: Supervision) => Promise<T>,
 ): Promise<T> {
   const { stderr } = process;
   const controller = new AbortController();
-  const interrupt = (): void =>
-    controller.signal.aborted ? process.exit(EXIT.interrupted) : controller.abort();
   let [drawnAt, frame] = [-Infinity, 0];
 
   function draw(progress: Progress<unknown>): void {
@@ -38,11 +36,16 @@ export async function supervised<T>(
     );
   }
 
-  process.on('SIGINT', interrupt);
+  const stopListening = onStopSignal((signal) => {
+    controller.abort();
+    // Ctrl-C asks for the best so far. After any other signal, a script must be able to tell that the run was cut short.
+    if (signal !== 'SIGINT') process.once('exit', () => (process.exitCode = statusAfter(signal)));
+  });
   try {
     return await work({ signal: controller.signal, onProgress: stderr.isTTY ? draw : undefined });
   } finally {
-    process.off('SIGINT', interrupt);
+    // After a signal the listeners stay, so that a repeat can't end the process before its children.
+    if (!controller.signal.aborted) stopListening();
     if (frame > 0) stderr.write('\r\x1b[K');
   }
 }

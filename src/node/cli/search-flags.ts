@@ -1,5 +1,6 @@
 /** The flags that every searching command has: the options, in kebab case. */
 import type { Command } from 'commander';
+import { isRecord } from '../../problem/checks.js';
 import { boundsFlag, collect, methodFlag, numberFlag, valuesFlag } from './flags.js';
 
 const NUMBER_FLAGS = {
@@ -37,6 +38,7 @@ export function addSearchFlags(command: Command): Command {
       collect,
     )
     .option('--backend <name>', 'auto (default), webgpu, wasm or cpu')
+    .option('--precision <kind>', 'auto (default), single or double')
     .option('--polish', 'finish with a local search in double precision (default)')
     .option('--no-polish', 'leave that out');
   for (const [group, flags] of Object.entries(NUMBER_FLAGS)) {
@@ -44,16 +46,27 @@ export function addSearchFlags(command: Command): Command {
     for (const [flag, description] of flags)
       command.option(flag, description, numberFlag(flag.split(' ')[0]));
   }
-  return command.optionsGroup('Output:').option('--json', 'print the result alone, as JSON');
+  return command.optionsGroup('Output:').option('--checkpoint <file>', 'save the run here as it goes; the same command resumes from it').option('--json', 'print the result alone, as JSON');
+}
+
+/** Adds the methods' names to the help of each command that takes one. They load only when help is asked for. */
+export async function listMethodsInHelp(commands: readonly Command[]): Promise<void> {
+  const names = (await import('../../methods/index.js')).METHODS.map(({ name }) => name);
+  for (const option of commands.flatMap(({ options }) => options))
+    if (option.long === '--method') option.description += `. The methods are ${names.join(', ')}`;
 }
 
 /** The options that the flags stand for; those that commander has read already pass through. */
 export function searchOptions(flags: Record<string, unknown>): Record<string, unknown> {
   const { bounds, x0, data, method } = flags as Record<string, string[] | undefined>;
+  const variables = bounds && boundsFlag(bounds);
+  const choices = [variables, ...Object.values(variables ?? {})].flatMap((variable) =>
+    isRecord(variable) && Array.isArray(variable.choices) ? variable.choices : [],
+  );
   return {
     ...flags,
-    ...(bounds && { bounds: boundsFlag(bounds) }),
-    ...(x0 && { x0: valuesFlag('--x0', x0) }),
+    ...(bounds && { bounds: variables }),
+    ...(x0 && { x0: valuesFlag('--x0', x0, choices) }),
     ...(data && { data: valuesFlag('--data', data) }),
     ...(method && { method: methodFlag(method) }),
   };

@@ -1,7 +1,7 @@
 /** `swarmopt worker`. */
-import { once } from 'node:events';
 import type { Command } from 'commander';
 import type { WorkerOptions } from '../bullmq/index.js';
+import { onStopSignal } from './exit.js';
 import { numberFlag } from './flags.js';
 
 export function addWorkerCommand(program: Command): void {
@@ -16,8 +16,9 @@ export function addWorkerCommand(program: Command): void {
     .action(async (module: string, options: WorkerOptions) => {
       const { startWorker } = await import('../bullmq/index.js');
       const worker = await startWorker(module, options);
-      console.error(`Serving ${module}. Ctrl-C stops after the jobs under way.`);
-      await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
-      await worker.close();
+      const stopped = new Promise(onStopSignal);
+      console.error(`Serving ${module}. Ctrl-C hands the jobs under way back to the queue.`);
+      await stopped;
+      await worker.close({ handBack: true });
     });
 }

@@ -1,7 +1,9 @@
 /** Any program as an objective: the point goes in as JSON, and the last line out is the value. No shell is used. */
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, type ChildProcessWithoutNullStreams, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import type { Readable } from 'node:stream';
+// On Windows, Node's own `spawn` neither finds nor runs a .bat or .cmd file.
+import spawn from 'cross-spawn';
 import { SwarmoptError } from '../../errors.js';
 import { quote } from '../../wording.js';
 import type { Remote } from './remote.js';
@@ -22,10 +24,14 @@ export function splitCommand(text: string): string[] {
 
 export function commandRemote([program, ...args]: string[], timeoutSeconds: number | undefined): Remote {
   const running = new Set<ChildProcess>();
+  const killAll = (): void => running.forEach(kill);
+  // However this process exits, no program outlives it.
+  process.on('exit', killAll);
 
   function evaluate(x: unknown): Promise<number> {
     return new Promise((resolve, reject) => {
-      const child = spawn(program, args, { detached: HAS_GROUPS });
+      // On Windows, a hidden console of its own is what keeps Ctrl-C from the program.
+      const child = spawn(program, args, { detached: HAS_GROUPS, windowsHide: true }) as ChildProcessWithoutNullStreams;
       running.add(child);
       const [output, complaints] = [tailOf(child.stdout), tailOf(child.stderr)];
       const fail = (why: string): void =>
@@ -72,7 +78,10 @@ export function commandRemote([program, ...args]: string[], timeoutSeconds: numb
   return {
     identity: JSON.stringify([program, ...args]),
     evaluate,
-    close: async () => running.forEach(kill),
+    async close() {
+      killAll();
+      process.off('exit', killAll);
+    },
   };
 }
 
@@ -85,7 +94,8 @@ function tailOf(stream: Readable): () => string {
 function kill(child: ChildProcess): void {
   try {
     if (HAS_GROUPS) process.kill(-child.pid!, 'SIGKILL');
-    else child.kill('SIGKILL');
+    // Ending cmd.exe alone would leave what its script started.
+    else spawnSync('taskkill', ['/pid', String(child.pid), '/t', '/f'], { windowsHide: true });
   } catch {
     // It had ended already.
   }

@@ -11,6 +11,9 @@ if (!isMainThread) {
   };
 }
 
+// A process whose pool has been killed has nobody to answer.
+if (isMainThread) process.once('disconnect', () => process.exit());
+
 let loaded: Promise<ObjectiveModule> | undefined;
 
 function withOwnData({ options }: ObjectiveModule, data: unknown): unknown {
