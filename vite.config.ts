@@ -1,4 +1,3 @@
-import { fileURLToPath } from 'node:url';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -23,17 +22,8 @@ function gpuJsLicences(): string {
   return `/*! @license\n${texts.join('\n')}*/`;
 }
 
-const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
-
 export default defineConfig({
   plugins: [leanParser, withoutShaderComments],
-  // `swarmopt bench` shares the bench page's runner, which imports the library by its name.
-  resolve: {
-    alias: [
-      { find: /^swarmopt$/, replacement: path('src/node/index.ts') },
-      { find: /^swarmopt\/functions$/, replacement: path('src/functions/index.ts') },
-    ],
-  },
   build: {
     target: 'es2022',
     minify: false,

@@ -1,6 +1,6 @@
 /** Findings, tables and lists of facts as elements. */
-import type { Finding } from '../runner/findings.js';
-import { MARKS, type Table } from '../runner/tables.js';
+import type { Finding } from '../../src/bench/findings.js';
+import { MARKS, type Table } from '../../src/bench/tables.js';
 import { element } from './dom.js';
 
 export function fillFindings(holder: HTMLElement, findings: readonly Finding[]): void {

@@ -1,7 +1,7 @@
 /** The form for a sweep. Each field's name is the place of its value in the settings. */
-import { CLASSICS, TYPED } from '../runner/problems.js';
-import { BACKENDS, checkSettings, PARTS, readNumbers, type Settings } from '../runner/settings.js';
-import { populationLabel } from '../runner/wording.js';
+import { CLASSICS, TYPED } from '../../src/bench/problems.js';
+import { BACKENDS, checkSettings, PARTS, readNumbers, type Settings } from '../../src/bench/settings.js';
+import { populationLabel } from '../../src/bench/wording.js';
 import { element, find } from './dom.js';
 
 type Field = { place: string; label: string } & (

@@ -1,5 +1,5 @@
 /** What the runner needs from a browser. */
-import type { Host } from '../runner/sweep.js';
+import type { Host } from '../../src/bench/sweep.js';
 
 function watchVisibility(): () => boolean {
   let wasHidden = document.hidden;

@@ -1,11 +1,11 @@
 /** The benchmark page: its buttons, a sweep's progress, and its errors. */
 import { type BackendInfo, listBackends } from 'swarmopt';
-import { checkFileSize, readReport } from '../runner/files.js';
-import { populationMethods } from '../runner/plan.js';
-import { FULL, QUICK, type Settings } from '../runner/settings.js';
-import { runSweep } from '../runner/sweep.js';
-import { backendFacts } from '../runner/tables.js';
-import { messageOf } from '../runner/wording.js';
+import { checkFileSize, readReport } from '../../src/bench/files.js';
+import { populationMethods } from '../../src/bench/plan.js';
+import { FULL, QUICK, type Settings } from '../../src/bench/settings.js';
+import { runSweep } from '../../src/bench/sweep.js';
+import { backendFacts } from '../../src/bench/tables.js';
+import { messageOf } from '../../src/bench/wording.js';
 import { fillFacts } from './blocks.js';
 import { find } from './dom.js';
 import { SetupForm } from './form.js';

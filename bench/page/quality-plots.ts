@@ -1,7 +1,7 @@
 /** The plots of quality. A case timed in a hidden tab appears in none that involves seconds. */
-import { type Cost, costGrid, gapAt, type QualityRow, shareAt } from '../runner/quality-summary.js';
-import { groupBy } from '../runner/statistics.js';
-import { amount, count, duration, figure, populationLabel } from '../runner/wording.js';
+import { type Cost, costGrid, gapAt, type QualityRow, shareAt } from '../../src/bench/quality-summary.js';
+import { groupBy } from '../../src/bench/statistics.js';
+import { amount, count, duration, figure, populationLabel } from '../../src/bench/wording.js';
 import { type Axis, DASHES, hue, type Line, type Plot, type Point } from './plot.js';
 
 const COSTS: Record<Cost, Axis> = {

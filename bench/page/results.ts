@@ -1,11 +1,16 @@
 /** Shows one sweep, and beside it the others that have been run or loaded. */
-import { cautions, populationFindings, speedFindings, verificationFinding } from '../runner/findings.js';
-import { qualityRows } from '../runner/quality-summary.js';
-import type { Report } from '../runner/report.js';
-import { sharedSubjects, speedRows } from '../runner/speed-summary.js';
-import { groupBy } from '../runner/statistics.js';
-import * as tables from '../runner/tables.js';
-import { machineName, problemName, subjectName } from '../runner/wording.js';
+import {
+  cautions,
+  populationFindings,
+  speedFindings,
+  verificationFinding,
+} from '../../src/bench/findings.js';
+import { qualityRows } from '../../src/bench/quality-summary.js';
+import type { Report } from '../../src/bench/report.js';
+import { sharedSubjects, speedRows } from '../../src/bench/speed-summary.js';
+import { groupBy } from '../../src/bench/statistics.js';
+import * as tables from '../../src/bench/tables.js';
+import { machineName, problemName, subjectName } from '../../src/bench/wording.js';
 import { fillFacts, fillFindings, fillTable } from './blocks.js';
 import { element, find } from './dom.js';
 import { Gallery } from './gallery.js';

@@ -1,8 +1,8 @@
 /** The sweeps that have been run or loaded, and which of them is shown. A new one never replaces an old one. */
-import { toCsv } from '../runner/csv.js';
-import { toJson } from '../runner/files.js';
-import type { Report } from '../runner/report.js';
-import { machineName } from '../runner/wording.js';
+import { toCsv } from '../../src/bench/csv.js';
+import { toJson } from '../../src/bench/files.js';
+import type { Report } from '../../src/bench/report.js';
+import { machineName } from '../../src/bench/wording.js';
 import { download, element, find } from './dom.js';
 import { showResults } from './results.js';
 

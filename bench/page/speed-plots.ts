@@ -1,8 +1,8 @@
 /** The plots of speed. Spoiled timings and failed kernels appear in none of them. */
-import type { Report } from '../runner/report.js';
-import { BACKENDS } from '../runner/settings.js';
-import { copyRate, crossoverOf, isGpu, type SpeedRow, speedRows } from '../runner/speed-summary.js';
-import { groupBy, leastBy } from '../runner/statistics.js';
+import type { Report } from '../../src/bench/report.js';
+import { BACKENDS } from '../../src/bench/settings.js';
+import { copyRate, crossoverOf, isGpu, type SpeedRow, speedRows } from '../../src/bench/speed-summary.js';
+import { groupBy, leastBy } from '../../src/bench/statistics.js';
 import {
   amount,
   backendName,
@@ -12,7 +12,7 @@ import {
   populationLabel,
   problemName,
   subjectName,
-} from '../runner/wording.js';
+} from '../../src/bench/wording.js';
 import { type Axis, DASHES, hue, type Line, type Plot, type Point, type Rule } from './plot.js';
 
 const POPULATION: Axis = { label: 'Population', scale: 'populations', format: populationLabel };

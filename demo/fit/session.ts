@@ -4,15 +4,6 @@ import type { Session, Snapshot } from '../run/session.js';
 import type { Job } from '../setup/job.js';
 import { type Abscissa, abscissaOf } from './abscissa.js';
 
-export interface Curve {
-  /** The model along the abscissa's grid. */
-  heights: number[];
-  residuals: number[];
-  parameters: Record<string, number>;
-  /** Once the fit has ended. */
-  outcome?: Pick<FitResult, 'standardErrors' | 'r2' | 'warnings'>;
-}
-
 const LEAST_GAIN = 0.002;
 
 export function openFit({ objective, options: { seed, backend } }: Job, table: string): Session {

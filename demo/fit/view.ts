@@ -1,12 +1,11 @@
 /** The data in teal, the model in gold with its earlier tries behind it, and the residuals below. */
-import type { Snapshot } from '../run/session.js';
+import type { Curve, Snapshot } from '../run/session.js';
 import type { View } from '../scenes/scene.js';
 import { element } from '../ui/dom.js';
 import { brief } from '../ui/format.js';
 import { INK, type Place, Sketch } from '../ui/sketch.js';
 import { extentOf } from './abscissa.js';
 import type { Fitting } from './problem.js';
-import type { Curve } from './session.js';
 
 /** The shares of the height that the plot and the residuals take. */
 const SHARES = { plot: 0.76, residuals: 0.16 };

@@ -3,8 +3,9 @@
  * No frame is stored: going back opens the run again from its seed.
  */
 import type { Job } from '../setup/job.js';
+import { openSession } from './open.js';
 import { Remote } from './remote.js';
-import { openSession, type Session, type Snapshot } from './session.js';
+import type { Session, Snapshot } from './session.js';
 
 export interface Audience {
   /** After a jump the snapshot does not follow from the one before. */

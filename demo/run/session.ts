@@ -1,9 +1,15 @@
-/** One run, and what there is to draw of it. It works the same on the page and in a worker. */
-import { createOptimizer, type Optimizer, type Progress } from 'swarmopt';
-import { type Curve, openFit } from '../fit/session.js';
-import type { Job } from '../setup/job.js';
-import { traitsOf } from '../setup/methods.js';
-import { type Workings, WorkingsReader } from './workings.js';
+/** A run that can be stepped, and what there is to draw of it. */
+import type { FitResult, Progress } from 'swarmopt';
+import type { Workings } from './workings.js';
+
+export interface Curve {
+  /** The model along the abscissa's grid. */
+  heights: number[];
+  residuals: number[];
+  parameters: Record<string, number>;
+  /** Once the fit has ended. */
+  outcome?: Pick<FitResult, 'standardErrors' | 'r2' | 'warnings'>;
+}
 
 /** The first two coordinates of member m are at `m * stride` and `m * stride + second`. */
 export interface Members {
@@ -33,44 +39,4 @@ export interface Snapshot {
 export interface Session {
   advance(iterations: number): Promise<Snapshot>;
   dispose(): void;
-}
-
-const ORDERINGS_SHOWN = 48;
-
-export async function openSession(job: Job, device?: GPUDevice): Promise<Session> {
-  if (job.table !== undefined) return openFit(job, job.table);
-  const options = job.options.backend === 'webgpu' ? { ...job.options, device } : job.options;
-  const optimizer = (await createOptimizer(job.objective, options)) as Optimizer;
-  const reader = new WorkingsReader(optimizer, job);
-  return {
-    async advance(iterations) {
-      const { details: _, ...rest } = await reader.step(iterations);
-      const progress = { ...rest, x: Object.values(rest.x) };
-      return {
-        progress,
-        ...(!traitsOf(job.method).sequential && (await populationOf(optimizer, job))),
-        workings: reader.read(progress.x),
-        wgsl: optimizer.gpu?.wgsl,
-      };
-    },
-    dispose: () => optimizer.dispose(),
-  };
-}
-
-async function populationOf(optimizer: Optimizer, { options }: Job): Promise<Partial<Snapshot>> {
-  const { gpu } = optimizer;
-  if (gpu && !options.permutation) {
-    const { positions: source, population: count, packWidth: stride } = gpu;
-    return { members: { source, count, stride, second: stride > 1 ? 1 : count } };
-  }
-  const { positions, values } = await optimizer.readPopulation();
-  if (options.permutation) return { orderings: positions.slice(0, ORDERINGS_SHOWN * options.permutation) };
-  const count = values.length;
-  const dimensions = positions.length / count;
-  const source = new Float32Array(2 * count);
-  for (let member = 0; member < count; member++) {
-    source[2 * member] = positions[member * dimensions];
-    source[2 * member + 1] = dimensions > 1 ? positions[member * dimensions + 1] : 0;
-  }
-  return { members: { source, count, stride: 2, second: 1 } };
 }

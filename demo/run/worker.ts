@@ -1,7 +1,8 @@
 /** Holds one session at a time, away from the page's thread. */
 import type { Job } from '../setup/job.js';
 import { messageOf } from '../setup/setup.js';
-import { openSession, type Session, type Snapshot } from './session.js';
+import { openSession } from './open.js';
+import type { Session, Snapshot } from './session.js';
 
 export type Request = { open: Job } | { advance: number; id: number } | { close: true };
 export type Reply = { id: number } & ({ snapshot: Snapshot } | { error: string });

@@ -50,9 +50,13 @@ type Shapes = Record<string, { lanes: number; fields: readonly { name: string }[
 
 export function readLink(fragment: string, scenes: Shapes): Setup {
   const [, version, payload] = /^#v(\d{1,6})\.(.*)$/.exec(fragment) ?? [];
-  if (version === undefined) throw new SwarmoptError('invalid-data', `${DAMAGED}: it does not begin with "#v${VERSION}.".`);
+  if (version === undefined)
+    throw new SwarmoptError('invalid-data', `${DAMAGED}: it does not begin with "#v${VERSION}.".`);
   if (Number(version) !== VERSION)
-    throw new SwarmoptError('invalid-data', `This link has format ${version}, and this page reads format ${VERSION}.`);
+    throw new SwarmoptError(
+      'invalid-data',
+      `This link has format ${version}, and this page reads format ${VERSION}.`,
+    );
   const given = decode(payload);
   const entries = Object.entries(TESTS).map(([key, test]) => [
     key,

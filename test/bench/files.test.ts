@@ -4,10 +4,10 @@ import Papa from 'papaparse';
 import { describe, expect, test } from 'vitest';
 import { qualityPlots } from '../../bench/page/quality-plots.js';
 import { speedPlots } from '../../bench/page/speed-plots.js';
-import { toCsv } from '../../bench/runner/csv.js';
-import { checkFileSize, readReport, toJson } from '../../bench/runner/files.js';
-import { qualityRows } from '../../bench/runner/quality-summary.js';
-import { speedRows } from '../../bench/runner/speed-summary.js';
+import { toCsv } from '../../src/bench/csv.js';
+import { checkFileSize, readReport, toJson } from '../../src/bench/files.js';
+import { qualityRows } from '../../src/bench/quality-summary.js';
+import { speedRows } from '../../src/bench/speed-summary.js';
 import { describeReports } from '../../src/node/cli/bench-text.js';
 
 const text = readFileSync('test/fixtures/bench-1.json', 'utf8');

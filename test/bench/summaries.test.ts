@@ -3,13 +3,13 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { scaleOf } from '../../bench/page/scales.js';
 import { methodPlots } from '../../bench/page/speed-plots.js';
-import { cautions, populationFindings, speedFindings } from '../../bench/runner/findings.js';
-import { gapAt, qualityRows, shareAt } from '../../bench/runner/quality-summary.js';
-import { readNumbers } from '../../bench/runner/settings.js';
-import { crossoverOf, speedRows } from '../../bench/runner/speed-summary.js';
-import { rankScore, spreadOf } from '../../bench/runner/statistics.js';
-import { comparePopulations } from '../../bench/runner/verify.js';
-import { populationLabel } from '../../bench/runner/wording.js';
+import { cautions, populationFindings, speedFindings } from '../../src/bench/findings.js';
+import { gapAt, qualityRows, shareAt } from '../../src/bench/quality-summary.js';
+import { readNumbers } from '../../src/bench/settings.js';
+import { crossoverOf, speedRows } from '../../src/bench/speed-summary.js';
+import { rankScore, spreadOf } from '../../src/bench/statistics.js';
+import { comparePopulations } from '../../src/bench/verify.js';
+import { populationLabel } from '../../src/bench/wording.js';
 
 const saved = JSON.parse(readFileSync('test/fixtures/bench-1.json', 'utf8'));
 

@@ -100,7 +100,16 @@ test('flags spell every kind of option', () => {
 test('a choice keeps its spelling if it is quoted or is no JSON number', () => {
   const warn = vi.spyOn(console, 'error').mockImplementation(() => {});
   const choices = (text) => boundsFlag([text]).v.choices;
-  expect(choices(`v="2.50", '8',0042,0x1f,inf,1e-3,true,it's`)).toEqual(['2.50', '8', '0042', '0x1f', 'inf', 0.001, true, "it's"]);
+  expect(choices(`v="2.50", '8',0042,0x1f,inf,1e-3,true,it's`)).toEqual([
+    '2.50',
+    '8',
+    '0042',
+    '0x1f',
+    'inf',
+    0.001,
+    true,
+    "it's",
+  ]);
   expect(choices('v="16:9","a,b=c"')).toEqual(['16:9', 'a,b=c']);
   expect(choices('v=01,02')).toEqual(['01', '02']);
   const { x0 } = searchOptions({ bounds: ['v=01,02', 'w="2.50",a', 'n=0:9'], x0: ['v=02,w="2.50",n=3'] });
@@ -117,7 +126,14 @@ test('a choice keeps its spelling if it is quoted or is no JSON number', () => {
 describe('a flag given twice counts twice or is refused', () => {
   const commands = () => {
     const program = new Command().exitOverride();
-    for (const add of [addMinimizeCommands, addFitCommand, addSolveCommand, addBenchCommand, addDemoCommand, addWorkerCommand])
+    for (const add of [
+      addMinimizeCommands,
+      addFitCommand,
+      addSolveCommand,
+      addBenchCommand,
+      addDemoCommand,
+      addWorkerCommand,
+    ])
       add(program);
     program.commands.forEach(refuseRepeats);
     return program.commands;

@@ -28,7 +28,16 @@ test.each([
     `#!/bin/sh\n[ -e "$1" ] || { : > "$1"; echo 7; exit; }\nsleep 60 &\necho $$ $! > "$1"\nwait\n`,
     0o755,
   );
-  const flags = ['--command', `${program} ${pids}`, '--bounds=0:1', '-m', 'de', '--journal', journal, '--json'];
+  const flags = [
+    '--command',
+    `${program} ${pids}`,
+    '--bounds=0:1',
+    '-m',
+    'de',
+    '--journal',
+    journal,
+    '--json',
+  ];
   const run = spawn(process.execPath, [CLI, 'minimize', ...flags]);
   const listed = () => (existsSync(pids) && readFileSync(pids, 'utf8').match(/\d+/g)) || [];
   await expect.poll(listed, { timeout: 60_000 }).toHaveLength(2);
@@ -43,12 +52,19 @@ test.each([
 test('where the system is Windows, a .cmd file runs through the command interpreter, and its arguments stay text', () => {
   const log = join(scratch, 'interpreter.log');
   const interpreter = scratchFile('interpreter', `#!/bin/sh\nprintf '%s\\n' "$*" > ${log}\necho 3\n`, 0o755);
-  const pretence = scratchFile('windows.mjs', "Object.defineProperty(process, 'platform', { value: 'win32' });");
+  const pretence = scratchFile(
+    'windows.mjs',
+    "Object.defineProperty(process, 'platform', { value: 'win32' });",
+  );
   const command = `${scratchFile('model.cmd', '@echo 3')} "a & b"`;
   const flags = ['--command', command, '--bounds=0:1', '-m', 'random', '--max-evaluations', '1', '--json'];
-  const output = execFileSync(process.execPath, ['--import', pathToFileURL(pretence), CLI, 'minimize', ...flags], {
-    env: { ...process.env, comspec: interpreter },
-  });
+  const output = execFileSync(
+    process.execPath,
+    ['--import', pathToFileURL(pretence), CLI, 'minimize', ...flags],
+    {
+      env: { ...process.env, comspec: interpreter },
+    },
+  );
   expect(JSON.parse(output).value).toBe(3);
   expect(readFileSync(log, 'utf8')).toMatch(/\/c "".*model\.cmd" "a & b""$/m);
 });

@@ -126,7 +126,10 @@ test('a Redis that stops, or is not there, is named', async () => {
 test.each(['SIGINT', 'SIGTERM'])('%s to one worker and its children hands its runs back', async (signal) => {
   const name = `back-${signal}`;
   const stuck = 'export default () => { console.error(`${process.pid}`); for (;;); };';
-  const [leaving, queue] = await Promise.all([startWorker(name, stuck), connectQueue({ redis, queue: name })]);
+  const [leaving, queue] = await Promise.all([
+    startWorker(name, stuck),
+    connectQueue({ redis, queue: name }),
+  ]);
   const many = { ...options, runs: 2 };
   const spread = queue.minimizeMany(many);
   const [said] = await once(leaving.stderr, 'data');
@@ -135,15 +138,24 @@ test.each(['SIGINT', 'SIGTERM'])('%s to one worker and its children hands its ru
   for (const pid of [child, leaving.pid]) process.kill(pid, signal);
   expect((await once(leaving, 'exit'))[0]).toBe(0);
   const observer = new Queue(name, { connection: { url: redis } });
-  expect(await observer.getJobCounts('waiting', 'active', 'failed')).toMatchObject({ waiting: 2, active: 0, failed: 0 });
+  expect(await observer.getJobCounts('waiting', 'active', 'failed')).toMatchObject({
+    waiting: 2,
+    active: 0,
+    failed: 0,
+  });
   await startWorker(name, `export default ${bowl};`);
-  expect((await spread).results.map(timeless)).toEqual((await minimizeMany(bowl, many)).results.map(timeless));
+  expect((await spread).results.map(timeless)).toEqual(
+    (await minimizeMany(bowl, many)).results.map(timeless),
+  );
   await Promise.all([queue.close(), observer.close()]);
 });
 
 test('SIGHUP to a worker alone ends the process of its run', async () => {
   const stuck = 'export default () => { console.error(`${process.pid}`); for (;;); };';
-  const [worker, queue] = await Promise.all([startWorker('hup', stuck), connectQueue({ redis, queue: 'hup' })]);
+  const [worker, queue] = await Promise.all([
+    startWorker('hup', stuck),
+    connectQueue({ redis, queue: 'hup' }),
+  ]);
   const spread = expect(queue.minimizeMany({ ...options, runs: 1 })).rejects.toThrow(/closed/);
   const [said] = await once(worker.stderr, 'data');
   worker.kill('SIGHUP');

@@ -177,8 +177,13 @@ class Reader implements Complaints {
     const { column } = first;
     const header = this.table.headers[column];
     if (first.kind === 'a number') {
-      if (DATE_HEADER.test(header) && plain.every((days) => !(days < SERIAL_DATES.min || days > SERIAL_DATES.max)))
-        warnings.push(`Column ${quote(header)} seems to hold a spreadsheet's days since 1900. They are read as they are, not as days since the earliest.`);
+      if (
+        DATE_HEADER.test(header) &&
+        plain.every((days) => !(days < SERIAL_DATES.min || days > SERIAL_DATES.max))
+      )
+        warnings.push(
+          `Column ${quote(header)} seems to hold a spreadsheet's days since 1900. They are read as they are, not as days since the earliest.`,
+        );
       return plain;
     }
     if (first.kind === 'a percentage') {

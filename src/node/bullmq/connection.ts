@@ -52,7 +52,10 @@ export async function reach(redis: string): Promise<Connection> {
     await client.ping();
     // A hosted Redis may deny INFO, which ioredis and BullMQ each call as they connect.
     const hasInfo = await client.info('server').then(Boolean, () => false);
-    return { bullmq, options: { connection: { url: redis, enableReadyCheck: hasInfo }, skipVersionCheck: !hasInfo } };
+    return {
+      bullmq,
+      options: { connection: { url: redis, enableReadyCheck: hasInfo }, skipVersionCheck: !hasInfo },
+    };
   } catch (cause) {
     const why = messageOf(reason ?? cause) || 'connection refused';
     throw new SwarmoptError('queue', `Redis at ${hostOf(redis)} can't be reached: ${why}.`, { cause });

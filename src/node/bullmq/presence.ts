@@ -9,7 +9,8 @@ const LIFETIME_MS = 4000;
 export async function announce(worker: Worker<string, string>): Promise<() => void> {
   const redis = await worker.getBackend().client;
   // One that fails is made up for by the next.
-  const renew = (): Promise<unknown> => redis.set(worker.toKey(KEY), '1', { PX: LIFETIME_MS }).catch(() => {});
+  const renew = (): Promise<unknown> =>
+    redis.set(worker.toKey(KEY), '1', { PX: LIFETIME_MS }).catch(() => {});
   await renew();
   const timer = setInterval(renew, RENEWAL_MS).unref();
   return () => clearInterval(timer);

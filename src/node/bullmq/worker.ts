@@ -36,10 +36,7 @@ const checkOptions = record({
 });
 
 /** The work is done off this thread, which must stay free to tell Redis that it is alive. */
-export async function startWorker(
-  modulePath: string,
-  options: WorkerOptions,
-): Promise<QueueWorker> {
+export async function startWorker(modulePath: string, options: WorkerOptions): Promise<QueueWorker> {
   const { redis, queue, concurrency, timeout } = checkOptions(options, '');
   await loadObjectiveModule(modulePath);
   const { bullmq, options: connection } = await reach(redis);

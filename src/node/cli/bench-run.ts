@@ -2,10 +2,10 @@
 import { accessSync, constants, existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { arch, availableParallelism, cpus, type } from 'node:os';
 import { dirname, resolve } from 'node:path';
-import { toCsv } from '../../../bench/runner/csv.js';
-import { checkFileSize, readReport, toJson } from '../../../bench/runner/files.js';
-import type { Report } from '../../../bench/runner/report.js';
-import { type Host, runSweep } from '../../../bench/runner/sweep.js';
+import { toCsv } from '../../bench/csv.js';
+import { checkFileSize, readReport, toJson } from '../../bench/files.js';
+import type { Report } from '../../bench/report.js';
+import { type Host, runSweep } from '../../bench/sweep.js';
 import { messageOf, SwarmoptError } from '../../errors.js';
 import { findAdapter } from '../dawn.js';
 import { type BenchFlags, flagName, settingsOf } from './bench-settings.js';

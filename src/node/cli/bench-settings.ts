@@ -1,13 +1,6 @@
 /** From the flags of `swarmopt bench` to the settings of a sweep. */
-import { TYPED } from '../../../bench/runner/problems.js';
-import {
-  checkSettings,
-  FULL,
-  QUICK,
-  readNames,
-  readNumbers,
-  type Settings,
-} from '../../../bench/runner/settings.js';
+import { TYPED } from '../../bench/problems.js';
+import { checkSettings, FULL, QUICK, readNames, readNumbers, type Settings } from '../../bench/settings.js';
 import { SwarmoptError } from '../../errors.js';
 import { badFlag, boundsFlag } from './flags.js';
 

@@ -5,13 +5,13 @@ import {
   populationFindings,
   speedFindings,
   verificationFinding,
-} from '../../../bench/runner/findings.js';
-import { qualityRows } from '../../../bench/runner/quality-summary.js';
-import type { Report } from '../../../bench/runner/report.js';
-import { sharedSubjects, speedRows } from '../../../bench/runner/speed-summary.js';
-import { groupBy } from '../../../bench/runner/statistics.js';
-import * as tables from '../../../bench/runner/tables.js';
-import { machineName, problemName, subjectName } from '../../../bench/runner/wording.js';
+} from '../../bench/findings.js';
+import { qualityRows } from '../../bench/quality-summary.js';
+import type { Report } from '../../bench/report.js';
+import { sharedSubjects, speedRows } from '../../bench/speed-summary.js';
+import { groupBy } from '../../bench/statistics.js';
+import * as tables from '../../bench/tables.js';
+import { machineName, problemName, subjectName } from '../../bench/wording.js';
 
 /** Text from a file must not be able to steer the terminal. */
 export function printable(text: string): string {

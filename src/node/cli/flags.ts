@@ -40,7 +40,8 @@ export function refuseRepeats(command: Command): void {
     if (parse === collect || parse === collectNames) continue;
     command.on(`option:${option.name()}`, () => {
       const earlier = given.get(option.attributeName());
-      if (earlier === option.long) throw new SwarmoptError('invalid-option', `${earlier} is given twice. Give it once.`);
+      if (earlier === option.long)
+        throw new SwarmoptError('invalid-option', `${earlier} is given twice. Give it once.`);
       if (earlier) throw new SwarmoptError('invalid-option', `Give ${earlier} or ${option.long}, not both.`);
       given.set(option.attributeName(), option.long);
     });

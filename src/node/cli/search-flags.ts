@@ -46,7 +46,10 @@ export function addSearchFlags(command: Command): Command {
     for (const [flag, description] of flags)
       command.option(flag, description, numberFlag(flag.split(' ')[0]));
   }
-  return command.optionsGroup('Output:').option('--checkpoint <file>', 'save the run here as it goes; the same command resumes from it').option('--json', 'print the result alone, as JSON');
+  return command
+    .optionsGroup('Output:')
+    .option('--checkpoint <file>', 'save the run here as it goes; the same command resumes from it')
+    .option('--json', 'print the result alone, as JSON');
 }
 
 /** Adds the methods' names to the help of each command that takes one. They load only when help is asked for. */

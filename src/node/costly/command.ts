@@ -31,7 +31,10 @@ export function commandRemote([program, ...args]: string[], timeoutSeconds: numb
   function evaluate(x: unknown): Promise<number> {
     return new Promise((resolve, reject) => {
       // On Windows, a hidden console of its own is what keeps Ctrl-C from the program.
-      const child = spawn(program, args, { detached: HAS_GROUPS, windowsHide: true }) as ChildProcessWithoutNullStreams;
+      const child = spawn(program, args, {
+        detached: HAS_GROUPS,
+        windowsHide: true,
+      }) as ChildProcessWithoutNullStreams;
       running.add(child);
       const [output, complaints] = [tailOf(child.stdout), tailOf(child.stderr)];
       const fail = (why: string): void =>

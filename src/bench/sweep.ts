@@ -1,5 +1,6 @@
 /** Runs a sweep, for the page and the terminal alike. */
-import { type BackendInfo, createOptimizer, listBackends } from 'swarmopt';
+import { messageOf } from '../errors.js';
+import { type BackendInfo, createOptimizer, listBackends } from '../index.js';
 import manifest from '../../package.json';
 import { measureCopy } from './copy.js';
 import { Gpu } from './gpu.js';
@@ -11,7 +12,7 @@ import type { Backend, Settings } from './settings.js';
 import { measureSpeed } from './speed.js';
 import { rounded, type Trial } from './trial.js';
 import { verify } from './verify.js';
-import { backendName, isSoftware, members, messageOf, problemName, subjectName } from './wording.js';
+import { backendName, isSoftware, members, problemName, subjectName } from './wording.js';
 
 /** What differs between a page and a terminal. */
 export interface Host extends Pick<Report['machine'], 'runtime' | 'processor' | 'threads'> {

@@ -1,7 +1,6 @@
 /** What a sweep measures, and the two sweeps that are ready-made. */
-import { SwarmoptError } from 'swarmopt';
+import { messageOf, SwarmoptError } from '../errors.js';
 import * as is from './shapes.js';
-import { messageOf } from './wording.js';
 
 export const PARTS = ['verification', 'speed', 'quality'] as const;
 export const BACKENDS = ['webgpu', 'gpujs', 'wasm', 'cpu'] as const;

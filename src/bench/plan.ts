@@ -1,5 +1,5 @@
 /** From settings to the cases of a sweep, and the reasons for leaving one out. */
-import { type BackendInfo, SwarmoptError } from 'swarmopt';
+import { type BackendInfo, SwarmoptError } from '../index.js';
 import { TYPED } from './problems.js';
 import type { Case, Report, Subject } from './report.js';
 import { type Part, PARTS, type Settings } from './settings.js';

@@ -1,9 +1,8 @@
 /** Saving results, and reading them back from a file that may be anything. */
-import { SwarmoptError } from 'swarmopt';
+import { messageOf, SwarmoptError } from '../errors.js';
 import { FORMAT, type Report, reportShape, VERSION } from './report.js';
 import { PARTS } from './settings.js';
 import { isObject, oneOf } from './shapes.js';
-import { messageOf } from './wording.js';
 
 const MOST_MIB = 64;
 

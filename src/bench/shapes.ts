@@ -1,5 +1,5 @@
 /** Checks of untrusted JSON. Each returns a clean copy, or throws naming the place and the value. */
-import { SwarmoptError } from 'swarmopt';
+import { SwarmoptError } from '../errors.js';
 
 export type Shape<T> = (value: unknown, place: string) => T;
 

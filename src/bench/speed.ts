@@ -1,5 +1,5 @@
 /** Times one case. Each `step` resolves only once the device has finished and reported its best point. */
-import type { Optimizer } from 'swarmopt';
+import type { Optimizer } from '../index.js';
 import type { Case, SpeedCase } from './report.js';
 import { rounded, type Trial, UNSTOPPED } from './trial.js';
 

@@ -1,5 +1,5 @@
 /** What every kind of measurement is given. */
-import type { Optimizer, Options } from 'swarmopt';
+import type { Optimizer, Options } from '../index.js';
 import type { Gpu } from './gpu.js';
 import type { Problem } from './problems.js';
 import type { Settings } from './settings.js';

@@ -1,5 +1,5 @@
 /** Runs a kernel and the CPU reference from one seed, and compares them member by member. */
-import type { Optimizer } from 'swarmopt';
+import type { Optimizer } from '../index.js';
 import type { Problem } from './problems.js';
 import type { Case, Check } from './report.js';
 import { spreadOf } from './statistics.js';

@@ -1,5 +1,5 @@
 /** The problems that a sweep can name. */
-import { compileObjective, type Objective, SwarmoptError } from 'swarmopt';
+import { compileObjective, type Objective, SwarmoptError } from '../index.js';
 import {
   ackley,
   bbob,
@@ -10,7 +10,7 @@ import {
   schwefel,
   sphere,
   type TestProblem,
-} from 'swarmopt/functions';
+} from '../functions/index.js';
 import type { Settings } from './settings.js';
 
 export const TYPED = 'typed';

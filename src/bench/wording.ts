@@ -1,11 +1,9 @@
 /** Figures and names as the page and the terminal both show them. */
 import type { Case, Report, Subject } from './report.js';
 
-export const NONE = '–';
+export { messageOf } from '../errors.js';
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
+export const NONE = '–';
 
 export function count(value: number): string {
   return Math.round(value).toLocaleString('en-US');
