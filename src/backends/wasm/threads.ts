@@ -34,6 +34,8 @@ const MOST_OFFERED = 0x7fff;
 const SPINS = 20_000;
 /** Starting a worker holds this thread for milliseconds, and helps only tens of milliseconds later. */
 const PATIENCE_MS = 20;
+/** On a busy machine a worker may be paused with a chunk in hand. After losing this much so, none is asked for a while. */
+const [MOST_LOST_MS, REST_MS] = [4, 100];
 
 /** Text, so that neither a bundler nor a minifier has a part in it. */
 const WORKER = `({ kernel, objective, memory, control, scratch }) => {
@@ -75,8 +77,10 @@ class ThreadPool {
   private workers: Thread[] = [];
   private engaged: { job: Job; control: Int32Array; sleeps: boolean } | undefined;
   private seen = new WeakSet<WebAssembly.Memory>();
-  /** The time spent alone on work that could have been shared. */
-  private aloneMs = 0;
+  /** How much longer to do alone the work that could be shared. */
+  private aloneMs = PATIENCE_MS;
+  /** What sharing has saved lately. */
+  private savedMs = 0;
   private isRefused = false;
 
   /** How many threads could share a memory here, the calling one included. */
@@ -87,12 +91,12 @@ class ThreadPool {
   /** Runs at least one of the pending chunks, and no more once `deadline` has passed. */
   work(job: Job, phase: Phase, pending: Pending, deadline: number): void {
     const couldShare = job.scratches.length > 1 && pending.end - pending.first > 1 && !this.isRefused;
-    if (couldShare && this.aloneMs >= PATIENCE_MS) return this.share(job, phase, pending, deadline);
+    if (couldShare && this.aloneMs <= 0) return this.share(job, phase, pending, deadline);
     const began = couldShare ? performance.now() : 0;
-    const end = couldShare ? Math.min(deadline, began + PATIENCE_MS) : deadline;
+    const end = couldShare ? Math.min(deadline, began + this.aloneMs) : deadline;
     do runChunk(job, phase, pending.first++);
     while (pending.first < pending.end && performance.now() < end);
-    if (couldShare) this.aloneMs += performance.now() - began;
+    if (couldShare) this.aloneMs -= performance.now() - began;
   }
 
   /** Sends the workers away from `job`, if they are on it. */
@@ -112,7 +116,7 @@ class ThreadPool {
     this.seen = new WeakSet();
     this.dismiss(this.engaged?.job);
     for (const worker of this.workers.splice(0)) worker.terminate();
-    this.aloneMs = 0;
+    this.aloneMs = PATIENCE_MS;
   }
 
   private engage(job: Job): NonNullable<ThreadPool['engaged']> {
@@ -143,12 +147,13 @@ class ThreadPool {
     Atomics.store(control, DONE, 0);
     Atomics.store(control, OFFER, offered << 16);
     Atomics.notify(control, OFFER);
-    let [own, helped] = [0, 0];
+    const began = performance.now();
+    let [own, helped, now] = [0, 0, began];
     try {
       for (let offer; (offer = Atomics.load(control, OFFER)) >> 16 > own;) {
         if (Atomics.compareExchange(control, OFFER, offer, offer + 1) !== offer) continue;
         runChunk(job, phase, first + own++);
-        if (performance.now() >= deadline) break;
+        if ((now = performance.now()) >= deadline) break;
       }
     } finally {
       helped = offered - (Atomics.exchange(control, OFFER, 0) >> 16);
@@ -159,6 +164,14 @@ class ThreadPool {
     this.helped += helped;
     pending.first += own;
     pending.end -= helped;
+    if (own > 0 && helped > 0) this.account(((now - began) / own) * helped - (performance.now() - now));
+  }
+
+  private account(savedMs: number): void {
+    this.savedMs = Math.min(this.savedMs + savedMs, REST_MS / 4);
+    if (this.savedMs > -MOST_LOST_MS) return;
+    this.savedMs = 0;
+    this.aloneMs = REST_MS;
   }
 }
 

@@ -57,9 +57,13 @@ export function repeatWhile(tests: readonly Code[], body: Code): Code {
   return [BLOCK, VALUE_TYPES.none, leaveOnFailure(0), rounds, END];
 }
 
-function flatten(code: Code, bytes: number[] = []): number[] {
-  if (typeof code === 'number') bytes.push(code);
-  else for (const part of code) flatten(part, bytes);
+/** It runs before the engine has optimised it, when a plain loop is several times as quick as `for…of`. */
+function flatten(code: readonly Code[], bytes: number[] = []): number[] {
+  for (let i = 0; i < code.length; i++) {
+    const part = code[i];
+    if (typeof part === 'number') bytes.push(part);
+    else flatten(part, bytes);
+  }
   return bytes;
 }
 
@@ -67,12 +71,10 @@ const list = (items: readonly Code[]): Code => [unsigned(items.length), items];
 const text = (name: string): Code => list([...name].map((letter) => letter.charCodeAt(0)));
 const typeList = (types: readonly ValueType[]): Code => list(types.map((type) => VALUE_TYPES[type]));
 
-function sized(code: Code): Code {
-  const bytes = flatten(code);
-  return [unsigned(bytes.length), bytes];
+function section(id: number, items: readonly Code[]): Code {
+  const bytes = flatten([list(items)]);
+  return [id, unsigned(bytes.length), bytes];
 }
-
-const section = (id: number, items: readonly Code[]): Code => [id, sized(list(items))];
 
 interface FunctionType {
   parameters: readonly ValueType[];
@@ -138,16 +140,18 @@ export class ModuleWriter {
     const limits = sharedMemory ? [0x03, 1, unsigned(MOST_PAGES)] : [0x00, 1];
     const locals = list(this.locals.map((type) => [1, VALUE_TYPES[type]]));
     const run = unsigned(imports.length);
-    return Uint8Array.from(
-      flatten([
-        [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
-        section(1, types),
-        section(2, [...functions, [text('env'), text('memory'), 0x02, limits]]),
-        section(3, [run]),
-        section(6, this.globals),
-        section(7, [[text('run'), 0x00, run]]),
-        section(10, [sized([locals, body, END])]),
-      ]),
-    );
+    // The code is most of a module, so it is flattened only once.
+    const code = flatten([locals, body, END]);
+    const codeHead = flatten([1, unsigned(code.length)]);
+    const head = flatten([
+      [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+      section(1, types),
+      section(2, [...functions, [text('env'), text('memory'), 0x02, limits]]),
+      section(3, [run]),
+      section(6, this.globals),
+      section(7, [[text('run'), 0x00, run]]),
+      [10, unsigned(codeHead.length + code.length), codeHead],
+    ]);
+    return new Uint8Array(head.concat(code));
   }
 }

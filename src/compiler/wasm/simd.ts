@@ -111,6 +111,7 @@ class Emitter implements Lanes {
   private readonly uniformity: Uniformity;
   private readonly local: (id: number) => number;
   private readonly pool = new Map<string, number>();
+  private readonly constants: Record<string, Code> = {};
   private readonly prologue: Code[] = [];
   /** The locals of `twice`, which each statement uses afresh. */
   private readonly kept = {
@@ -178,7 +179,7 @@ class Emitter implements Lanes {
 
   readonly vector = (node: Expression): Vector => {
     if (node.kind === 'constant') {
-      const code = this.pooled(wordsOf(node, this.floatType));
+      const code = (this.constants[`${node.type}${Object.is(node.value, -0) ? '-0' : node.value}`] ??= this.pooled(wordsOf(node, this.floatType)));
       return this.parts(node.type, () => code);
     }
     if (node.kind === 'element') return this.load(node);
@@ -319,7 +320,7 @@ class Emitter implements Lanes {
 
   private block(nodes: Statement[]): Code {
     return nodes.map((node) => {
-      for (const kept of Object.values(this.kept)) kept.used = 0;
+      this.kept.i32.used = this.kept.v128.used = 0;
       if (node.kind === 'assign') return this.assign(node, node.id, node.value);
       if (node.kind === 'store') return this.store(node);
       if (node.kind === 'if') return this.branch(node);

@@ -5,12 +5,10 @@ import type { Addressed } from './addresses.js';
 
 type Variables = Set<number>;
 
-function addReads(nodes: Expression[], reads: Variables): Variables {
-  for (const node of nodes) {
-    if (node.kind === 'variable') reads.add(node.id);
-    else addReads(childrenOf(node), reads);
-  }
-  return reads;
+function addReads(node: Expression | undefined, reads: Variables): void {
+  if (!node || node.kind === 'constant') return;
+  if (node.kind === 'variable') reads.add(node.id);
+  else childrenOf(node).forEach((child) => addReads(child, reads));
 }
 
 /**
@@ -19,26 +17,39 @@ function addReads(nodes: Expression[], reads: Variables): Variables {
  */
 function liveForIdleLanes(body: Statement[]): Map<Statement[], Variables> {
   const waiting = new Map<Statement[], Variables>();
+  /** For each loop's body, what a round reads before it has assigned it. */
+  const carried = new Map<Statement[], Variables>();
 
-  /** The variables live before `block`, given those live after it. */
-  function liveBefore(block: Statement[], after: Variables, record: boolean): Variables {
-    const live = new Set(after);
-    const include = (more: Variables): void => more.forEach((id) => live.add(id));
-    for (const node of block.toReversed()) {
+  /** Turns the variables live after `block` into those live before it. */
+  function liveBefore(block: Statement[], live: Variables, record: boolean): Variables {
+    const include = (id: number): unknown => live.add(id);
+    for (let i = block.length - 1; i >= 0; i--) {
+      const node = block[i];
       if (node.kind === 'assign') {
         live.delete(node.id);
+        addReads(node.value, live);
+      } else if (node.kind === 'store') {
+        addReads(node.index, live);
+        addReads(node.value, live);
       } else if (node.kind === 'if') {
-        const [ifTrue, ifFalse] = blocksOf(node).map((inner) => liveBefore(inner, live, record));
-        if (record) waiting.set(node.whenTrue, ifFalse).set(node.whenFalse, new Set(live));
-        live.clear();
-        [ifTrue, ifFalse].forEach(include);
-      } else if (node.kind !== 'store') {
+        const ifFalse = liveBefore(node.whenFalse, new Set(live), record);
+        if (record) waiting.set(node.whenTrue, ifFalse);
+        if (record && node.whenFalse.length > 0) waiting.set(node.whenFalse, new Set(live));
+        liveBefore(node.whenTrue, live, record);
+        ifFalse.forEach(include);
+        addReads(node.test, live);
+      } else {
         if (record) waiting.set(node.body, new Set(live));
-        include(addReads(node.test ? [node.test] : [], liveBefore(node.body, new Set(), false)));
-        if (record) liveBefore(node.body, live, true);
-        if (node.kind === 'for') live.delete(node.counter);
+        if (!carried.has(node.body)) carried.set(node.body, liveBefore(node.body, new Set(), false));
+        carried.get(node.body)!.forEach(include);
+        addReads(node.test, live);
+        if (record && node.body.some((inner) => 'body' in inner || inner.kind === 'if'))
+          liveBefore(node.body, new Set(live), true);
+        if (node.kind !== 'for') continue;
+        live.delete(node.counter);
+        addReads(node.from, live);
+        addReads(node.to, live);
       }
-      addReads(node.kind === 'for' ? [node.from, node.to] : expressionsOf(node), live);
     }
     return live;
   }
@@ -72,11 +83,10 @@ export class Uniformity {
 
   varies(node: Expression): boolean {
     if (node.kind === 'variable') return this.varying.has(node.id);
+    if (node.kind === 'constant') return false;
     let varies = this.known.get(node);
     if (varies === undefined) {
-      varies =
-        (node.kind === 'element' && this.tiles.has(node.array)) ||
-        childrenOf(node).some((child) => this.varies(child));
+      varies = (node.kind === 'element' && this.tiles.has(node.array)) || childrenOf(node).some(this.varies, this);
       this.known.set(node, varies);
     }
     return varies;
@@ -90,17 +100,23 @@ export class Uniformity {
 
   /** `spared` has an entry for each divergent statement around `block`. */
   private spread(block: Statement[], spared: Variables[]): void {
-    for (const node of block) {
-      if (node.kind === 'assign' || node.kind === 'for') {
-        const [id, value] = node.kind === 'for' ? [node.counter, node.from] : [node.id, node.value];
-        if (spared.some((live) => live.has(id))) this.masked.add(node);
-        if (this.masked.has(node) || this.varies(value)) this.varying.add(id);
-      } else if (node.kind === 'store' && this.layouts[node.array] === 'local') {
-        if (spared.length > 0 || this.diverges(node)) this.tiles.add(node.array);
+    block.forEach((node) => {
+      if (node.kind === 'store') {
+        const isLocal = this.layouts[node.array] === 'local';
+        if (isLocal && (spared.length > 0 || this.diverges(node))) this.tiles.add(node.array);
+        return;
       }
-      for (const inner of blocksOf(node)) {
-        this.spread(inner, this.diverges(node) ? [...spared, this.waiting.get(inner)!] : spared);
-      }
-    }
+      if (node.kind === 'assign') return this.assign(node, node.id, node.value, spared);
+      if (node.kind === 'for') this.assign(node, node.counter, node.from, spared);
+      blocksOf(node).forEach((inner) =>
+        this.spread(inner, this.diverges(node) ? [...spared, this.waiting.get(inner)!] : spared),
+      );
+    });
+  }
+
+  private assign(node: Statement, id: number, value: Expression, spared: Variables[]): void {
+    const isMasked = spared.some((live) => live.has(id));
+    if (isMasked) this.masked.add(node);
+    if (!this.varying.has(id) && (isMasked || this.varies(value))) this.varying.add(id);
   }
 }
