@@ -178,6 +178,46 @@ describe('threads', () => {
     while (threadPool.helped === helped);
   });
 
+  test.each(['single', 'double'])(
+    'one tile shares its long sums, and ends as on one thread, in %s',
+    async (precision) => {
+      vi.spyOn(platform, 'countThreads').mockReturnValue(3);
+      // The second sum needs the first, and the largest term and a count are totals too.
+      const objective = ([a, b], { rows }) => {
+        let [mean, spread, largest, count] = [0, 1, 0, 0];
+        for (const row of rows) mean += Math.sin(a * row) / rows.length;
+        for (const row of rows) {
+          const gap = Math.abs(Math.cos(b * row) - mean);
+          spread += gap;
+          largest = Math.max(largest, gap * row);
+          if (row > 0.25) count++;
+        }
+        return spread / count + largest;
+      };
+      const data = { rows: Array.from({ length: 10_007 }, (_, i) => (i % 97) / 50) };
+      const options = {
+        ...unending,
+        method: 'de',
+        dimensions: 2,
+        population: 4,
+        maxIterations: 12,
+        data,
+        precision,
+      };
+      await compareSteps(objective, options, { steps: 1, tolerance: precision === 'single' ? 2e-6 : 1e-12 });
+      const stateOn = async (threads) => {
+        const optimizer = await createOptimizer(objective, { ...options, threads });
+        await optimizer.step(12);
+        const state = await optimizer.inspect();
+        optimizer.dispose();
+        return state;
+      };
+      const [expected, helped] = [await stateOn(1), threadPool.helped];
+      do expect(await stateOn(3)).toEqual(expected);
+      while (threadPool.helped < helped + 20);
+    },
+  );
+
   test('workers end once the memory that they worked on is let go', async () => {
     vi.spyOn(platform, 'countThreads').mockReturnValue(4);
     const start = vi.spyOn(platform, 'startThread');
@@ -218,8 +258,8 @@ describe('resources', () => {
     const [compile, dismiss] = [vi.spyOn(WebAssembly, 'compile'), vi.spyOn(threadPool, 'dismiss')];
     for (let i = 0; i < 500; i++) expect(outcome(await minimize('x1^2 + x2', small))).toEqual(first);
     expect(compile).not.toHaveBeenCalled();
-    expect(new Set(dismiss.mock.calls.map(([job]) => job)).size).toBe(500);
-    expect(new Set(dismiss.mock.calls.map(([job]) => job.memory)).size).toBeLessThanOrEqual(8);
+    expect(dismiss.mock.calls.length).toBeGreaterThanOrEqual(500);
+    expect(new Set(dismiss.mock.calls.map(([memory]) => memory)).size).toBeLessThanOrEqual(8);
   });
 
   test('20 runs at once each end as they do alone', async () => {

@@ -15,12 +15,17 @@ import {
 import { chooseScore, KernelBuilder, type Score } from './builder.js';
 import type { Accept, Kernel, Steps } from './kernel.js';
 import type { Source } from './objective.js';
-import { BEFORE, CONCLUDE, MOVE, type Schedule, scheduleOf } from './schedule.js';
+import { BEFORE, CONCLUDE, MOVE, type Schedule, scheduleOf, SLICE } from './schedule.js';
 import { type Block, type Field, type NumberType, SLOT_BYTES, type View } from './storage.js';
 import { subkey } from './stream.js';
 
 /** The slots that the engine and the kernel share: one header, and a record for each run. */
-export const HEADER = { sweepFrom: 0, sweepTo: 1, sweepsLeft: 2, faultyMember: 3, slots: 4 };
+// prettier-ignore
+export const HEADER = {
+  sweepFrom: 0, sweepTo: 1, sweepsLeft: 2, faultyMember: 3,
+  // The addresses for the evaluation whose slices the threads are sharing.
+  sharedTile: 4, sharedRunData: 5, sharedTotals: 6, slots: 8,
+};
 // prettier-ignore
 export const RECORD = {
   key: 0, given: 1, iteration: 2, slack: 3, progress: 4, moving: 5,
@@ -58,6 +63,8 @@ class Assembler {
   private readonly parameters: Record<keyof Assembler['late'] | 'tiles' | 'rowBytes', Expression>;
   private readonly memory: Record<'header' | 'records' | 'runData', Block>;
   private readonly recordAt: Variable;
+  /** It follows the kernel's own. */
+  private readonly objectiveScratch: Expression;
   /** What a tile does in an iteration besides evaluating. */
   private readonly move: Statement[] = [];
 
@@ -89,19 +96,30 @@ class Assembler {
       });
     }
     this.recordAt = builder.declare('int');
+    this.objectiveScratch = add(
+      builder.scratch,
+      builder.parameter(() => builder.scratchBytes, 'int'),
+    );
   }
 
   assemble(mostThreads: number): Assembly {
     const { builder, parameters, memory } = this;
     const [phases, from, to] = [0, 1, 2].map(() => builder.declare('int'));
     const includes = (phase: number): Expression => ne(op('bitAnd', phases, phase), 0);
-    builder.for(from, to, (unit) =>
+    const iterate = (unit: Expression): void =>
       this.inRun(select(eq(phases, MOVE), div(unit, parameters.blocks), unit), () => {
         if (this.steps.before)
           builder.if(and(includes(BEFORE), ne(builder.iteration, 0)), () => this.before());
         builder.if(includes(MOVE), () => this.moveBlock(unit));
         builder.if(includes(CONCLUDE), () => this.conclude());
-      }),
+      });
+    const [tileAt, runDataAt, totalsAt] = (['sharedTile', 'sharedRunData', 'sharedTotals'] as const).map(
+      (name) => this.header(name).get,
+    );
+    builder.if(
+      eq(phases, SLICE),
+      () => callKernel(builder, tileAt, runDataAt, this.objectiveScratch, totalsAt, from, to),
+      () => builder.for(from, to, iterate),
     );
     const { variables, arrays, prologue, body, regions, floatType, scratch, lane, runs, tiles } = builder;
     const program = {
@@ -225,11 +243,9 @@ class Assembler {
   private evaluate(): Score {
     const { builder, parameters } = this;
     const { scores, member, run } = builder;
-    const scratch = add(
-      builder.scratch,
-      builder.parameter(() => builder.scratchBytes, 'int'),
-    );
-    callKernel(builder, builder.tileAt, scratch, add(this.memory.runData.at, mul(run, parameters.rowBytes)));
+    const scratch = this.objectiveScratch;
+    const runDataAt = add(this.memory.runData.at, mul(run, parameters.rowBytes));
+    callKernel(builder, builder.tileAt, runDataAt, scratch, scratch, int(0), int(2 ** 31 - 1));
     const value = builder.define(scores.value);
     const violation = builder.isConstrained ? builder.define(scores.violation) : float(0);
     const isMoving = builder.define(lt(member, this.record('moving').get));

@@ -1,71 +1,23 @@
 /** Runs one stage in a WebAssembly memory. Each iteration, JavaScript sees one record for each run. */
-import { bindKernel, LANES } from '../../compiler/wasm/simd.js';
 import { SwarmoptError } from '../../errors.js';
 import type { PopulationState } from '../../methods/method.js';
 import { nextTurn, type Task } from '../../task.js';
-import { count } from '../../wording.js';
 import { type CompiledStage, type Engine, Fault, type Sampler } from '../backend.js';
 import { type Search, slackAt } from '../search.js';
-import { assemble, type Assembly, HEADER, RECORD } from './assemble.js';
-import type { KernelBuilder } from './builder.js';
-import type { Kernel } from './kernel.js';
-import { borrowMemory, largestMemory, MOST_BYTES, returnMemory } from './memory.js';
-import { moduleFor, objectiveModule } from './modules.js';
-import { objectiveScratchBytes } from './objective.js';
+import { type Assembly, HEADER, RECORD } from './assemble.js';
+import { returnMemory } from './memory.js';
 import { BEFORE, type Phase } from './schedule.js';
 import { type Numbers, RunState } from './state.js';
-import { SLOT_BYTES, wholeLines } from './storage.js';
+import { SLOT_BYTES } from './storage.js';
 import { type Job, runChunk, threadPool } from './threads.js';
 
 /** Work holds the thread for about this long at a time. */
-const SLICE_MS = 25;
+const TURN_MS = 25;
 /** The rounds of `before`'s sweeps in one call: about a millisecond. */
 const SWEEP_ROUNDS = 2 ** 17;
 const SLOT_INTS = SLOT_BYTES / Int32Array.BYTES_PER_ELEMENT;
 
-export async function openEngine(stage: CompiledStage, method: Kernel<unknown>): Promise<Engine> {
-  // All stages share memory if any could, or each module would be needed in two forms.
-  const shared = threadPool.size > 1;
-  const assembly = assemble(stage, method, Math.min(stage.threads ?? Infinity, threadPool.size));
-  const { builder, schedule } = assembly;
-  const room = wholeLines(builder.scratchBytes + objectiveScratchBytes(stage.program, builder.floatType));
-  if (builder.bytes + room > MOST_BYTES)
-    throw tooLarge(builder, room, MOST_BYTES, "the wasm back end's limit of");
-  const threads = Math.min(schedule.threads, Math.floor((MOST_BYTES - builder.bytes) / room));
-  const [objective, kernel] = await Promise.all([
-    objectiveModule(stage.program, builder.floatType, shared),
-    moduleFor(assembly.source, shared),
-  ]);
-  const bytes = builder.bytes + threads * room;
-  const memory = borrowMemory(bytes, shared);
-  if (!memory)
-    throw tooLarge(builder, threads * room, largestMemory(bytes, shared), 'what WebAssembly can get here,');
-  try {
-    const run = bindKernel(kernel, memory, bindKernel(objective, memory));
-    const scratches = Array.from({ length: threads }, (_, thread) => builder.bytes + thread * room);
-    return new WasmEngine(stage, assembly, { kernel, objective, memory, run, scratches });
-  } catch (error) {
-    returnMemory(memory);
-    throw error;
-  }
-}
-
-function tooLarge(builder: KernelBuilder, room: number, mostBytes: number, limit: string): SwarmoptError {
-  const { bytes, memberBytes, tiles, dimensions, runs, stage } = builder;
-  // The margin covers the rounding of each array's length.
-  const share = (0.999 * (mostBytes - (bytes - memberBytes) - room)) / memberBytes;
-  const members = Math.floor(share * tiles) * LANES;
-  const each = runs > 1 ? ` in each of ${count(runs)} runs` : '';
-  const otherwise =
-    mostBytes > 0 ? 'use fewer runs or less data' : "dispose of runs that are over, or use backend: 'cpu'";
-  return new SwarmoptError(
-    'limit-exceeded',
-    `A population of ${count(stage.setup.population)}${each} in ${count(dimensions)} dimensions takes ${count(bytes + room)} bytes, ` +
-      `past ${limit} ${count(mostBytes)}; ${members > 0 ? `at most ${count(members)} would fit` : otherwise}.`,
-  );
-}
-
-class WasmEngine implements Engine {
+export class WasmEngine implements Engine {
   private numbers: Numbers | undefined;
   /** The floats in a slot, and the indices of the header and the first record, in slots. */
   private readonly slotFloats: number;
@@ -99,7 +51,7 @@ class WasmEngine implements Engine {
   }
 
   *advance(iterations: number): Task<number> {
-    const end = (this.deadline = performance.now() + SLICE_MS);
+    const end = (this.deadline = performance.now() + TURN_MS);
     const { phases, job } = this;
     const { quickIterations } = this.assembly.schedule;
     let done = 0;
@@ -138,7 +90,7 @@ class WasmEngine implements Engine {
 
   dispose(): void {
     if (!this.numbers) return;
-    threadPool.dismiss(this.job);
+    threadPool.dismiss(this.job.memory);
     returnMemory(this.job.memory);
     this.numbers = undefined;
   }
@@ -220,7 +172,7 @@ class WasmEngine implements Engine {
   private *giveWay(): Task<void> {
     yield nextTurn();
     this.open();
-    this.deadline = performance.now() + SLICE_MS;
+    this.deadline = performance.now() + TURN_MS;
   }
 
   private checkFault(): void {

@@ -1,10 +1,10 @@
 import { constants, ModuleWriter, setLocal } from '../../compiler/wasm/binary.js';
 import { messageOf, SwarmoptError } from '../../errors.js';
 import type { Backend } from '../backend.js';
-import { openEngine } from './engine.js';
 import type { Kernel } from './kernel.js';
 import { KERNELS } from './kernels/index.js';
 import { borrowMemory, returnMemory } from './memory.js';
+import { openEngine } from './open.js';
 import { threadPool } from './threads.js';
 
 let trial: Promise<unknown> | undefined;

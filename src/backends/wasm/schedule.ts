@@ -1,12 +1,13 @@
 /** Cuts an iteration into chunks, each one call of the kernel. How it is cut never changes a result. */
-import { estimateCost } from '../../compiler/cost.js';
-import type { Program } from '../../compiler/ir.js';
 import { LANES } from '../../compiler/wasm/simd.js';
 import { clamp } from '../../problem/space.js';
 import type { CompiledStage } from '../backend.js';
+import { workloadOf } from './objective.js';
 
 /** The phases of an iteration, as bits. */
 export const [BEFORE, MOVE, CONCLUDE] = [1, 2, 4];
+/** Within a move: slices of one evaluation's sum. */
+export const SLICE = 8;
 
 /** One or more phases, over all runs or all blocks. */
 export interface Phase {
@@ -19,6 +20,8 @@ export interface Phase {
 
 export interface Schedule {
   threads: number;
+  /** Whether the threads share each evaluation, and not the phases. */
+  sharesSums: boolean;
   blockTiles: number;
   phases: Phase[];
   /** How many iterations are too quick to be worth a look at the clock. */
@@ -36,13 +39,6 @@ const MEMBER_COST = 100;
 /** A loop with no proven bound may run far longer than its estimate. */
 const UNBOUNDED_MARGIN = 16;
 
-const costs = new WeakMap<Program, number>();
-
-function costOf(program: Program): number {
-  if (!costs.has(program)) costs.set(program, estimateCost(program));
-  return costs.get(program)!;
-}
-
 function phaseOf(bits: number, units: number, unitCost: number, chunkCost: number): Phase {
   const chunkUnits = Math.max(Math.floor(chunkCost / unitCost), 1);
   return { bits, units, chunkUnits, chunks: Math.ceil(units / chunkUnits) };
@@ -53,10 +49,14 @@ export function scheduleOf(stage: CompiledStage, moveCost: number, mostThreads: 
   const { program, setup, searches, precision } = stage;
   const { population, space } = setup;
   const [runs, tiles] = [searches.length, Math.ceil(population / LANES)];
+  const { cost, sums } = workloadOf(program);
+  const sharesSums = sums.length > 0 && mostThreads > 1 && runs * tiles < CHUNKS_A_THREAD * mostThreads;
   const width = precision === 'double' ? 2 : 1;
-  const tileCost = width * (costOf(program) + moveCost + MEMBER_COST);
+  const tileCost = width * (cost + moveCost + MEMBER_COST);
   const total = runs * tiles * tileCost;
-  const threads = Math.floor(clamp(Math.min(total / SHORTEST_SHARE, runs * tiles), 1, mostThreads));
+  const threads = Math.floor(
+    clamp(Math.min(total / SHORTEST_SHARE, sharesSums ? Infinity : runs * tiles), 1, mostThreads),
+  );
   const longest = LONGEST_CHUNK / (program.fault ? UNBOUNDED_MARGIN : 1);
   const share = Math.max(total / (threads * CHUNKS_A_THREAD), SHORTEST_SHARE / 2);
   const chunkCost = threads > 1 ? Math.min(share, longest) : longest;
@@ -72,6 +72,7 @@ export function scheduleOf(stage: CompiledStage, moveCost: number, mostThreads: 
         ];
   return {
     threads,
+    sharesSums,
     blockTiles,
     phases,
     quickIterations: program.fault ? 1 : Math.ceil(LONGEST_CHUNK / total),

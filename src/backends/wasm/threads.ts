@@ -99,9 +99,9 @@ class ThreadPool {
     if (couldShare) this.aloneMs -= performance.now() - began;
   }
 
-  /** Sends the workers away from `job`, if they are on it. */
-  dismiss(job: Job | undefined): void {
-    if (!this.engaged || this.engaged.job !== job) return;
+  /** Sends the workers away from `memory`, if they are on it. */
+  dismiss(memory: WebAssembly.Memory | undefined): void {
+    if (!this.engaged || this.engaged.job.memory !== memory) return;
     Atomics.store(this.engaged.control, OFFER, -1);
     Atomics.notify(this.engaged.control, OFFER);
     this.engaged = undefined;
@@ -114,13 +114,13 @@ class ThreadPool {
   forget(memory: WebAssembly.Memory): void {
     if (!this.seen.has(memory)) return;
     this.seen = new WeakSet();
-    this.dismiss(this.engaged?.job);
+    this.dismiss(this.engaged?.job.memory);
     for (const worker of this.workers.splice(0)) worker.terminate();
     this.aloneMs = PATIENCE_MS;
   }
 
   private engage(job: Job): NonNullable<ThreadPool['engaged']> {
-    this.dismiss(this.engaged?.job);
+    this.dismiss(this.engaged?.job.memory);
     const control = new Int32Array(new SharedArrayBuffer(WORDS * Int32Array.BYTES_PER_ELEMENT));
     const { kernel, objective, memory, scratches } = job;
     this.seen.add(memory);

@@ -179,7 +179,8 @@ class Emitter implements Lanes {
 
   readonly vector = (node: Expression): Vector => {
     if (node.kind === 'constant') {
-      const code = (this.constants[`${node.type}${Object.is(node.value, -0) ? '-0' : node.value}`] ??= this.pooled(wordsOf(node, this.floatType)));
+      const code = (this.constants[`${node.type}${Object.is(node.value, -0) ? '-0' : node.value}`] ??=
+        this.pooled(wordsOf(node, this.floatType)));
       return this.parts(node.type, () => code);
     }
     if (node.kind === 'element') return this.load(node);

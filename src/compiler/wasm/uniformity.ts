@@ -86,7 +86,8 @@ export class Uniformity {
     if (node.kind === 'constant') return false;
     let varies = this.known.get(node);
     if (varies === undefined) {
-      varies = (node.kind === 'element' && this.tiles.has(node.array)) || childrenOf(node).some(this.varies, this);
+      varies =
+        (node.kind === 'element' && this.tiles.has(node.array)) || childrenOf(node).some(this.varies, this);
       this.known.set(node, varies);
     }
     return varies;
