@@ -3,10 +3,11 @@ import { SwarmoptError } from '../errors.js';
 import { quote } from '../wording.js';
 import { parseFormula } from './formula.js';
 import type { Program, Signature } from './ir.js';
-import { isNative, sourceOf } from './lower/parse.js';
 import { lowerProgram, type Piece } from './lower/program.js';
 import { optimise } from './optimise.js';
+import { isNative, sourceOf } from './outer/properties.js';
 
+export { throwsAt } from './fault.js';
 export { LOOP_FUEL } from './lower/context.js';
 
 /** A function, or text: a formula, a JavaScript function, or a function's body with a `return`. */
@@ -17,7 +18,7 @@ class ParserNeeded extends Error {}
 
 function kindOf(text: string): Piece['kind'] {
   // Comments and strings may hold any word.
-  const code = text.replace(/\/\*[^]*?(\*\/|$)|\/\/.*|'[^'\n]*'|"[^"\n]*"/g, ' ').trim();
+  const code = text.replace(/\/\*[^]*?(\*\/|$)|\/\/.*|'[^'\n]*'|"[^"\n]*"|`[^`\n$]*`/g, ' ').trim();
   const returns = /(?<![\w$.])return\b/.test(code);
   if (/^(async\s+)?function\b/.test(code))
     return returns && hasReturnOutsideBraces(code) ? 'body' : 'function';
@@ -46,24 +47,22 @@ function pieceOf(source: Source): Piece {
     const kind = kindOf(source);
     return kind === 'formula' ? formulaPiece(source) : { kind, text: source };
   }
-  if (typeof source !== 'function' || isNative(sourceOf(source)) || /^class\b/.test(sourceOf(source))) {
-    const what =
-      typeof source === 'function'
-        ? `${quote(source.name)}: it is a class, or built in, or bound, and has no source to read`
-        : quote(source);
+  const isUnreadable = (fn: Function): boolean => /^class\b/.test(sourceOf(fn)) || (isNative(sourceOf(fn)) && !fn.name.startsWith('bound '));
+  if (typeof source !== 'function' || isUnreadable(source)) {
+    const what = typeof source === 'function' ? `${quote(source.name)}: it is a class, or built in, and has no source to read` : quote(source);
     throw new SwarmoptError(
       'not-compilable',
       `Cannot compile ${what}. Write a plain function, (x, data) => ….`,
     );
   }
-  return { kind: 'function', text: sourceOf(source) };
+  return { kind: 'function', text: sourceOf(source), original: source };
 }
 
 /** A program with one output for each source. */
 export async function compile(sources: Source[], signature: Signature): Promise<Program> {
   const pieces = sources.map(pieceOf);
   try {
-    return optimise(
+    if (pieces.every(({ kind }) => kind === 'formula')) return optimise(
       lowerProgram(pieces, signature, () => {
         throw new ParserNeeded();
       }),

@@ -4,8 +4,9 @@ import type { Program, Signature } from '../compiler/ir.js';
 import { runFast } from '../compiler/wasm/scalar.js';
 import { SwarmoptError } from '../errors.js';
 import { type Task, wait } from '../task.js';
-import { type Decoder, inputDecoder, type Point, pointDecoder } from './domain.js';
+import { type Decoder, inputDecoder, numericChoices, type Point, pointDecoder } from './domain.js';
 import { dataOf, type Problem, signatureOf } from './problem.js';
+import { valueOf } from './variable.js';
 
 /** Returns whatever the user's code returns for the row of genes at `offset`. */
 export type GeneFunction = (genes: Float64Array, offset: number, run: number) => unknown;
@@ -53,15 +54,27 @@ function* prepare(
     const call = source as (x: Point, data: unknown) => unknown;
     return (genes, offset, run) => call(pointOf(genes, offset), dataOf(problem, run));
   }
+  if (source instanceof Float64Array) return linearForm(source, problem);
   const inputsOf = inputDecoder(problem);
-  if (source instanceof Float64Array) {
-    return (genes, offset) => inputsOf(genes, offset).reduce((sum, value, d) => sum + source[d] * value, 0);
-  }
   const signature = signatureOf(problem);
   const program: Program = compileAtOnce(source, signature) ?? (yield* wait(compile([source], signature)));
   const [evaluate, outputs] = [runFast(program), new Float64Array(1)];
   return (genes, offset, run) => {
     if (!evaluate(inputsOf(genes, offset), outputs, run)) throw loopFault();
     return outputs[0];
+  };
+}
+
+/** Decodes only the variables that it uses: most rows of a large system are sparse. */
+function linearForm(coefficients: Float64Array, { variables }: Problem): GeneFunction {
+  const used = [...coefficients.keys()].filter((d) => coefficients[d] !== 0);
+  const tables = used.map((d) => numericChoices(variables[d]));
+  return (genes, offset) => {
+    let sum = 0;
+    for (let k = 0; k < used.length; k++) {
+      const value = valueOf(variables[used[k]], genes[offset + used[k]]);
+      sum += coefficients[used[k]] * (tables[k]?.[value] ?? value);
+    }
+    return sum;
   };
 }

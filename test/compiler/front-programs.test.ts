@@ -5,30 +5,11 @@ import { minify_sync } from 'terser';
 import { describe, expect, test } from 'vitest';
 import { LOOP_FUEL, compile } from '../../src/compiler/compile.js';
 import { interpret } from '../../src/compiler/interpret.js';
-import { blocksOf, childrenOf, expressionsOf } from '../../src/compiler/walk.js';
 import { uniform } from '../../src/random.js';
+import { allNodes, expectWellTyped, statementsIn } from '../support/agreement.js';
 import { corpus, programArbitrary, samplePoint, valueAt } from '../support/programs.js';
 
-const statementsIn = (block) => block.flatMap((each) => [each, ...blocksOf(each).flatMap(statementsIn)]);
-const nodesIn = (node) => [node, ...childrenOf(node).flatMap(nodesIn)];
-const allNodes = ({ body, outputs }) =>
-  [...statementsIn(body).flatMap(expressionsOf), ...outputs].flatMap(nodesIn);
 const plain = (inputs, data?) => ({ inputs, data: [data] });
-
-/** The interpreter does not mind types, so they are checked here. */
-function expectWellTyped(program) {
-  const mismatches = allNodes(program).filter((node) => {
-    if (node.kind === 'select')
-      return node.test.type !== 'bool' || node.whenTrue.type !== node.whenFalse.type;
-    if (node.kind === 'operation') return node.args.some(({ type }) => type !== node.args[0].type);
-    return 'index' in node && node.index.type !== 'int';
-  });
-  const stores = statementsIn(program.body).filter(
-    (each) =>
-      'value' in each && each.value.type !== (program.variables[each.id] ?? program.arrays[each.array]).type,
-  );
-  expect([...mismatches, ...stores]).toEqual([]);
-}
 
 async function expectSame(objective, source = objective.source) {
   const { signature } = objective;
@@ -178,7 +159,7 @@ describe('faults and refusals', () => {
   });
 
   test.each([
-    ['(x) => x[0] * scale', 'scale', /"scale" is defined outside.*data/],
+    ['(x) => x[0] * scale', 'scale', /"scale" is defined outside[^]*data[^]*scope: \(\) => \(\{ scale \}\)/],
     ['(x) => (0, __vi_import_0__.helper)(x)', '__vi_import_0__.helper', /"helper" is defined outside/],
     ['(x) => x[0] + Math.random()', 'Math.random()', /same value/],
     ['async (x) => x[0]', 'async (x) => x[0]', /async/],

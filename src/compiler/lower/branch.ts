@@ -3,8 +3,8 @@ import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { childrenOf } from '../walk.js';
 import type { Context } from './context.js';
-import { RUNNING, UNSET, isSame, isScalar, optionsOf } from './model.js';
-import type { Cell, Range, Single, Value } from './model.js';
+import { RUNNING, UNSET, isSame, isScalar, optionsOf } from './symbolic.js';
+import type { Cell, Range, Single, Value } from './symbolic.js';
 import { assume, choose, compare, not, or, ranged } from './numbers.js';
 import { emptyShape, filler, join, partsOf, split, widen } from './shapes.js';
 
@@ -36,8 +36,9 @@ export function branch(
   const areEmpty = sides.every(({ block }) => block.length === 0);
   const condition = cells.length > 0 || !areEmpty ? context.atom(test) : test;
 
-  const merge = (values: Value[]): Value => {
-    if (isSame(values[0], values[1])) return values[0];
+  /** Gives the means to read the merged value once the `if` is written. */
+  const merge = (values: Value[]): (() => Value) => {
+    if (isSame(values[0], values[1])) return () => values[0];
     const shape = emptyShape();
     for (const value of values) widen(context, shape, value);
     const halves = values.map((value, k) => {
@@ -58,7 +59,7 @@ export function branch(
       if (isSame(b, bool(false))) context.implications.set(variable, condition);
       return part.range ? ranged(context, variable, part.range) : variable;
     });
-    return join(shape, merged);
+    return () => join(context, shape, merged);
   };
 
   const result = merge(sides.map((side) => side.result));
@@ -66,8 +67,8 @@ export function branch(
   if (sides.some(({ block }) => block.length > 0)) {
     out.body.push({ kind: 'if', test: condition, whenTrue: sides[0].block, whenFalse: sides[1].block });
   }
-  cells.forEach((cell, k) => context.write(cell, values[k]));
-  return result;
+  cells.forEach((cell, k) => context.write(cell, values[k]()));
+  return result();
 }
 
 /** Lowers `lower` once for each value that the int may have in `range`, behind a binary search. */

@@ -4,10 +4,10 @@ import type { Expression } from '../ir.js';
 import { childrenOf } from '../walk.js';
 import { distribute } from './branch.js';
 import type { Context } from './context.js';
-import { UNSET, isObject, optionsOf, plain } from './model.js';
-import type { Cell, List, Shape, Single, Site, Struct, Value } from './model.js';
 import { emptyShape, filler, join, partsOf, split, widen, type Part } from './shapes.js';
-import { structOf } from './structs.js';
+import { fieldsOf, structOf } from './structs.js';
+import { UNSET, bornOf, isObject, optionsOf, plain, rowOf } from './symbolic.js';
+import type { Cell, List, Shape, Single, Site, Struct, Table, Value } from './symbolic.js';
 
 const LONGEST_COPY = 512;
 /** Stands in a shape for the object that is carried item by item. */
@@ -38,7 +38,9 @@ export class Carrier {
 
   private admitOption(option: Single): boolean {
     const { context, shape } = this;
-    const isNew = 'born' in option && option.born > this.since;
+    const isNew = bornOf(option) > this.since;
+    const row = rowOf(option);
+    if (row && (row.table.born ?? 0) < this.since && (isNew || !this.isCopied(option))) return widen(context, shape, option, isNew);
     if (!isObject(option) || !(isNew || this.isCopied(option))) {
       if (isNew)
         context.refuse('a function made in a loop is used after its round. Define it outside the loop.');
@@ -64,7 +66,7 @@ export class Carrier {
         `an array or object is replaced in each round by one of another size, or of more than ${LONGEST_COPY} items. Make it once, before the loop, and change it in place.`,
       );
     }
-    if (!option.lentBy && !option.identity) {
+    if (!option.lentBy && !(option.row && option.row.table.born === undefined)) {
       option.lentBy = this.site;
       hasGrown ||= !isNew;
     }
@@ -72,16 +74,16 @@ export class Carrier {
   }
 
   private keysOf(object: List | Struct): string[] | undefined {
-    if (object.kind === 'struct') return object.keys();
+    if (object.kind === 'struct') return object.collection ? undefined : fieldsOf(object);
     const length = this.context.read(object.length);
     if (length.kind !== 'constant' || length.value > LONGEST_COPY) return undefined;
     return Array.from({ length: length.value }, (_, k) => String(k));
   }
 
   private isCopied(option: Single): boolean {
-    if (!this.copy || !isObject(option)) return false;
+    if (!this.copy || !isObject(option) || this.shape.tables.includes(option.row?.table as Table)) return false;
     const keys = this.keysOf(option);
-    return keys !== undefined && outlineOf(option, keys) === this.copy.outline;
+    return keys !== undefined && outlineOf(option, keys) === this.copy.outline && prototypeOf(option) === prototypeOf(this.copy.like);
   }
 
   private itemOf(object: List | Struct, k: number): Value {
@@ -105,7 +107,7 @@ export class Carrier {
       const [low, high] = this.context.rangeOf(variable);
       return low === high ? int(low) : variable;
     });
-    return join(this.shape, parts, fixed);
+    return join(this.context, this.shape, parts, { tables: this.shape.tables, fixed });
   }
 
   private readCopy(): List | Struct {
@@ -118,6 +120,7 @@ export class Carrier {
         : structOf(
             context,
             keys.map((key, k) => [key, values[k]]),
+ like.prototype,
           );
     object.lentBy = this.site;
     return object;
@@ -156,6 +159,8 @@ export class Carrier {
     });
   }
 }
+
+const prototypeOf = (object: List | Struct): Struct | undefined => (object.kind === 'struct' ? object.prototype : undefined);
 
 function outlineOf(object: List | Struct, keys: string[]): string {
   return JSON.stringify(object.kind === 'list' ? [object.typed, keys.length] : { keys });

@@ -1,14 +1,15 @@
 /**
- * A column is all the values that one read of `data` might give, for each run: `data.rows[i].weight` reads
- * the column of every row's weight. Columns are made on demand, so data that no code reads is never visited.
+ * A column is all the values that one read of `data` or of an outer name might give, for each run:
+ * `rows[i].weight` reads the column of every row's weight. Columns are made on demand, so values that no code
+ * reads are never visited.
  */
-import { HOLE, INT_RANGE, type Range } from './model.js';
+import { Accessor, DataProblem, MISSING, peek } from '../outer/properties.js';
+import { INT_RANGE, type Range, type Site, type Table } from './symbolic.js';
 
-export type Group = 'number' | 'boolean' | 'list' | 'struct' | 'other';
+export type Group = 'number' | 'boolean' | 'string' | 'function' | 'list' | 'struct' | 'other';
 type Values = ArrayLike<unknown>;
-
-/** The data cannot be laid out; the message says why. */
-export class DataProblem extends Error {}
+/** Where the values are from. A site is that of a literal, or of a call that was worked out beforehand. */
+export type Provenance = 'data' | 'outer' | Site;
 
 /** Whole numbers up to here are exact in f32. */
 const EXACT_WHOLE = 2 ** 24;
@@ -17,13 +18,15 @@ const DIFFERENT_SHAPES =
   'it has different shapes in different runs. Give every run arrays of the same lengths and objects with the same keys.';
 
 function groupOf(value: unknown): Group {
-  if (typeof value === 'number' || typeof value === 'boolean') return typeof value as Group;
-  if (typeof value !== 'object' || value === null) return 'other';
+  const type = typeof value;
+  if (type === 'number' || type === 'boolean' || type === 'string' || type === 'function') return type;
+  if (type !== 'object' || value === null || value instanceof Accessor || value === Math) return 'other';
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value) ? 'list' : 'struct';
 }
 
 function areAlike(a: Values, b: Values): boolean {
   if (a === b) return true;
+  if (a.length !== b.length) return false;
   for (let i = 0; i < a.length; i++) if (!Object.is(a[i], b[i])) return false;
   return true;
 }
@@ -31,24 +34,53 @@ function areAlike(a: Values, b: Values): boolean {
 const identities = new WeakMap<object, number>();
 let identityCount = 0;
 
-export class Column {
+let columnCount = 0;
+
+function mapped(values: Values, convert: (value: never) => unknown): unknown[] {
+  const results = new Array<unknown>(values.length);
+  for (let i = 0; i < values.length; i++) results[i] = convert(values[i] as never);
+  return results;
+}
+
+export class Column implements Table {
+  readonly id = columnCount++;
   /** A single entry when the runs do not differ. */
   readonly runs: Values[];
   readonly size: number;
+  /** Set if the values were read from objects, which their owner may have changed since. */
+  hasChanged?: () => boolean;
   private readonly known = new Map<string, unknown>();
 
-  constructor(runs: Values[]) {
+  constructor(runs: Values[], readonly origin: Provenance) {
     this.runs = runs.every((run) => areAlike(run, runs[0])) ? [runs[0]] : runs;
     this.size = runs[0].length;
   }
 
-  private once<Result>(key: string, find: () => Result): Result {
+  once<Result>(key: string, find: () => Result): Result {
     if (!this.known.has(key)) this.known.set(key, find());
     return this.known.get(key) as Result;
   }
 
-  private map(convert: (value: never) => unknown): Column {
-    return new Column(this.runs.map((run) => Array.from(run, (value) => convert(value as never))));
+  private derived(runs: Values[]): Column {
+    return new Column(runs, this.origin);
+  }
+
+  map(convert: (value: never) => unknown): Column {
+    return this.derived(this.runs.map((run) => mapped(run, convert)));
+  }
+
+  /** What `look` finds in each object, kept under `key`, with a check of whether it would find the same now. */
+  looked(key: string, look: (object: never) => unknown): Column {
+    return this.once(key, () => {
+      const [{ runs }, found] = [this, this.map(look)];
+      found.hasChanged = () =>
+        runs.some((objects, run) => {
+          const values = found.runs[run] ?? found.runs[0];
+          for (let i = 0; i < objects.length; i++) if (!Object.is(look(objects[i] as never), values[i])) return true;
+          return false;
+        });
+      return found;
+    });
   }
 
   /** Like `map`, for something on which the runs must agree. */
@@ -61,7 +93,7 @@ export class Column {
   only(index: number): Column {
     return this.size === 1
       ? this
-      : this.once(`#${index}`, () => new Column(this.runs.map((run) => [run[index]])));
+      : this.once(`#${index}`, () => this.derived(this.runs.map((run) => [run[index]])));
   }
 
   /** The one group of all the values, if there is one. */
@@ -82,22 +114,19 @@ export class Column {
       const counts = kinds.map(() => 0);
       const tags = groups.map((group) => kinds.indexOf(group));
       const members = kinds.map(
-        (kind) => new Column(this.runs.map((run) => Array.from(run).filter((_, i) => groups[i] === kind))),
+        (kind) => this.derived(this.runs.map((run) => Array.from(run).filter((_, i) => groups[i] === kind))),
       );
-      return { members, tags: new Column([tags]), places: new Column([tags.map((tag) => counts[tag]++)]) };
+      return { members, tags: this.derived([tags]), places: this.derived([tags.map((tag) => counts[tag]++)]) };
     });
   }
 
   /** The distinct values, and which of them each value is. */
-  distinct(keyOf: (value: unknown) => unknown): { values: unknown[]; tags: Column } {
+  distinct(): { values: Column; tags: Column } {
     return this.once('distinct', () => {
       const values: unknown[] = [];
       const places = new Map<unknown, number>();
-      const tags = this.map((value) => {
-        const key = keyOf(value);
-        return places.get(key) ?? places.set(key, values.push(value) - 1).get(key);
-      });
-      return { values, tags };
+      const tags = this.map((value) => places.get(value) ?? places.set(value, values.push(value) - 1).get(value));
+      return { values: this.runs.length === 1 && values.length === this.size ? this : this.derived([values]), tags };
     });
   }
 
@@ -118,16 +147,27 @@ export class Column {
   }
 
   field(key: string): Column {
-    return this.once(`.${key}`, () =>
-      this.map((value: Record<string, unknown>) => (key in value ? value[key] : HOLE.value)),
-    );
+    return this.looked(`.${key}`, (object) => peek(object, key));
   }
 
-  keys(): string[] {
-    return this.once('keys', () => {
-      const spellings = this.agreed((value: object) => JSON.stringify(Object.keys(value)));
-      if (new Set(spellings).size === 1) return Object.keys(this.runs[0][0] as object);
-      throw new DataProblem('it lists the keys of objects that have different keys. Give them all the same.');
+  /** Like `field`, but with what getters return. */
+  gotten(key: string): Column {
+    return this.looked(`get ${key}`, (object: Record<string, unknown>) => (key in object ? object[key] : MISSING));
+  }
+
+  /** The keys of each object, as JSON. */
+  keyLists(): Column {
+    return this.looked('keys', (object) => JSON.stringify(Object.keys(object)));
+  }
+
+  /** For Maps and Sets: an array of each one's keys or values. */
+  contents(part: 'keys' | 'values'): Column {
+    return this.once(`all ${part}`, () => {
+      const list = (collection: Map<unknown, unknown>): unknown[] => [...collection[part]()];
+      const [{ runs }, found] = [this, this.map(list)];
+      found.hasChanged = () =>
+        runs.some((run, k) => mapped(run, list).some((now, i) => !areAlike(now as Values, found.runs[k][i] as Values)));
+      return found;
     });
   }
 
@@ -149,20 +189,28 @@ export class Column {
       const starts = lengths.map((length) => (total += length) - length);
       if (total > MOST_VALUES)
         throw new DataProblem(`it holds ${total} values, and ${MOST_VALUES} is the most. Use fewer.`);
-      const runs = (this.runs as ArrayLike<Values>[]).map((lists) => {
-        if (lists.length === 1) return lists[0];
-        const items = new Array<unknown>(total);
-        starts.forEach((start, k) => {
-          for (let i = 0; i < lengths[k]; i++) items[start + i] = lists[k][i];
+      const sources = this.runs as ArrayLike<Values>[];
+      const items = this.derived(
+        sources.map((lists) => {
+          if (lists.length === 1) return lists[0] instanceof Float64Array ? new Float64Array(lists[0]) : mapped(lists[0], (item) => item);
+          const all = new Array<unknown>(total);
+          starts.forEach((start, k) => {
+            for (let i = 0; i < lengths[k]; i++) all[start + i] = lists[k][i];
+          });
+          return all;
+        }),
+      );
+      items.hasChanged = () =>
+        sources.some((lists, run) => {
+          const all = items.runs[run] ?? items.runs[0];
+          return starts.some((start, k) => {
+            const list = lists[k];
+            if (list.length !== lengths[k]) return true;
+            for (let i = 0; i < list.length; i++) if (!Object.is(list[i], all[start + i])) return true;
+            return false;
+          });
         });
-        return items;
-      });
-      return {
-        items: new Column(runs),
-        starts: new Column([starts]),
-        lengths: new Column([lengths]),
-        typed: [...types][0],
-      };
+      return { items, starts: this.derived([starts]), lengths: this.derived([lengths]), typed: [...types][0] };
     });
   }
 }

@@ -5,14 +5,18 @@
  */
 import type { AnyNode, Node } from 'acorn';
 import { SwarmoptError, type ErrorCode } from '../../errors.js';
-import { Builder, int, type Variable } from '../build.js';
+import { Builder, int, op, select, type Variable } from '../build.js';
+import { FAULTS } from '../fault.js';
 import type { Expression, Statement } from '../ir.js';
+import { OuterNames, type OuterVariable } from '../outer/names.js';
+import { Usage, type Mark } from '../outer/stale-reads.js';
+import { Stores, type Store, type WrittenPart } from '../outer/stores.js';
 import { childrenOf } from '../walk.js';
 import { Layout, type Column } from './column.js';
-import { INT_RANGE, UNSET, isScalar } from './model.js';
-import type { Cell, List, Range, Scope, Site, Struct, Unit, Value } from './model.js';
 import type { Parsed, Parser } from './parse.js';
 import { errorAt, excerpt } from './refusal.js';
+import { INT_RANGE, UNSET, isScalar } from './symbolic.js';
+import type { Binding, Cell, List, Range, Scope, Site, Struct, Table, Unit, Value } from './symbolic.js';
 
 /** The rounds that all loops with no proven bound may take, together, in one evaluation. */
 export const LOOP_FUEL = 100_000;
@@ -29,13 +33,35 @@ export interface Memory {
   functions: Map<string, Parsed>;
   tables: Map<Node, Column | undefined>;
   parser(): Parser | undefined;
+  /** Columns that no other column holds: those of outer values, and of results worked out beforehand. */
+  columns: Map<unknown, Column>;
+  /** A number for each string that has been compared with another. */
+  codes: Map<unknown, number>;
+  names: OuterNames;
+  stores: Stores;
+  /** Getters whose source can't be compiled, and which are called now instead. */
+  calledGetters: Set<unknown>;
+  /** The places that have been refused. They are passed over, so that those after them are found too. */
+  skipped: Set<Node>;
+  /** Set when arrays must keep their objects one by one, as a pool of them has led to a refusal. */
+  avoidsPools: boolean;
 }
+
+/** A refusal that no other way of lowering would avoid. */
+export const FINAL = new WeakSet<Error>();
+/** A refusal of something that would be seen from outside, such as a count or a print. */
+export const EFFECTS = new WeakSet<Error>();
+/** A refusal of a name that `scope` could lend. */
+export const UNLENT = new WeakSet<Error>();
+/** The node that each refusal is of, and whether it only follows from one that was passed over. */
+export const CAUSES = new WeakMap<Error, { node: Node; unit: Unit; isSecondary: boolean }>();
 
 /** The operations that lower layers need from higher ones. */
 export interface Services {
   evaluate(context: Context, scope: Scope, node: AnyNode): Value;
   call(context: Context, callee: Value, args: Value[], receiver?: Value): Value;
   listOf(context: Context, site: Site, items: Value[], typed?: string): List;
+  readColumn(context: Context, column: Column, index: Expression): Value;
 }
 
 export interface Region<Result> {
@@ -49,8 +75,25 @@ export interface Region<Result> {
 export interface Watch {
   since: number;
   reads: Map<Cell, Value>;
-  touchesBuffer: boolean;
+  /** The older buffers that it uses, each with its count of writes at the first use. */
+  buffers: Map<BufferLog, number>;
 }
+
+export interface BufferLog {
+  born: number;
+  /** How many writes to it have been lowered. */
+  writes: number;
+}
+
+/** The slots of a store, or the one variable, array or collection that it is. */
+export interface StoreCopy {
+  usage: Usage;
+  slots?: List;
+  whole?: Value | Binding;
+}
+
+export const areUnwritten = (buffers: Watch['buffers']): boolean =>
+  [...buffers].every(([buffer, writes]) => buffer.writes === writes);
 
 export class Context {
   readonly out = new Builder();
@@ -70,6 +113,22 @@ export class Context {
   readonly implications = new Map<Expression, Expression>();
   /** For a whole float beyond the ints: its low 32 bits, which f32 could not recover. */
   readonly lowBits = new Map<Expression, Expression>();
+
+  /** The checks of the values that were read from outside, and the variables among those. */
+  readonly checks = new Set<() => boolean>();
+  readonly outerVariables = new Set<OuterVariable>();
+  /** The statements that only record a use of outer state, or a jump past some. */
+  readonly marks = new Map<Statement, Mark>();
+  /** The present source's copy of each store. */
+  copiesOfStores = new Map<Store, StoreCopy>();
+  /** How many `throw` statements have been lowered, and how many uses of a store. */
+  throws = 0;
+  outerAccesses = 0;
+  hasPools = false;
+  /** How often a value has been met that is unknown since its place is passed over, now and when `node` began. */
+  unknowns = { count: 0, atNode: 0 };
+  /** Set within a `try` that has a `catch`. */
+  onThrow?: () => void;
 
   node!: Node;
   unit!: Unit;
@@ -106,6 +165,23 @@ export class Context {
     return this.services.listOf(this, site, items, typed);
   }
 
+  readRow(table: Table, index: Expression): Value {
+    return table.at?.(index) ?? this.services.readColumn(this, table as Column, index);
+  }
+
+  /** Notes that the program relies on the column's values. */
+  relyOn(column: Column): Column {
+    if (column.hasChanged && typeof column.origin === 'string') this.checks.add(column.hasChanged);
+    return column;
+  }
+
+  /** Leaves a statement for `traceUsage`, which nothing else reads. */
+  mark(mark: Mark, slot = int(0)): void {
+    if (this.copiesOfStores.size === 0) return;
+    this.out.define(slot);
+    this.marks.set(this.out.body.at(-1)!, mark);
+  }
+
   now(): number {
     return ++this.clock;
   }
@@ -121,7 +197,18 @@ export class Context {
   error(reason: string, code: ErrorCode = 'not-compilable'): SwarmoptError {
     const { text, offset } = this.unit;
     const [start, end] = [this.node.start - offset, this.node.end - offset];
-    return errorAt(code, `Cannot compile ${excerpt(text, start, end)}: ${reason}`, text, start, end);
+    const error = errorAt(code, `Cannot compile ${excerpt(text, start, end)}: ${reason}`, text, start, end);
+    const { node, unit, unknowns } = this;
+    CAUSES.set(error, { node, unit, isSecondary: unknowns.count > unknowns.atNode });
+    return error;
+  }
+
+  /** Refuses without trying to unroll the loops around it. */
+  refuseFinally(reason: string, kind?: WeakSet<Error>): never {
+    const error = this.error(reason);
+    FINAL.add(error);
+    kind?.add(error);
+    throw error;
   }
 
   refuse(reason: string, code?: ErrorCode): never {
@@ -145,7 +232,7 @@ export class Context {
     try {
       return lower();
     } catch (error) {
-      if (!(error instanceof SwarmoptError) || error.code !== 'not-compilable') throw error;
+      if (!(error instanceof SwarmoptError) || error.code !== 'not-compilable' || FINAL.has(error)) throw error;
       return this.learn(site, { eager: true, error });
     }
   }
@@ -166,28 +253,27 @@ export class Context {
   }
 
   /** Call before changing an object. */
-  claim(object: List | Struct): void {
+  claim(object: List | Struct, part: WrittenPart): void {
     if (object.lentBy) {
       const error = this.error(
         'it changes an array or object that a loop passes from round to round. Keep one array and change it in place, or always make a new one.',
       );
       this.learn(object.lentBy, { eager: true, error });
     }
-    if (object.identity)
-      this.refuse(
-        'it changes `data`, which all evaluations share. Change a copy, made with slice() or {...}.',
-      );
+    object.onChange?.(part);
   }
 
-  fault(): void {
+  fault(cause: keyof typeof FAULTS = 'limit'): void {
     this.canFault = true;
-    this.out.assign(this.fuel, -1);
+    this.out.assign(this.fuel, select(op('lt', this.fuel, 0), this.fuel, FAULTS[cause]));
+    this.mark({ kind: 'throw' });
   }
 
   /** Where JavaScript would throw: refused if that is certain, and a fault if it depends on the point. */
   fail(reason: string): Value {
-    if (this.depth === 0) this.refuse(reason);
-    this.fault();
+    if (this.onThrow) this.onThrow();
+    else if (this.depth === 0) this.refuse(reason);
+    else this.fault('thrown');
     return UNSET;
   }
 
@@ -243,6 +329,7 @@ export class Context {
   }
 
   read(cell: Cell): Value {
+    cell.onRead?.();
     for (const watch of this.watches) if (cell.born < watch.since) watch.reads.set(cell, cell.value);
     return cell.value;
   }
@@ -253,8 +340,9 @@ export class Context {
     cell.value = this.settle(value, name);
   }
 
-  touchBuffer(born: number): void {
-    for (const watch of this.watches) if (born < watch.since) watch.touchesBuffer = true;
+  touchBuffer(buffer: BufferLog): void {
+    for (const { since, buffers } of this.watches)
+      if (buffer.born < since && !buffers.has(buffer)) buffers.set(buffer, buffer.writes);
   }
 
   /** Lowers code that may or may not run, into a block of its own. */
@@ -281,14 +369,14 @@ export class Context {
     return { block, result, writes };
   }
 
-  /** Lowers code on trial, to see what it gives and what it depends on. */
+  /** Lowers code on trial, to see what it gives and what it depends on. Pure code changes nothing older. */
   probe<Result>(lower: () => Result): Region<Result> & Watch & { isPure: boolean } {
-    const watch: Watch = { since: this.now(), reads: new Map(), touchesBuffer: false };
+    const watch: Watch = { since: this.now(), reads: new Map(), buffers: new Map() };
     this.watches.push(watch);
     const kept = this.uses.length;
     const region = this.region(lower);
     this.forgetUses(kept);
     this.watches.pop();
-    return { ...region, ...watch, isPure: region.writes.size === 0 && !watch.touchesBuffer };
+    return { ...region, ...watch, isPure: region.writes.size === 0 && areUnwritten(watch.buffers) };
   }
 }

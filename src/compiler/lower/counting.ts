@@ -2,10 +2,11 @@
 import type { AnyNode, Identifier } from 'acorn';
 import { int } from '../build.js';
 import type { Expression } from '../ir.js';
-import type { Context } from './context.js';
-import { INT_RANGE, isInt, isNumber, isWithin, type Binding, type Cell, type Scope } from './model.js';
+import { nodesIn } from '../outer/syntax.js';
+import type { BufferLog, Context } from './context.js';
 import { arithmetic, driftOf, math, narrowed, number } from './numbers.js';
-import { findBinding, nodesIn } from './scopes.js';
+import { findBinding } from './scopes.js';
+import { INT_RANGE, isInt, isNumber, isWithin, type Binding, type Cell, type Scope } from './symbolic.js';
 
 /** A loop that could run more often than this, with those around it, goes on fuel. */
 const MOST_ROUNDS = 2 ** 28;
@@ -26,8 +27,9 @@ export interface Count {
   valueAt(counter: Expression): Expression | undefined;
   /** Whether a round that began with `before` has moved the variable by one step. */
   hasStepped(before: Expression): boolean;
-  /** The cells on which the bound and the step depend. */
+  /** The cells and buffers on which the bound and the step depend. */
   inputs: Set<Cell>;
+  buffers: BufferLog[];
   /** The rest of the test, after `&&`. */
   conditions: AnyNode[];
 }
@@ -36,7 +38,7 @@ export interface Count {
 function findStep(roots: AnyNode[], name: string): { sign: number; size?: AnyNode } | undefined {
   const isCounter = (node: AnyNode): boolean => node.type === 'Identifier' && node.name === name;
   const signOf = (operator: string): number => (operator[0] === '+' ? 1 : -1);
-  for (const node of roots.flatMap(nodesIn)) {
+  for (const node of roots.flatMap((root) => nodesIn(root))) {
     if (node.type === 'UpdateExpression' && isCounter(node.argument)) return { sign: signOf(node.operator) };
     if (node.type !== 'AssignmentExpression' || !isCounter(node.left)) continue;
     const { operator, right } = node;
@@ -81,7 +83,7 @@ function countOf(
   const names = move.size ? nodesIn(move.size) : [];
   const inner = new Set(
     movers
-      .flatMap(nodesIn)
+      .flatMap((root) => nodesIn(root))
       .flatMap((node) => (node.type === 'VariableDeclarator' ? nodesIn(node.id) : []))
       .map((node) => (node as Identifier).name),
   );
@@ -111,6 +113,7 @@ function countOf(
     span,
     variable,
     inputs: new Set(trial.reads.keys()),
+    buffers: [...trial.buffers.keys()],
     valueAt(counter) {
       if (!isWhole || step === 1) return isWhole ? counter : undefined;
       const moved = arithmetic(context, 'mul', counter, int(Math.abs(step)));

@@ -1,98 +1,62 @@
-/** Reading `data`, choices and tables of literals. */
-import { messageOf } from '../../errors.js';
+/** Reading values that exist before the run: `data`, outer names, choices and tables of literals. */
+import { SwarmoptError } from '../../errors.js';
 import { quote } from '../../wording.js';
 import { bool, data, float, int } from '../build.js';
 import type { Expression } from '../ir.js';
+import { Accessor, MISSING, PRIVATE, sourceOf } from '../outer/properties.js';
 import { forEachValue, pick } from './branch.js';
-import { DataProblem, type Column } from './column.js';
-import type { Context } from './context.js';
-import { builtinFor } from './globals.js';
+import { Column } from './column.js';
+import { Context, EFFECTS, Restart } from './context.js';
+import { outerValue, readFunction } from './functions.js';
+import { globalValue } from './globals.js';
 import { viewOf } from './lists.js';
-import { HOLE, plain, UNSET, type Closure, type Single, type Site, type Value } from './model.js';
-import { arithmetic, compare, narrowed, number, toInt32, wholeOf } from './numbers.js';
-import { toNumber } from './operators.js';
-import { isNative, parseFunction, sourceOf } from './parse.js';
+import { arithmetic, compare, narrowed, number, wholeOf } from './numbers.js';
+import { readInt } from './operators.js';
+import { claimOuter, copyOfField, copyOfItems, copyOfWhole, noteMemory, writtenFields } from './scratch.js';
+import { HOLE, UNSET, plain, rowOf } from './symbolic.js';
+import type { Builtin, Collection, List, Single, Struct, Value } from './symbolic.js';
+import { looking, tabulate } from './tabulate.js';
 
-const MOST_ALTERNATIVES = 1024;
+/** Up to this many strings are each given code of their own, in which they are constants. */
+const FEW_STRINGS = 4;
 
-/** Getters and proxies in the data may throw. */
-function inspect<Result>(context: Context, look: () => Result): Result {
-  try {
-    return look();
-  } catch (error) {
-    return context.refuse(
-      error instanceof DataProblem ? error.message : `reading it throws ${quote(messageOf(error))}.`,
-    );
-  }
-}
-
-/** The value at `index`, which is in range. `lentBy` is the site of a literal that the column stands for. */
-export function readColumn(context: Context, column: Column, index: Expression, lentBy?: Site): Value {
+/** The value at `index`, which is in range. */
+export function readColumn(context: Context, column: Column, index: Expression): Value {
   if (column.size === 0) return UNSET;
-  if (index.kind !== 'constant' && column.size > 1) return read(context, column, index, lentBy);
-  const only = inspect(context, () => column.only(Math.min(context.rangeOf(index)[0], column.size - 1)));
-  const value = context.statics.get(only) ?? read(context, only, int(0), lentBy);
-  if ('born' in value) context.statics.set(only, Object.assign(value, { born: 0 }));
+  if (index.kind !== 'constant' && column.size > 1) return read(context, column, index);
+  const place = Math.max(0, Math.min(context.rangeOf(index)[0], column.size - 1));
+  const sole = column.runs.length === 1 ? column.runs[0][place] : column;
+  if (typeof sole === 'number') return number(sole);
+  // An outer object is the same value by whichever name it is reached.
+  const only = column.origin === 'outer' && Object(sole) === sole && sole !== column ? columnOf(context, sole) : column.only(place);
+  const value = context.statics.get(only) ?? read(context, only, int(0));
+  // A copy of outer state belongs to one source alone.
+  const isShared = 'born' in value && rowOf(value) && !(value.kind === 'list' && value.put);
+  if (isShared) context.statics.set(only, Object.assign(value, { born: 0 }));
   return value;
 }
 
-function readInt(context: Context, column: Column, index: Expression): Expression {
-  return toInt32(context, toNumber(context, readColumn(context, column, index)));
+function columnOf({ memory: { columns } }: Context, object: unknown): Column {
+  return columns.get(object) ?? columns.set(object, new Column([[object]], 'outer')).get(object)!;
 }
 
-function read(context: Context, column: Column, place: Expression, lentBy?: Site): Value {
-  const group = inspect(context, () => column.group());
-  if (group === 'number' || group === 'boolean')
-    return readScalar(context, column, place, group === 'boolean');
+function read(context: Context, column: Column, place: Expression): Value {
+  const group = looking(context, () => column.group());
+  if (group === 'number' || group === 'boolean') return readScalar(context, column, place, group === 'boolean');
   const index = context.atom(place);
   if (group === undefined) {
-    const { members, tags, places } = inspect(context, () => column.byGroup());
+    const { members, tags, places } = looking(context, () => column.byGroup());
     return forEachValue(context, readInt(context, tags, index), [0, members.length - 1], (k) =>
-      readColumn(
-        context,
-        members[k],
-        narrowed(context, readInt(context, places, index), [0, members[k].size - 1]),
-        lentBy,
-      ),
+      readColumn(context, members[k], narrowed(context, readInt(context, places, index), [0, members[k].size - 1])),
     );
   }
-  if (group === 'other') {
-    const { values, tags } = column.distinct(keyOf);
-    if (values.length > MOST_ALTERNATIVES)
-      context.refuse(
-        `it picks among more than ${MOST_ALTERNATIVES} strings or functions. Number them instead.`,
-      );
-    return pick(
-      context,
-      readInt(context, tags, index),
-      values.map((value) => otherValue(context, value)),
-    );
-  }
-  const identity = (): Value => readColumn(context, column.identities(), index);
-  if (group === 'struct') {
-    return {
-      kind: 'struct',
-      born: context.now(),
-      identity,
-      lentBy,
-      keys: () => inspect(context, () => column.keys()),
-      get: (key) =>
-        readColumn(
-          context,
-          inspect(context, () => column.field(key)),
-          index,
-          lentBy,
-        ),
-    };
-  }
-  const { items, starts, lengths, typed } = inspect(context, () => column.items());
-  const length = readInt(context, lengths, index);
-  const start = context.atom(
-    length.kind === 'constant' ? arithmetic(context, 'mul', index, length) : readInt(context, starts, index),
-  );
-  const at = (k: Expression): Value =>
-    readColumn(context, items, arithmetic(context, 'add', start, k), lentBy);
-  return { ...viewOf(context, length, at, typed), identity, lentBy };
+  if (group === 'list') return readList(context, column, index);
+  if (group === 'struct') return readStruct(context, column, index);
+  const { values, tags } = column.distinct();
+  const tag = values === column ? index : context.atom(readInt(context, tags, index));
+  if (group === 'function') return readFunction(context, values, tag, (functions, k) => readStruct(context, functions, k));
+  if (group === 'string' && values.size > FEW_STRINGS) return { kind: 'string', row: { table: values, index: tag } };
+  return pick(context, tag, Array.from(values.runs[0], (value) => otherValue(context, value)));
 }
 
 function readScalar(context: Context, column: Column, index: Expression, isBool: boolean): Expression {
@@ -107,41 +71,98 @@ function readScalar(context: Context, column: Column, index: Expression, isBool:
   return range ? wholeOf(context, value, range) : value;
 }
 
-/** Functions with one text are one function, since none may have a free variable. */
-function keyOf(value: unknown): unknown {
-  if (typeof value === 'string') return `"${value}`;
-  return typeof value === 'function' && !isNative(sourceOf(value)) ? sourceOf(value) : value;
+/** What arrays and objects have in common. */
+function referenceTo(context: Context, column: Column, index: Expression): Pick<Struct, 'identity' | 'lentBy' | 'row' | 'onChange'> {
+  return {
+    identity: () => readColumn(context, column.identities(), index),
+    lentBy: typeof column.origin === 'object' ? column.origin : undefined,
+    row: { table: column, index },
+    onChange: (part) => claimOuter(context, column, part),
+  };
+}
+
+function readList(context: Context, column: Column, index: Expression): Value {
+  const reference = referenceTo(context, column, index);
+  const copy = copyOfWhole(context, column) ?? copyOfItems(context, column, index, reference);
+  if (copy) return copy;
+  const { items, starts, lengths, typed } = looking(context, () => column.items());
+  context.relyOn(items);
+  noteMemory(context, column);
+  const length = readInt(context, lengths, index);
+  const start = context.atom(length.kind === 'constant' ? arithmetic(context, 'mul', index, length) : readInt(context, starts, index));
+  const at = (k: Expression): Value => readColumn(context, items, arithmetic(context, 'add', start, k));
+  return { ...viewOf(context, length, at, typed), ...reference };
+}
+
+function readStruct(context: Context, column: Column, index: Expression): Value & { kind: 'struct' } {
+  const copy = copyOfWhole(context, column);
+  if (copy) return copy as Struct;
+  const fieldOf = (key: string): Column =>
+    looking(context, () => {
+      const field = column.field(key);
+      const accessors = field.once('accessors', () => (field.group() === 'number' ? [] : Array.from(field.distinct().values.runs[0]).filter((value) => value instanceof Accessor)));
+      const isCalled = ({ getter }: Accessor): boolean => column.origin !== 'outer' || context.memory.calledGetters.has(getter);
+      const isPrototype = Object.hasOwn(column.runs[0][0] as object, 'constructor');
+      return accessors.some(isCalled) && !isPrototype ? column.gotten(key) : field;
+    });
+  return {
+    kind: 'struct',
+    born: context.now(),
+    ...referenceTo(context, column, index),
+    collection: collectionOf(context, column, index),
+    keys() {
+      const { values } = looking(context, () => context.relyOn(column.keyLists()).distinct());
+      if (values.size > 1) context.refuse('it lists the keys of objects that have different keys. Give them all the same.');
+      const keys: string[] = JSON.parse(values.runs[0][0] as string);
+      if (writtenFields(context, column).some((key) => !keys.includes(key)))
+        context.refuse('it lists the keys of an outer object that it also adds to. Give the object all of them from the start.');
+      return keys;
+    },
+    get: (key) => copyOfField(context, column, index, key)?.get() ?? readColumn(context, context.relyOn(fieldOf(key)), index),
+    set: (key, value) => copyOfField(context, column, index, key)!.set(value),
+    accessorAt(key) {
+      const accessors = column.once(`accessors ${key}`, () => column.field(key).map((value: unknown) => (value instanceof Accessor ? value : MISSING)));
+      return key.startsWith(PRIVATE) && Object.hasOwn(column.runs[0][0] as object, 'constructor') ? HOLE : readColumn(context, accessors, index);
+    },
+  };
+}
+
+function collectionOf(context: Context, column: Column, index: Expression): Collection | undefined {
+  const tags = column.once('tags', () => column.map((object) => Object.prototype.toString.call(object)).distinct().values);
+  const kind = /^\[object (?:Weak)?(Map|Set)\]$/.exec(tags.runs[0][0] as string)?.[1] as Collection['kind'] | undefined;
+  if (!kind || tags.size > 1) return undefined;
+  const parts = kind === 'Map' ? (['keys', 'values'] as const) : (['keys'] as const);
+  const lookUp = (collection: Map<unknown, unknown>, key: unknown): unknown => (collection.has(key) ? kind === 'Set' || collection.get(key) : MISSING);
+  return {
+    kind,
+    lists: () => parts.map((part) => readColumn(context, context.relyOn(looking(context, () => column.contents(part))), index) as List),
+    find: (key) => tabulate(context, 'get', [readColumn(context, column, index), key], lookUp),
+  };
 }
 
 function otherValue(context: Context, value: unknown): Single {
-  if (value === HOLE.value) return HOLE;
+  if (value === MISSING) return HOLE;
   if (value === undefined || value === null || typeof value === 'string') return plain(value);
-  if (typeof value !== 'function')
-    return context.refuse(`it reads ${quote(value)}, which is a ${typeof value}. Use a number.`);
-  if (!isNative(sourceOf(value))) return closureOf(context, sourceOf(value));
-  return (
-    builtinFor(context, value) ??
-    context.refuse(
-      `the source of ${quote(value.name)} cannot be read, as it is built in or bound. Use plain functions, arrays and objects.`,
-    )
-  );
+  if (value === Math) return globalValue(context, 'Math') as Builtin;
+  if (!(value instanceof Accessor)) return context.refuse(`it reads ${quote(value)}, which is a ${typeof value}. Use a number.`);
+  const { getter, setter } = value;
+  const call = (fn: unknown, args: Value[], receiver: Value): Value => context.call(outerValue(context, fn), args, receiver);
+  const accessor: Builtin['accessor'] = {
+    get: getter ? (receiver) => inlineGetter(context, getter, receiver, () => call(getter, [], receiver)) : undefined,
+    set: setter ? (receiver, given) => void call(setter, [given], receiver) : undefined,
+  };
+  return context.statics.get(value) as Builtin ?? context.statics.set(value, { kind: 'builtin', name: 'accessor', accessor }).get(value);
 }
 
-export function closureOf(context: Context, text: string): Closure {
-  const { memory, statics } = context;
-  if (statics.has(text)) return statics.get(text) as Closure;
-  const parser =
-    memory.parser() ?? context.refuse('a JavaScript helper cannot be used here. Write it into the formula.');
-  const parsed = memory.functions.get(text) ?? parseFunction(parser, text);
-  memory.functions.set(text, parsed);
-  const closure: Closure = {
-    kind: 'closure',
-    born: 0,
-    node: parsed.node,
-    scope: { bindings: new Map(), unit: parsed.unit },
-  };
-  if (parsed.node.id)
-    closure.scope.bindings.set(parsed.node.id.name, { value: closure, born: 0, isConstant: true });
-  statics.set(text, closure);
-  return closure;
+/** A getter of an outer object that can't be compiled is called now instead, unless it changes something. */
+function inlineGetter(context: Context, getter: unknown, receiver: Value, lower: () => Value): Value {
+  try {
+    return lower();
+  } catch (error) {
+    const { calledGetters } = context.memory;
+    const mayCall = error instanceof SwarmoptError && !EFFECTS.has(error) && !calledGetters.has(getter) && context.copiesOfStores.size === 0;
+    if (!mayCall || !(rowOf(receiver)?.table instanceof Column) || /[^=!<>]=(?![=>])|\+\+|--/.test(sourceOf(getter))) throw error;
+    calledGetters.add(getter);
+    throw new Restart();
+  }
 }

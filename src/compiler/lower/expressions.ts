@@ -1,25 +1,33 @@
 /** Lowering expressions. */
 import type * as Syntax from 'acorn';
 import { bool, int } from '../build.js';
+import { pathOf } from '../outer/syntax.js';
 import { branch, distribute } from './branch.js';
+import { construct, declareClass, isInstance } from './classes.js';
+import { withList } from './collections.js';
 import type { Context } from './context.js';
+import { fold } from './folding.js';
 import { globalValue } from './globals.js';
+import { filled } from './list-access.js';
 import { argumentsOf, arrayLiteral, gather, objectLiteral } from './literals.js';
 import { getMember, hasMember, setMember } from './members.js';
-import { UNDEFINED, UNSET, isNullish, isScalar, plain, type Scope, type Value } from './model.js';
 import { bits, negate, not, number } from './numbers.js';
-import { binary, concatenate, toNumber, truthOf, typeOf } from './operators.js';
-import { assign, keyOf, orElse, withList } from './patterns.js';
-import { importedName, isCoverageCounter, isNamingCall } from './rewriting.js';
+import { binary, concatenate, toNumber, truthOf, typeOf, withText } from './operators.js';
+import { assign, keyOf, orElse } from './patterns.js';
+import { isCoverageCounter, isNamingCall } from './rewriting.js';
 import { findBinding, innerScope, readName, refuseFree } from './scopes.js';
+import { propertyOf } from './structs.js';
+import { UNDEFINED, UNSET, isNullish, isScalar, plain, type Scope, type Value } from './symbolic.js';
 
 const DEEPEST_EXPRESSION = 600;
 /** The value of an optional chain that has stopped early. */
 const STOPPED = plain(Symbol('stopped'));
 
 export function evaluate(context: Context, scope: Scope, node: Syntax.AnyNode): Value {
-  const outer = context.node;
+  const { node: outer, unknowns, memory } = context;
+  const { count, atNode } = unknowns;
   context.node = node;
+  unknowns.atNode = count;
   context.spend();
   if (++context.nesting > DEEPEST_EXPRESSION) {
     context.refuse(
@@ -27,7 +35,13 @@ export function evaluate(context: Context, scope: Scope, node: Syntax.AnyNode): 
       'limit-exceeded',
     );
   }
-  const value = evaluateNode(context, scope, node);
+  let value = memory.skipped.has(node) ? UNSET : evaluateNode(context, scope, node);
+  // What is worked out from a place that is passed over is unknown too.
+  if (memory.skipped.size > 0 && (value === UNSET || (unknowns.count > count && isScalar(value)))) {
+    unknowns.count++;
+    value = UNSET;
+  }
+  unknowns.atNode = atNode;
   context.nesting--;
   context.node = outer;
   return value;
@@ -39,8 +53,8 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
     case 'Literal':
       if (typeof node.value === 'number') return number(node.value);
       if (typeof node.value === 'boolean') return bool(node.value);
-      if (node.regex || node.bigint)
-        return context.refuse('only numbers, booleans and strings are supported.');
+      if (node.bigint) return context.refuseFinally('a BigInt is not supported. Use a number.');
+      if (node.regex) return fold(context, 'RegExp', [plain(node.regex.pattern), plain(node.regex.flags)], RegExp);
       return plain(node.value as string | null);
     case 'TemplateLiteral':
       return node.expressions.reduce<Value>(
@@ -55,10 +69,12 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
     case 'Identifier':
       return readName(context, scope, node);
     case 'ThisExpression':
-      return (
-        findBinding(scope, 'this', node)?.value ??
-        context.refuse('`this` is outside the function. Pass what it holds through `data`.')
-      );
+    case 'Super': {
+      const name = node.type === 'Super' ? 'super' : 'this';
+      return findBinding(scope, name, node)?.value ?? refuseFree(context, scope, name);
+    }
+    case 'ClassExpression':
+      return declareClass(context, scope, node);
     case 'ArrayExpression':
       return arrayLiteral(context, scope, node);
     case 'ObjectExpression':
@@ -91,7 +107,7 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
     case 'AssignmentExpression':
       return assignment(context, scope, node);
     case 'UpdateExpression': {
-      if (isCoverageCounter(scope, node)) return UNDEFINED;
+      if (isCoverageCounter(context, scope, node)) return UNDEFINED;
       const { read, write } = placeOf(context, scope, node.argument as Syntax.Pattern);
       const before = context.atom(toNumber(context, read()));
       const after = write(binary(context, node.operator[0], before, int(1)));
@@ -108,14 +124,10 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
         (option) => option === STOPPED,
         () => UNDEFINED,
       );
-    case 'NewExpression': {
-      const callee = valueOf(node.callee);
-      if (callee.kind === 'builtin' && callee.construct)
-        return callee.construct(argumentsOf(context, scope, node.arguments));
-      return context.refuse('`new` makes only arrays here. Use an object literal.');
-    }
+    case 'NewExpression':
+      return construct(context, valueOf(node.callee), argumentsOf(context, scope, node.arguments));
     default:
-      return context.refuse(
+      return context.refuseFinally(
         'this kind of expression is not supported. Keep to numbers, arrays, plain objects and functions.',
       );
   }
@@ -123,6 +135,7 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
 
 function unary(context: Context, scope: Scope, { operator, argument }: Syntax.UnaryExpression): Value {
   if (operator === 'delete') context.refuse('properties cannot be deleted. Set it to undefined.');
+  if (operator === 'typeof' && argument.type === 'Identifier' && findBinding(scope, argument.name, argument)?.isMissing) return plain('undefined');
   const value = evaluate(context, scope, argument);
   if (operator === 'void') return UNDEFINED;
   if (operator === 'typeof') return typeOf(context, value);
@@ -146,8 +159,7 @@ function chainOfOperators(context: Context, scope: Scope, root: Syntax.AnyNode):
       context.node = node;
       const right = (): Value => evaluate(context, scope, node.right);
       if (node.type === 'LogicalExpression') return logical(context, node.operator, left, right);
-      if (node.operator === 'instanceof')
-        context.refuse('instanceof is not supported. Use Array.isArray or typeof.');
+      if (node.operator === 'instanceof') return isInstance(context, left, right());
       return node.operator === 'in'
         ? hasMember(context, right(), left)
         : binary(context, node.operator, left, right());
@@ -212,8 +224,6 @@ function assignment(
 }
 
 function objectOf(context: Context, scope: Scope, node: Syntax.MemberExpression): Value {
-  const imported = importedName(scope, node);
-  if (imported) refuseFree(context, scope, imported);
   const object = evaluate(context, scope, node.object);
   // A variable that is still empty may be filled by an earlier round of a loop, which is yet to be seen.
   const isVariable =
@@ -235,7 +245,15 @@ function member(
   scope: Scope,
   node: Syntax.MemberExpression,
 ): { object: Value; value: Value } {
+  // A bundler may turn an import into a property, which is then what `scope` lends.
+  const path = scope.unit.original && pathOf(node);
+  const lent = path && !findBinding(scope, path.split('.')[0], node) ? findBinding(scope, path, node) : undefined;
+  if (lent) return { object: UNDEFINED, value: lent.value };
   const object = objectOf(context, scope, node);
+  if (node.object.type === 'Super' && object.kind === 'struct') {
+    const self = findBinding(scope, 'this', node)!.value;
+    return { object: self, value: withText(context, keyOf(context, scope, node), (key) => filled(context, propertyOf(context, object, key, self))) };
+  }
   return {
     object,
     value: link(context, object, node.optional, (target) =>
@@ -245,14 +263,22 @@ function member(
 }
 
 function call(context: Context, scope: Scope, node: Syntax.CallExpression): Value {
-  if (isNamingCall(scope, node)) return evaluate(context, scope, node.arguments[0]);
+  if (isNamingCall(context, scope, node)) return evaluate(context, scope, node.arguments[0]);
   const { callee, arguments: args } = node;
+  if (callee.type === 'Super') return context.call(findBinding(scope, 'super()', callee)!.value, argumentsOf(context, scope, args));
   const filledArray = filledArrayOf(context, scope, node);
   if (filledArray) return filledArray;
   const { object, value } =
     callee.type === 'MemberExpression'
       ? member(context, scope, callee)
       : { object: undefined, value: evaluate(context, scope, callee) };
+  if (object?.kind === 'union' && value.kind === 'union' && callee.type === 'MemberExpression' && !callee.computed && !node.optional) {
+    // Each method must meet its own object, and no other that the receiver might be.
+    const given = argumentsOf(context, scope, args).map((arg) => context.settle(arg));
+    return link(context, object, callee.optional, (target) =>
+      distribute(context, target, (option) => (isNullish(option) ? UNSET : context.call(getMember(context, option, keyOf(context, scope, callee)), given, option))),
+    );
+  }
   return link(context, value, node.optional, (target) => {
     if (
       target.kind === 'builtin' &&

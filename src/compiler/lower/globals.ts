@@ -2,14 +2,16 @@
 import { bool, float, int } from '../build.js';
 import type { Expression, MathOperation } from '../ir.js';
 import { distribute } from './branch.js';
+import { newCollection, withList } from './collections.js';
 import type { Context } from './context.js';
+import { fold, refuseEffect } from './folding.js';
 import { derive, filled, sweep, wholeArgument } from './list-access.js';
 import { TYPED_ARRAYS, generate, lengthOf, listOf } from './lists.js';
-import { HOLE, UNDEFINED, describe, isInt, isNumber, isSame, plain } from './model.js';
-import type { Builtin, List, Value } from './model.js';
-import { and, bits, classify, compare, leadingZeros, math, number } from './numbers.js';
-import { toNumber, truthOf, withText } from './operators.js';
-import { structOf } from './structs.js';
+import { and, arithmetic, bits, choose, classify, compare, leadingZeros, math, number, or } from './numbers.js';
+import { OBJECT_CALLS, type Call } from './objects.js';
+import { concatenate, mayBeText, toNumber, truthOf } from './operators.js';
+import { HOLE, UNDEFINED, UNSET, describe, isInt, isNumber, isSame, isScalar, plain } from './symbolic.js';
+import type { Builtin, List, Value } from './symbolic.js';
 
 // prettier-ignore
 const UNARY: MathOperation[] = [
@@ -25,8 +27,6 @@ export const MATH_ARITIES = new Map<string, number>([
   ...['pow', 'atan2', 'imul'].map((name) => [name, 2] as const),
   ...Object.keys(VARIADIC).map((name) => [name, Infinity] as const),
 ]);
-
-type Call = (context: Context, args: Value[]) => Value;
 
 function callMath(context: Context, name: string, values: Value[]): Value {
   const arity = MATH_ARITIES.get(name)!;
@@ -91,6 +91,9 @@ function arrayFrom(
   return distribute(context, source, (from) => {
     if (from.kind === 'list')
       return derive(context, from, (k) => converted(filled(context, from.at(k)), k), typed);
+    if (from === UNSET) return UNSET;
+    if (mayBeText(from) || (from.kind === 'struct' && from.collection))
+      return withList(context, from, (list) => arrayFrom(context, [list, convert, self], typed));
     if (from.kind !== 'struct' || from.keys().join() !== 'length') {
       return context.refuse(`it makes an array from ${describe(from)}. Give it an array or { length }.`);
     }
@@ -113,57 +116,41 @@ function newArray(context: Context, args: Value[], typed?: string): Value {
   });
 }
 
-/** The keys that for-in and Object.keys give. */
-export function keysOf(context: Context, object: Value): string[] {
-  if (object.kind === 'struct') return object.keys();
-  const length = object.kind === 'list' ? lengthOf(context, object) : undefined;
-  if (length?.kind !== 'constant')
-    return context.refuse(`it lists the keys of ${describe(object)}. Use a counting loop.`);
-  context.spend(length.value);
-  return Array.from({ length: length.value }, (_, k) => k)
-    .filter((k) => (object as List).at(int(k)) !== HOLE)
-    .map(String);
+/** `parseInt` of a number reads the digits that it is written with, so 5e-7 gives 5. */
+function leadingDigits(context: Context, value: Expression): Expression {
+  if (isInt(value)) return value;
+  const size = context.atom(math(context, 'abs', value));
+  const isTiny = and(context, compare(context, 'lt', int(0), size), compare(context, 'lt', size, float(1e-6)));
+  const hasExponent = or(context, isTiny, compare(context, 'le', float(1e21), size));
+  const scale = math(context, 'pow', float(10), math(context, 'floor', math(context, 'log10', size)));
+  return math(context, 'trunc', choose(context, hasExponent, arithmetic(context, 'div', value, scale), value));
 }
 
-function listing(entry: (context: Context, key: string, value: Value) => Value): Call {
-  return (context, [source = UNDEFINED]) =>
-    distribute(context, source, (object) => {
-      const valueAt = (key: string): Value =>
-        object.kind === 'struct' ? object.get(key) : (object as List).at(int(Number(key)));
-      return listOf(
-        context,
-        context.site('array'),
-        keysOf(context, object).map((key) => entry(context, key, valueAt(key))),
-      );
+function parsing(name: 'parseFloat' | 'parseInt'): Call {
+  return (context, [value = UNDEFINED, radix = UNDEFINED]) =>
+    distribute(context, value, (option) => {
+      const isDecimal = name === 'parseFloat' || [UNDEFINED, int(0), int(10)].some((base) => isSame(radix, base));
+      if (!isDecimal || mayBeText(option) || option.kind === 'plain' || option.kind === 'constant')
+        return fold(context, name, name === 'parseFloat' ? [option] : [option, radix], globalThis[name]);
+      if (isScalar(option) && option.type === 'bool') return float(NaN);
+      const given = context.atom(toNumber(context, option));
+      return name === 'parseFloat' ? given : leadingDigits(context, given);
     });
-}
-
-/** The items of an array whose length is known now. */
-export function itemsOf(context: Context, list: Value): Value[] {
-  const length = list.kind === 'list' ? lengthOf(context, list) : undefined;
-  if (length?.kind !== 'constant')
-    return context.refuse(
-      'it needs an array whose length is known beforehand. Pass the array whole, or use a loop.',
-    );
-  context.spend(length.value);
-  return Array.from({ length: length.value }, (_, k) =>
-    context.settle(filled(context, (list as List).at(int(k)))),
-  );
-}
-
-function fromEntries(context: Context, [pairs = UNDEFINED]: Value[]): Value {
-  const struct = structOf(context, []);
-  for (const pair of itemsOf(context, pairs)) {
-    const [key = UNDEFINED, value = UNDEFINED] = itemsOf(context, pair);
-    withText(context, key, (text) => struct.set!(text, value));
-  }
-  return struct;
 }
 
 const CALLS: Record<string, Call> = {
   Number: (context, [value = int(0)]) => toNumber(context, value),
   Boolean: (context, [value = UNDEFINED]) => truthOf(context, value),
-  String: (context, [value = plain('')]) => withText(context, value, plain),
+  String: (context, [value = plain('')]) => concatenate(context, plain(''), value),
+  'String.fromCharCode': (context, args) => fold(context, 'fromCharCode', args, String.fromCharCode),
+  'JSON.parse': (context, args) => fold(context, 'JSON.parse', args, JSON.parse),
+  parseFloat: parsing('parseFloat'),
+  parseInt: parsing('parseInt'),
+  'Number.parseFloat': parsing('parseFloat'),
+  'Number.parseInt': parsing('parseInt'),
+  Map: (context, args) => newCollection(context, 'Map', args),
+  Set: (context, args) => newCollection(context, 'Set', args),
+  'ArrayBuffer.isView': (context, [value = UNDEFINED]) => distribute(context, value, (option) => bool(option.kind === 'list' && option.typed !== undefined)),
   isNaN: (context, [value = UNDEFINED]) => classify(context, 'isNaN', toNumber(context, value)),
   isFinite: (context, [value = UNDEFINED]) => classify(context, 'isFinite', toNumber(context, value)),
   'Number.isNaN': numberTest((context, value) => classify(context, 'isNaN', value)),
@@ -176,18 +163,10 @@ const CALLS: Record<string, Call> = {
       compare(context, 'lt', math(context, 'abs', value), float(2 ** 53)),
     ),
   ),
-  'Math.random': (context) =>
-    context.refuse(
-      'an objective must give the same value each time. Draw the numbers beforehand and pass them through `data`.',
-    ),
+  'Math.random': (context) => refuseEffect(context, 'an objective must give the same value each time. Draw the numbers beforehand, into an array.'),
   'Array.isArray': (context, [value = UNDEFINED]) =>
     distribute(context, value, (option) => bool(option.kind === 'list' && !option.typed)),
-  'Object.keys': listing((_, key) => plain(key)),
-  'Object.values': listing((_, __, value) => value),
-  'Object.entries': listing((context, key, value) =>
-    listOf(context, context.site('pair'), [plain(key), value]),
-  ),
-  'Object.fromEntries': fromEntries,
+  ...OBJECT_CALLS,
 };
 for (const name of MATH_ARITIES.keys())
   CALLS[`Math.${name}`] = (context, args) => callMath(context, name, args);
@@ -210,6 +189,14 @@ for (const [owner, object] of Object.entries({ Math, Number })) {
   }
 }
 
+const NAMESPACES = ['Math', 'Object', 'Object.prototype', 'Array.prototype', 'ArrayBuffer', 'JSON'];
+
+/** Whether a name that no scope declares is the language's or the host's. No minifier gives out such a name. */
+export function isStandardGlobal(name: string): boolean {
+  if (/^(undefined|NaN|Infinity|console|performance|globalThis|process|eval)$/.test(name) || Object.hasOwn(CALLS, name)) return true;
+  return /^[A-Z]\w{2}/.test(name) && Object.getOwnPropertyDescriptor(globalThis, name)?.enumerable === false;
+}
+
 export const globalNames = (): string[] => [...Object.keys(CALLS), ...CONSTANTS.keys()];
 
 /** The global of a name such as "Math" or "Math.sin". */
@@ -217,16 +204,20 @@ export function globalValue(context: Context, name: string): Value | undefined {
   if (name === 'undefined') return UNDEFINED;
   if (CONSTANTS.has(name)) return number(CONSTANTS.get(name)!);
   const call = Object.hasOwn(CALLS, name) ? CALLS[name] : undefined;
-  if (!call && name !== 'Math' && name !== 'Object') return undefined;
-  const key = call ?? (name === 'Math' ? Math : Object);
+  if (!call && !NAMESPACES.includes(name)) {
+    const [, method] = /^Array\.prototype\.(\w+)$/.exec(name) ?? [];
+    const refuse = (): never => context.refuse(`${method} needs an array. Call it on one.`);
+    return method ? { kind: 'builtin', name: method, isMethod: true, call: refuse } : undefined;
+  }
+  const key = `global ${name}`;
   if (!context.statics.has(key)) {
     const builtin: Builtin = {
       kind: 'builtin',
       name,
       member: (member) => globalValue(context, `${name}.${member}`),
     };
-    if (call) builtin.call = (args) => call(context, args);
-    if (ARRAYS.includes(name)) builtin.construct = builtin.call;
+    if (call) builtin.call = (args, receiver) => call(context, args, receiver);
+    if ([...ARRAYS, 'Map', 'Set'].includes(name)) builtin.construct = builtin.call;
     const folded = Object.keys(VARIADIC).find((each) => name === `Math.${each}`);
     if (folded) builtin.callWithList = (list) => foldMath(context, folded as keyof typeof VARIADIC, list);
     context.statics.set(key, builtin);
@@ -238,6 +229,7 @@ export function globalValue(context: Context, name: string): Value | undefined {
 export function builtinFor(context: Context, fn: unknown): Builtin | undefined {
   const resolve = (path: string): unknown =>
     path.split('.').reduce<unknown>((object, key) => Reflect.get(object as object, key), globalThis);
-  const name = Object.keys(CALLS).find((path) => resolve(path) === fn);
-  return name === undefined ? undefined : (globalValue(context, name) as Builtin);
+  const name = [...Object.keys(CALLS), 'Object'].find((path) => resolve(path) === fn);
+  const method = Reflect.get(Array.prototype, (fn as Function).name) === fn ? `Array.prototype.${(fn as Function).name}` : undefined;
+  return (name ?? method) === undefined ? undefined : (globalValue(context, (name ?? method)!) as Builtin);
 }

@@ -4,8 +4,8 @@ import type { Expression } from '../ir.js';
 import { branch, distribute, isOption, replaceOption } from './branch.js';
 import type { Context } from './context.js';
 import { generate, isShortTuple, lengthOf } from './lists.js';
-import { HOLE, RUNNING, UNDEFINED, UNSET, isInt, isSame, optionsOf, plain } from './model.js';
-import type { List, Value } from './model.js';
+import { HOLE, RUNNING, UNDEFINED, UNSET, isInt, isSame, optionsOf, plain } from './symbolic.js';
+import type { List, Value } from './symbolic.js';
 import { and, arithmetic, compare, math, narrowed, toInt32 } from './numbers.js';
 import { toNumber } from './operators.js';
 import { repeat } from './repeat.js';
@@ -73,13 +73,15 @@ export interface Sweep {
   isBackward?: boolean;
   /** Holes are visited as undefined, rather than skipped. */
   seesHoles?: boolean;
+  /** Tells it from another sweep that the same piece of source makes. */
+  role?: string;
 }
 
 /** Visits the items in order, until `visit` calls `stop`. */
 export function sweep(
   context: Context,
   list: List,
-  { from = int(0), isBackward, seesHoles }: Sweep,
+  { from = int(0), isBackward, seesHoles, role = 'sweep' }: Sweep,
   visit: (item: Value, index: Expression, stop: () => void) => void,
 ): void {
   const length = lengthOf(context, list);
@@ -90,7 +92,7 @@ export function sweep(
       context.refuse('the array changes length while it is being visited. Visit a copy.');
   };
   repeat(context, {
-    site: context.site('sweep'),
+    site: context.site(role),
     span: { from, to: length },
     jump,
     prefersUnrolling: isShortTuple(context, list),

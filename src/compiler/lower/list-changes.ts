@@ -1,29 +1,23 @@
 /** The methods of arrays that change them, and writing an item. */
 import { int } from '../build.js';
 import type { Expression } from '../ir.js';
+import { WHOLE } from '../outer/stores.js';
 import { branch, isOption } from './branch.js';
 import type { Context } from './context.js';
-import {
-  derive,
-  filled,
-  ifIndex,
-  itemAt,
-  lastIndex,
-  position,
-  wholeArgument,
-  type Method,
-} from './list-access.js';
-import { LONGEST_ARRAY, SPARE_ROOM, append, claimList, isShortTuple, lengthOf, putGrowing } from './lists.js';
-import { RUNNING, UNDEFINED, isInt, isSame, plain, type List, type Value } from './model.js';
-import { and, arithmetic, classify, compare, math, narrowed, not, or } from './numbers.js';
+import { derive, filled, ifIndex, itemAt, lastIndex, position, wholeArgument } from './list-access.js';
+import type { Method } from './list-access.js';
+import { LONGEST_ARRAY, SPARE_ROOM, append, claimList, generate, isShortTuple, lengthOf, putGrowing } from './lists.js';
+import { and, arithmetic, choose, classify, compare, math, narrowed, not, or } from './numbers.js';
 import { toNumber } from './operators.js';
 import { repeat } from './repeat.js';
+import { HOLE, RUNNING, UNDEFINED, isInt, isSame, plain } from './symbolic.js';
+import type { Binding, List, Value } from './symbolic.js';
 
 const PLACED = plain(Symbol('placed'));
 /** How far past its end an array can be written at an index that is not known beforehand. */
 const OVERSHOOT = 8;
 
-function putAt(context: Context, list: List, index: Expression, item: Value): void {
+export function putAt(context: Context, list: List, index: Expression, item: Value): void {
   const highest = Math.max(0, context.rangeOf(lengthOf(context, list))[1] - 1);
   claimList(context, list)(narrowed(context, index, [0, highest]), item);
 }
@@ -46,17 +40,13 @@ function times(
 export function writeItem(context: Context, list: List, index: Expression, item: Value): void {
   const put = claimList(context, list);
   const length = lengthOf(context, list);
-  // A typed array ignores a write out of range; a plain one grows.
-  if (list.typed)
-    return void ifIndex(
-      context,
-      index,
-      length,
-      (k) => put(k, item),
-      () => {},
-    );
-  const highest = context.rangeOf(index)[1];
+    const highest = context.rangeOf(index)[1];
   const isBounded = isInt(index) && highest < (context.loop.isFuelled ? LONGEST_ARRAY : 2 ** 30);
+  // A typed array ignores a write out of range; a plain one grows.
+  if (list.typed || list.onOverrun) {
+    if (!list.typed && isBounded && highest >= context.rangeOf(length)[1]) list.onOverrun!(highest);
+    return void ifIndex(context, index, length, (k) => put(k, item), () => void (list.typed ?? context.fault()));
+  }
   list.room ??= context.rangeOf(length)[1] > 0 ? context.rangeOf(length)[1] + OVERSHOOT : SPARE_ROOM;
   const room = isBounded
     ? highest + 1
@@ -66,25 +56,29 @@ export function writeItem(context: Context, list: List, index: Expression, item:
     index,
     int(room),
     (k) => putGrowing(context, list, context.atom(k), item),
-    () => context.fail('it writes outside the array.'),
+    () => (index.kind === 'constant' ? context.refuse('it writes outside the array.') : context.fault()),
   );
 }
 
+export function clear(context: Context, list: List): void {
+  claimList(context, list, WHOLE);
+  (list.length as Binding).onAssign?.();
+  context.write(list.length, int(0));
+}
+
 export function resize(context: Context, list: List, wanted: Value): void {
-  claimList(context, list);
+  checkResizable(context, list);
   const length = toNumber(context, wanted);
-  const isShorter =
-    isInt(length) &&
-    context.rangeOf(length)[0] >= 0 &&
-    isSame(math(context, 'min', length, lengthOf(context, list)), length);
-  if (list.typed || !isShorter)
-    context.refuse('the length can only be cut, as in `length = 0`. Use push and pop.');
+  if (isSame(length, int(0))) return clear(context, list);
+  if (!isInt(length) || context.rangeOf(length)[0] < 0) context.refuse('the new length is not known beforehand. Use push and pop.');
+  const put = claimList(context, list);
+  if (context.rangeOf(length)[1] > context.rangeOf(lengthOf(context, list))[0]) times(context, list, lengthOf(context, list), length, (k) => put(k, HOLE));
   context.write(list.length, length);
 }
 
 function checkResizable(context: Context, list: List): void {
   if (list.typed) context.refuse(`a ${list.typed} cannot change its length. Use a plain array.`);
-  claimList(context, list);
+  claimList(context, list, WHOLE);
 }
 
 function push(context: Context, list: List, items: Value[]): Value {
@@ -164,7 +158,7 @@ function orderOf(context: Context, list: List, comparator: Value): (a: Value, b:
 function sort(context: Context, list: List, [comparator = UNDEFINED]: Value[]): List {
   claimList(context, list);
   const isAfter = orderOf(context, list, comparator);
-  const insert = (end: Expression): void => {
+  const sink = (end: Expression): void => {
     const item = context.settle(itemAt(context, list, end));
     const jump = context.cell(RUNNING);
     const round = (k: Expression): void => {
@@ -182,7 +176,7 @@ function sort(context: Context, list: List, [comparator = UNDEFINED]: Value[]): 
   repeat(context, {
     site: context.site('sort'),
     span: { from: int(1), to: lengthOf(context, list) },
-    round: insert,
+    round: sink,
   });
   return list;
 }
@@ -190,11 +184,51 @@ function sort(context: Context, list: List, [comparator = UNDEFINED]: Value[]): 
 const copyOf = (context: Context, list: List): List =>
   derive(context, list, (k) => filled(context, list.at(k)), list.typed, 'copy');
 
+export function splice(context: Context, list: List, [first, amount, ...added]: Value[]): List {
+  checkResizable(context, list);
+  const length = lengthOf(context, list);
+  const start = position(context, first, length, int(0));
+  const rest = math(context, 'max', arithmetic(context, 'sub', length, start), int(0));
+  const wanted = amount ? math(context, 'max', wholeArgument(context, amount), int(0)) : first ? rest : int(0);
+  const size = context.atom(math(context, 'min', wanted, rest));
+  const item = (offset: Expression, k: Expression): Value => itemAt(context, list, arithmetic(context, 'add', offset, k));
+  const isShort = isShortTuple(context, list);
+  const removed = generate(context, { length: size, item: (k) => item(start, k), isShort, role: 'removed' });
+  const kept = context.atom(narrowed(context, arithmetic(context, 'sub', length, size), [0, context.rangeOf(length)[1]]));
+  times(context, list, start, kept, (k) => putAt(context, list, k, item(size, k)));
+  context.write(list.length, kept);
+  added.forEach((value, k) => insert(context, list, context.atom(arithmetic(context, 'add', start, int(k))), value));
+  return removed;
+}
+
+/** `index` is at most the length. */
+function insert(context: Context, list: List, index: Expression, item: Value): void {
+  const length = lengthOf(context, list);
+  push(context, list, [item]);
+  times(context, list, int(0), arithmetic(context, 'sub', length, index), (k) => {
+    const place = context.atom(arithmetic(context, 'sub', length, k));
+    putAt(context, list, place, itemAt(context, list, lastIndex(context, place)));
+  });
+  putAt(context, list, index, item);
+}
+
 export const CHANGING_METHODS: Record<string, Method> = {
   push,
   fill,
   reverse,
   sort,
+  splice,
+  toSpliced(context, list, args) {
+    const copy = copyOf(context, list);
+    splice(context, copy, args);
+    return copy;
+  },
+  with(context, list, [place = UNDEFINED, item = UNDEFINED]) {
+    const [copy, length, given] = [copyOf(context, list), lengthOf(context, list), context.atom(wholeArgument(context, place))];
+    const index = arithmetic(context, 'add', given, choose(context, compare(context, 'lt', given, int(0)), length, int(0)));
+    ifIndex(context, index, length, (k) => putAt(context, copy, k, item), () => context.fail('the index is outside the array.'));
+    return copy;
+  },
   toSorted: (context, list, args) => sort(context, copyOf(context, list), args),
   pop: (context, list) =>
     take(context, list, (last) => context.settle(filled(context, itemAt(context, list, last)))),
@@ -207,15 +241,7 @@ export const CHANGING_METHODS: Record<string, Method> = {
       return first;
     }),
   unshift(context, list, items) {
-    for (const item of [...items].reverse()) {
-      const length = lengthOf(context, list);
-      push(context, list, [item]);
-      times(context, list, int(0), length, (k) => {
-        const place = context.atom(arithmetic(context, 'sub', length, k));
-        putAt(context, list, place, itemAt(context, list, lastIndex(context, place)));
-      });
-      putAt(context, list, int(0), item);
-    }
+    items.forEach((item, k) => insert(context, list, int(k), item));
     return lengthOf(context, list);
   },
   set(context, list, [source = UNDEFINED, offset = int(0)]) {

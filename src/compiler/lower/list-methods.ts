@@ -3,33 +3,20 @@ import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { branch, distribute } from './branch.js';
 import type { Context } from './context.js';
-import {
-  derive,
-  filled,
-  ifPresent,
-  itemAt,
-  joinLists,
-  lastIndex,
-  position,
-  readItem,
-  slice,
-  sweep,
-  wholeArgument,
-  type Method,
-  type Sweep,
-} from './list-access.js';
-import { lengthOf, listOf, append } from './lists.js';
-import { HOLE, UNDEFINED, describe, isFunction, isSame, optionsOf } from './model.js';
-import type { List, Value } from './model.js';
+import { derive, filled, ifPresent, itemAt, joinLists, lastIndex, position, readItem, slice, sweep, wholeArgument } from './list-access.js';
+import type { Method, Sweep } from './list-access.js';
+import { append, lengthOf, listOf } from './lists.js';
 import { and, arithmetic, choose, classify, compare, not, or, toInt32 } from './numbers.js';
 import { areEqual, toNumber, truthOf } from './operators.js';
+import { HOLE, UNDEFINED, UNSET, describe, isFunction, optionsOf } from './symbolic.js';
+import type { List, Value } from './symbolic.js';
 
 function callbackOf(
   context: Context,
   list: List,
   [callback = UNDEFINED, self]: Value[],
 ): (item: Value, index: Expression) => Value {
-  if (!optionsOf(callback).some(isFunction))
+  if (callback !== UNSET && !optionsOf(callback).some(isFunction))
     context.refuse(`it needs a function, and is given ${describe(callback)}.`);
   return (item, index) => context.call(callback, [item, index, list], self);
 }
@@ -59,7 +46,7 @@ function searchWith(context: Context, list: List, args: Value[], how: Sweep, wan
   });
 }
 
-const isFound = (context: Context, index: Expression): Expression => compare(context, 'le', int(0), index);
+export const isFound = (context: Context, index: Expression): Expression => compare(context, 'le', int(0), index);
 
 /** An array of whatever `produce` adds. */
 function collect(
@@ -96,14 +83,14 @@ function filter(context: Context, list: List, args: Value[]): List {
   };
 }
 
-function flatten(context: Context, list: List, convert: (item: Value, index: Expression) => Value): List {
-  return collect(context, undefined, (add) =>
-    sweep(context, list, {}, (item, index) =>
-      distribute(context, convert(item, index), (part) =>
-        part.kind === 'list' && !part.typed ? sweep(context, part, {}, (inner) => add(inner)) : add(part),
-      ),
-    ),
-  );
+function flatten(context: Context, list: List, convert: (item: Value, index: Expression) => Value, depth = 1): List {
+  return collect(context, undefined, (add) => {
+    const spread = (item: Value, left: number): void =>
+      void distribute(context, item, (part) =>
+        part.kind === 'list' && !part.typed && left >= 1 ? sweep(context, part, {}, (inner) => spread(inner, left - 1)) : add(part),
+      );
+    sweep(context, list, {}, (item, index) => spread(convert(item, index), depth));
+  });
 }
 
 function reduce(isBackward: boolean): Method {
@@ -133,7 +120,8 @@ function reduce(isBackward: boolean): Method {
   };
 }
 
-function includes(context: Context, list: List, [wanted = UNDEFINED, start]: Value[]): Value {
+/** The index of the first item that equals `wanted`, as NaN here equals itself, or −1. */
+export function indexOfSame(context: Context, list: List, wanted: Value, from = int(0)): Expression {
   const isNaN = (value: Value): Expression =>
     truthOf(
       context,
@@ -141,10 +129,14 @@ function includes(context: Context, list: List, [wanted = UNDEFINED, start]: Val
         'type' in option && option.type === 'float' ? classify(context, 'isNaN', option) : bool(false),
       ),
     );
-  const from = position(context, start, lengthOf(context, list), int(0));
   const matches = (item: Value): Expression =>
     or(context, areEqual(context, item, wanted), and(context, isNaN(wanted), isNaN(item)));
-  return isFound(context, search(context, list, { from, seesHoles: true }, matches));
+  return search(context, list, { from, seesHoles: true }, matches);
+}
+
+function includes(context: Context, list: List, [wanted = UNDEFINED, start]: Value[]): Value {
+  const from = position(context, start, lengthOf(context, list), int(0));
+  return isFound(context, indexOfSame(context, list, context.settle(wanted), from));
 }
 
 export const READING_METHODS: Record<string, Method> = {
@@ -198,8 +190,8 @@ export const READING_METHODS: Record<string, Method> = {
     return joinLists(context, parts);
   },
   flat(context, list, [depth = int(1)]) {
-    if (!isSame(depth, int(1))) context.refuse('flat goes one level deep here. Call it once for each level.');
-    return flatten(context, list, (item) => item);
+    if (depth.kind !== 'constant') return context.refuse('the depth is not known beforehand.');
+    return flatten(context, list, (item) => item, depth.value);
   },
   flatMap: (context, list, args) => flatten(context, list, callbackOf(context, list, args)),
   toReversed(context, list) {
@@ -226,5 +218,5 @@ export const READING_METHODS: Record<string, Method> = {
 function pairsOf(context: Context, list: List): List {
   const site = context.site('pair');
   const at = (index: Expression): Value => listOf(context, site, [index, filled(context, list.at(index))]);
-  return { ...list, typed: undefined, at, put: undefined, identity: () => int(-1) };
+  return { ...list, typed: undefined, at, put: undefined, row: undefined };
 }

@@ -2,14 +2,16 @@
 import { count } from '../../wording.js';
 import { int, op } from '../build.js';
 import type { Expression } from '../ir.js';
+import { ITEMS, WHOLE, type WrittenPart } from '../outer/stores.js';
 import { branch, forEachValue } from './branch.js';
-import type { Context } from './context.js';
-import { HOLE, INT_RANGE, UNSET, isInt, isObject, isPrimitive, optionsOf, overlap } from './model.js';
-import type { Cell, List, Site, Value } from './model.js';
+import type { BufferLog, Context } from './context.js';
 import { arithmetic, bits, compare, math, narrowed, ranged, toInt32, unsigned } from './numbers.js';
 import { toNumber } from './operators.js';
 import { LONGEST_UNROLL, repeat } from './repeat.js';
 import { emptyShape, filler, join, partsOf, split, widen } from './shapes.js';
+import { fieldsOf } from './structs.js';
+import { HOLE, INT_RANGE, UNSET, bornOf, isInt, isObject, isPrimitive, optionsOf, overlap, rowOf } from './symbolic.js';
+import type { Cell, List, Site, Value } from './symbolic.js';
 
 export const LONGEST_ARRAY = 65_536;
 /** The room in an array whose growth has no proven bound. */
@@ -47,7 +49,7 @@ export const TYPED_ARRAYS: Record<string, Convert> = {
   Uint8Array: lowBits(8),
 };
 
-function convert(context: Context, typed: string | undefined, value: Value): Value {
+export function convert(context: Context, typed: string | undefined, value: Value): Value {
   if (!typed) return value;
   if (!(typed in TYPED_ARRAYS)) context.refuse(`a local ${typed} is not supported. Use a Float64Array.`);
   return TYPED_ARRAYS[typed](context, toNumber(context, value));
@@ -97,6 +99,7 @@ function tupleOf(context: Context, site: Site, length: Expression, items: Value[
 function bufferOf(context: Context, site: Site, length: Expression, typed?: string): List {
   const { out } = context;
   const born = context.now();
+  const buffer: BufferLog = { born, writes: 0 };
   const shape = (site.items ??= emptyShape());
   const parts = partsOf(shape);
   const arrays = parts.map(({ type }) => out.declareArray(type, 1));
@@ -107,7 +110,7 @@ function bufferOf(context: Context, site: Site, length: Expression, typed?: stri
     for (const array of arrays) out.arrays[array].length = last.value + 1;
   };
   const place = (index: Expression): Expression => {
-    context.touchBuffer(born);
+    context.touchBuffer(buffer);
     const highest = context.rangeOf(index)[1];
     if (highest >= LONGEST_ARRAY) return op('min', index, last);
     reserve(highest);
@@ -126,7 +129,7 @@ function bufferOf(context: Context, site: Site, length: Expression, typed?: stri
         const value = out.define(out.element(arrays[p], at));
         return range ? ranged(context, value, range) : value;
       });
-      return join(shape, values);
+      return join(context, shape, values);
     },
     put(index, value) {
       const item = convert(context, typed, value);
@@ -139,6 +142,7 @@ function bufferOf(context: Context, site: Site, length: Expression, typed?: stri
         out.if(op('lt', last, key), () => context.fault());
       }
       const at = place(key);
+      buffer.writes++;
       split(context, shape, item).forEach((part, p) => out.store(arrays[p], at, part ?? filler(parts[p])));
     },
   };
@@ -221,11 +225,14 @@ function lazyView(
 ): List | undefined {
   const longest = context.rangeOf(length)[1];
   const { node, unit, loop, memory } = context;
-  const { stepsLeft } = memory;
+  const [{ stepsLeft }, { throws, outerAccesses }] = [memory, context];
   const anyIndex = ranged(context, context.out.declare('int'), [0, longest - 1]);
   const trial = context.orElse(site, () => context.probe(() => itemAt(anyIndex)));
   const cost = stepsLeft - memory.stepsLeft;
-  if (!trial.isPure || !lend(context, trial.result, site, trial.since)) return undefined;
+  // What may throw must do so whether or not the item is read.
+  if (context.throws > throws) return undefined;
+  const isSelfContained = trial.isPure && trial.buffers.size === 0 && context.outerAccesses === outerAccesses;
+  if (!isSelfContained || !lend(context, trial.result, site, trial.since)) return undefined;
   const allowed =
     longest * (longest > SPARE_ROOM && cost < HUGE_ITEM ? Infinity : cost <= CHEAP_ITEM ? 64 : 1);
   const view = viewOf(
@@ -254,12 +261,12 @@ function lazyView(
 /** Marks the objects in a view's item that are made anew at each read. Fails if it holds a new function. */
 function lend(context: Context, value: Value, site: Site, since: number): boolean {
   return optionsOf(value).every((option) => {
-    if (!('born' in option) || option.born < since) return true;
-    if (!isObject(option)) return false;
+    if (bornOf(option) < since || (rowOf(option) && !rowOf(option)!.table.born)) return true;
+    if (!isObject(option) || (option.kind === 'struct' && option.collection)) return false;
     if (option.lentBy === site || option.identity) return true;
     option.lentBy = site;
     if (option.kind === 'struct')
-      return option.keys().every((key) => lend(context, option.get(key), site, since));
+      return fieldsOf(option).every((key) => lend(context, option.get(key), site, since));
     const length = option.length.value;
     if (option.form !== 'tuple' || !isInt(length)) return true;
     return Array.from({ length: context.rangeOf(length)[1] }).every((_, k) =>
@@ -269,14 +276,14 @@ function lend(context: Context, value: Value, site: Site, since: number): boolea
 }
 
 /** Call before changing an array. */
-export function claimList(context: Context, list: List): NonNullable<List['put']> {
-  context.claim(list);
+export function claimList(context: Context, list: List, part: WrittenPart = ITEMS): NonNullable<List['put']> {
+  context.claim(list, part);
   return list.put ?? context.learn(list.site!, { eager: true });
 }
 
 export function append(context: Context, list: List, item: Value): void {
   const length = lengthOf(context, list);
-  claimList(context, list)(length, item);
+  claimList(context, list, WHOLE)(length, item);
   context.write(list.length, arithmetic(context, 'add', length, int(1)));
 }
 

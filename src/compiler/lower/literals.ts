@@ -1,19 +1,21 @@
 /** Array and object literals, and lists of arguments. */
-import type { AnyNode, ArrayExpression, ObjectExpression } from 'acorn';
+import type { AnyNode, ArrayExpression, ObjectExpression, Property } from 'acorn';
 import { int } from '../build.js';
+import { pathOf } from '../outer/syntax.js';
 import { distribute } from './branch.js';
+import { withList } from './collections.js';
 import { Column } from './column.js';
 import type { Context } from './context.js';
 import { readColumn } from './data.js';
-import { itemsOf } from './globals.js';
 import { filled, joinLists } from './list-access.js';
 import { listOf } from './lists.js';
-import { HOLE, isPrimitive, type List, type Scope, type Value } from './model.js';
+import { entriesOf, itemsOf } from './objects.js';
 import { withText } from './operators.js';
-import { entriesOf, keyOf, withList } from './patterns.js';
-import { structOf } from './structs.js';
+import { keyOf } from './patterns.js';
+import { defineAccessor, structOf } from './structs.js';
+import { HOLE, isPrimitive, type List, type Scope, type Value } from './symbolic.js';
 
-/** An array of more numbers than this, all written out, goes among the data. */
+/** An array of more numbers or records than this, all written out, goes among the data. */
 const SHORTEST_TABLE = 4;
 
 function tableOf(node: AnyNode | null): unknown {
@@ -21,19 +23,28 @@ function tableOf(node: AnyNode | null): unknown {
   if (node?.type === 'UnaryExpression' && node.operator === '-' && node.argument.type === 'Literal') {
     return typeof node.argument.value === 'number' ? -node.argument.value : undefined;
   }
+  if (node?.type === 'ObjectExpression') {
+    const entries = node.properties.map((property) => {
+      const key = property.type === 'Property' && !property.computed ? pathOf(property.key) : undefined;
+      const { value } = property as Property;
+      const isWord = key && value.type === 'Literal' && /^(string|boolean)$/.test(typeof value.value);
+      return [key, !key || key === '__proto__' ? undefined : isWord ? value.value : tableOf(value)];
+    });
+    return entries.some(([, value]) => value === undefined) ? undefined : Object.fromEntries(entries);
+  }
   const items = node?.type === 'ArrayExpression' ? node.elements.map(tableOf) : [undefined];
   return items.includes(undefined) ? undefined : items;
 }
 
 export function arrayLiteral(context: Context, scope: Scope, node: ArrayExpression): Value {
-  const { tables } = context.memory;
+  const [{ tables }, site] = [context.memory, context.site('table')];
   if (!tables.has(node)) {
     const table = tableOf(node) as unknown[] | undefined;
-    tables.set(node, table && table.flat(2).length > SHORTEST_TABLE ? new Column([[table]]) : undefined);
+    tables.set(node, table && table.flat(2).length > SHORTEST_TABLE ? new Column([[table]], site) : undefined);
   }
-  const [table, site] = [tables.get(node), context.site('table')];
+  const table = tables.get(node);
   return table && !site.eager
-    ? readColumn(context, table, int(0), site)
+    ? readColumn(context, table, int(0))
     : gather(context, scope, node.elements);
 }
 
@@ -85,13 +96,12 @@ export function objectLiteral(context: Context, scope: Scope, node: ObjectExpres
       });
       continue;
     }
-    if (property.kind !== 'init') context.refuse('getters and setters are not supported. Use a function.');
     const key = keyOf(context, scope, property);
     const value = context.evaluate(scope, property.value);
     withText(context, key, (name) =>
       name === '__proto__'
-        ? context.refuse('prototypes are not supported. Use a plain object.')
-        : struct.set!(name, value),
+        ? context.refuse('__proto__ is not supported. Use a class.')
+        : property.kind === 'init' ? struct.set!(name, value) : defineAccessor(context, struct, name, property.kind, value),
     );
   }
   return struct;

@@ -2,26 +2,20 @@
 import type * as Syntax from 'acorn';
 import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
+import { namesIn } from '../outer/syntax.js';
 import { branch, distribute, land, whileRunning } from './branch.js';
-import type { Context } from './context.js';
+import { withList } from './collections.js';
+import { areUnwritten, type Context } from './context.js';
 import { findCount } from './counting.js';
-import { keysOf } from './globals.js';
 import { filled } from './list-access.js';
-import { isShortTuple, lengthOf, listOf } from './lists.js';
-import {
-  isNumber,
-  isSame,
-  plain,
-  type Cell,
-  type List,
-  type Plain,
-  type Scope,
-  type Value,
-} from './model.js';
+import { isShortTuple, lengthOf } from './lists.js';
+import { keyListOf } from './objects.js';
 import { truthOf } from './operators.js';
-import { assign, withList } from './patterns.js';
+import { assign } from './patterns.js';
 import { repeat } from './repeat.js';
-import { innerScope, namesIn, reserve } from './scopes.js';
+import { innerScope, reserve } from './scopes.js';
+import { UNSET, isNumber, isSame } from './symbolic.js';
+import type { Cell, List, Plain, Scope, Value } from './symbolic.js';
 
 /** What a loop needs from the statements around it. */
 export interface Flow {
@@ -90,9 +84,10 @@ export function conditionalLoop(
       const value = count?.valueAt(counter);
       if (value) context.write(count!.variable, value);
       const inputs = [...(count?.inputs ?? [])].map((cell) => [cell, cell.value] as const);
+      const buffers = new Map(count?.buffers.map((buffer) => [buffer, buffer.writes]));
       if (isTestLast) pass();
       else ifPasses(pass);
-      if (inputs.some(([cell, old]) => !isSame(cell.value, old))) context.learn(guess, { eager: true });
+      if (inputs.some(([cell, old]) => !isSame(cell.value, old)) || !areUnwritten(buffers)) context.learn(guess, { eager: true });
     },
   });
 }
@@ -120,7 +115,7 @@ export function iteratingLoop(
       site: context.site('loop'),
       span: { from: int(0), to: lengthOf(context, list) },
       jump,
-      prefersUnrolling: isShortTuple(context, list) || node.type === 'ForInStatement',
+      prefersUnrolling: isShortTuple(context, list) || (node.type === 'ForInStatement' && list.form === 'tuple'),
       round(index) {
         runWith(filled(context, list.at(index)));
         if (!isSame(list.length.value, length))
@@ -131,9 +126,10 @@ export function iteratingLoop(
   if (node.type === 'ForOfStatement' && node.await)
     context.refuse('compiled code cannot wait. Use a plain loop.');
   const source = context.evaluate(scope, node.right);
-  if (node.type === 'ForOfStatement') withList(context, source, visit);
+  if (source === UNSET && context.memory.skipped.size > 0) runWith(UNSET);
+  else if (node.type === 'ForOfStatement') withList(context, source, visit);
   else
     distribute(context, source, (object) =>
-      visit(listOf(context, context.site('keys'), keysOf(context, object).map(plain))),
+      visit(keyListOf(context, object)),
     );
 }

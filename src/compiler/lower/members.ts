@@ -1,21 +1,29 @@
 /** Reading and writing properties. */
 import { suggestion } from '../../wording.js';
-import { bool, int } from '../build.js';
+import { bool } from '../build.js';
 import type { Expression } from '../ir.js';
+import { MISSING, isNative, peek, sourceOf } from '../outer/properties.js';
 import { distribute, isOption } from './branch.js';
+import { membersOf } from './classes.js';
+import { collectionMember, withList } from './collections.js';
+import { Column } from './column.js';
 import type { Context } from './context.js';
-import { globalNames, itemsOf } from './globals.js';
-import { CHANGING_METHODS, resize, writeItem } from './list-changes.js';
+import { fold, primitiveMethod } from './folding.js';
+import { outerValue } from './functions.js';
+import { globalNames, globalValue } from './globals.js';
 import { filled, ifIndex, readItem } from './list-access.js';
+import { CHANGING_METHODS, resize, writeItem } from './list-changes.js';
 import { READING_METHODS } from './list-methods.js';
 import { lengthOf } from './lists.js';
-import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isNumber } from './model.js';
-import type { Builtin, List, Single, Value } from './model.js';
 import { number } from './numbers.js';
-import { textOf, withText } from './operators.js';
+import { itemsOf, lookUpByTable } from './objects.js';
+import { mayBeText, withText } from './operators.js';
+import { findProperty, gotten, propertyOf, setProperty } from './structs.js';
+import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isNumber, plain } from './symbolic.js';
+import type { Builtin, Closure, List, Single, Value } from './symbolic.js';
 
 const METHODS = new Map(Object.entries({ ...READING_METHODS, ...CHANGING_METHODS }));
-const method = (name: string, call: Builtin['call']): Builtin => ({ kind: 'builtin', name, call });
+const method = (name: string, call: Builtin['call']): Builtin => ({ kind: 'builtin', name, call, isMethod: true });
 const indexIn = (key: string): Expression | undefined =>
   String(Number(key)) === key ? number(Number(key)) : undefined;
 
@@ -26,15 +34,16 @@ function withProperty(
   key: Value,
   onItem: (list: List, index: Expression) => Value | void,
   onName: (object: Single, name: string) => Value | void,
+  lookUp?: (object: Single) => Value | undefined,
 ): Value {
   const settled = target.kind === 'union' ? context.settle(key) : key;
   return distribute(context, target, (object) => {
     if (object === UNSET) return UNSET;
     if (isNullish(object)) {
-      const reason = `it uses a property of ${describe(object)}. Check the name, and that \`data\` holds it.`;
-      return target.kind === 'union' ? context.fail(reason) : context.refuse(reason);
+      const reason = `it uses a property of ${describe(object)}. Check the name, and that it has been given a value.`;
+      return target.kind === 'union' || context.onThrow ? context.fail(reason) : context.refuse(reason);
     }
-    return distribute(context, settled, (option) => {
+    return lookUp?.(object) ?? distribute(context, settled, (option) => {
       if (object.kind === 'list' && isNumber(option)) return onItem(object, option);
       return withText(context, option, (name) => {
         const index = indexIn(name);
@@ -51,45 +60,85 @@ export function getMember(context: Context, target: Value, key: Value): Value {
     key,
     (list, index) => readItem(context, list, index),
     (object, name) => getNamed(context, object, name),
+    (object) => {
+      const found = lookUpByTable(context, object, key);
+      return found && filled(context, gotten(context, found, object));
+    },
   );
 }
 
+/** A method that the user has added to a built-in object, such as `Array.prototype.sum`. */
+function addedMember(context: Context, owner: object, name: string): Value | undefined {
+  const added = peek(owner, name);
+  if (added === MISSING || (typeof added === 'function' && isNative(sourceOf(added)))) return undefined;
+  context.checks.add(() => !Object.is(peek(owner, name), added));
+  return outerValue(context, added);
+}
+
 function getNamed(context: Context, object: Single, name: string): Value {
-  if (object.kind === 'struct' && !(name in Object.prototype && object.get(name) === HOLE))
-    return filled(context, object.get(name));
-  if (object.kind === 'list') {
-    if (name === 'length') return lengthOf(context, object);
-    const run = METHODS.get(name);
-    if (run) return method(name, (args) => run(context, object, args));
-    if (name === 'undefined') return UNDEFINED;
-    const advice =
-      suggestion(name, ['length', ...METHODS.keys()]) ||
-      ' Use an index or a loop; for names, give the bounds names.';
-    return context.refuse(`arrays have no "${name}" that compiles.${advice}`);
+  if (object.kind === 'struct') {
+    const found = (object.collection && collectionMember(context, object, name)) ?? propertyOf(context, object, name);
+    if (found !== HOLE || !(name in Object.prototype)) return filled(context, found);
   }
-  if (isFunction(object) && name === 'call') {
-    return method(name, ([receiver, ...args]) => context.call(object, args, receiver));
+  if (name === 'hasOwnProperty') return globalValue(context, 'Object.prototype.hasOwnProperty')!;
+  if (object.kind === 'list') return listMember(context, object, name);
+  const member = object.kind === 'closure' || object.kind === 'builtin' ? functionMember(context, object, name) : primitiveMember(context, object, name);
+  return member ?? context.refuse(`it reads "${name}" of ${describe(object)}. Keep to arithmetic, arrays and plain objects.`);
+}
+
+function listMember(context: Context, list: List, name: string): Value {
+  if (name === 'length') return (list.onLengthRead?.(), lengthOf(context, list));
+  const run = METHODS.get(name);
+  if (run) return method(name, (args) => run(context, list, args));
+  if (name === 'join') {
+    const join = (separator: string, ...items: unknown[]): string => items.join(separator);
+    return method(name, ([separator = UNDEFINED]) => fold(context, name, [separator, ...itemsOf(context, list)], join));
   }
-  if (isFunction(object) && name === 'apply') {
-    return method(name, ([receiver, list = UNDEFINED]) =>
-      object.kind === 'builtin' && object.callWithList && list.kind === 'list'
-        ? object.callWithList(list)
-        : context.call(object, itemsOf(context, list), receiver),
+  const added = list.typed ? undefined : addedMember(context, Array.prototype, name);
+  if (added) return added;
+  if (list.row?.table instanceof Column && !(name in Float64Array.prototype || name in Array.prototype))
+    return filled(context, context.readRow(context.relyOn(list.row.table.field(name)), list.row.index));
+  if (name === 'undefined') return UNDEFINED;
+  const advice = suggestion(name, ['length', ...METHODS.keys()]) || ' Use an index or a loop; for names, give the bounds names.';
+  return context.refuse(`arrays have no "${name}" that compiles.${advice}`);
+}
+
+function primitiveMember(context: Context, object: Single, name: string): Value | undefined {
+  if (object.kind === 'struct') return undefined;
+  if (mayBeText(object) && (name === 'length' || indexIn(name))) return fold(context, `.${name}`, [object], (text: string) => text[name as 'length']);
+  // Code that takes a number or an array tells them apart so.
+  return primitiveMethod(context, object, name) ?? (name === 'length' ? UNDEFINED : undefined);
+}
+
+function functionMember(context: Context, fn: Closure | Builtin, name: string): Value | undefined {
+  const target = (receiver: Value = UNDEFINED): Value => (fn.kind === 'builtin' && fn.isMethod ? getMember(context, receiver, plain(fn.name)) : fn);
+  const helper = (call: Builtin['call']): Builtin => ({ kind: 'builtin', name, born: context.now(), call });
+  const isCallable = isFunction(fn as Value) && !(fn.kind === 'builtin' && fn.initialise);
+  if (isCallable && name === 'call') return helper(([receiver, ...args]) => context.call(target(receiver), args, receiver));
+  if (isCallable && name === 'bind') {
+    return helper((given) => {
+      const [receiver, ...first] = given.map((value) => context.settle(value));
+      return helper((args) => context.call(target(receiver), [...first, ...args], receiver));
+    });
+  }
+  if (isCallable && name === 'apply') {
+    return helper(([receiver, list = UNDEFINED]) =>
+      fn.kind === 'builtin' && fn.callWithList
+        ? withList(context, list, fn.callWithList)
+        : context.call(target(receiver), isNullish(list) ? [] : itemsOf(context, list), receiver),
     );
   }
-  if (object.kind === 'builtin') {
-    const members = globalNames()
-      .filter((each) => each.startsWith(`${object.name}.`))
-      .map((each) => each.slice(object.name.length + 1));
-    return (
-      object.member?.(name) ??
-      context.refuse(`${object.name} has no "${name}" that compiles.${suggestion(name, members)}`)
-    );
+  const members = membersOf(context, fn);
+  if (members) {
+    const found = propertyOf(context, members, name, fn);
+    return found === HOLE && name in Function.prototype ? undefined : filled(context, found);
   }
-  const text = textOf(object);
-  if (text !== undefined && name === 'length') return int(text.length);
-  return context.refuse(
-    `it reads "${name}" of ${describe(object)}. Keep to arithmetic, arrays and plain objects.`,
+  const { name: owner, member } = fn as Builtin;
+  const known = globalNames().filter((each) => each.startsWith(`${owner}.`)).map((each) => each.slice(owner.length + 1));
+  return (
+    member?.(name) ??
+    (owner === 'Math' ? addedMember(context, Math, name) : undefined) ??
+    context.refuse(`${owner} has no "${name}" that compiles.${suggestion(name, known)}`)
   );
 }
 
@@ -101,10 +150,10 @@ export function setMember(context: Context, target: Value, key: Value, value: Va
     (list, index) => writeItem(context, list, index, value),
     (object, name) => {
       if (object.kind === 'list' && name === 'length') return resize(context, object, value);
-      if (object.kind !== 'struct' || name === '__proto__')
+      const struct = object.kind === 'struct' ? object : isFunction(object) ? membersOf(context, object) : undefined;
+      if (!struct || name === '__proto__')
         return context.refuse(`it sets "${name}" on ${describe(object)}. Use a variable or a plain object.`);
-      context.claim(object);
-      object.set!(name, value);
+      setProperty(context, struct, name, value);
     },
   );
 }
@@ -127,7 +176,11 @@ export function hasMember(context: Context, target: Value, key: Value): Value {
     (object, name) => {
       if (object.kind !== 'struct')
         return context.refuse(`it looks for "${name}" in ${describe(object)}. Use a plain object.`);
-      return name in Object.prototype ? bool(true) : isThere(object.get(name));
+      return name in Object.prototype ? bool(true) : isThere(findProperty(context, object, name));
+    },
+    (object) => {
+      const found = object.kind === 'struct' ? lookUpByTable(context, object, key) : undefined;
+      return found && isThere(found);
     },
   );
 }

@@ -3,7 +3,7 @@ import { bool, float, int, op, select } from '../build.js';
 import type { Expression, MathOperation, Operation } from '../ir.js';
 import { valueOf } from '../values.js';
 import type { Context } from './context.js';
-import { INT_RANGE, hull, isSame, isWithin, overlap, type Range } from './model.js';
+import { INT_RANGE, hull, isSame, isWithin, overlap, type Range } from './symbolic.js';
 
 export type Arithmetic = 'add' | 'sub' | 'mul' | 'div' | 'rem';
 export type Comparison = 'lt' | 'le' | 'eq' | 'ne';

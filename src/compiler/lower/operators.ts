@@ -3,12 +3,14 @@ import { bool, float, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { distribute, forEachValue } from './branch.js';
 import type { Context } from './context.js';
-import { UNSET, describe, isFunction, isInt, isNullish, isObject, isScalar, plain } from './model.js';
-import type { Single, Value } from './model.js';
-import { arithmetic, bits, choose, compare, math, not, number, unsigned } from './numbers.js';
+import { arithmetic, bits, choose, compare, math, not, number, toInt32, unsigned } from './numbers.js';
 import type { Arithmetic, BitOperation } from './numbers.js';
+import { UNSET, describe, isFunction, isInt, isNullish, isNumber, isObject, isPrimitive, isSame, isScalar, optionsOf, plain } from './symbolic.js';
+import type { Single, Table, Value } from './symbolic.js';
+import { codeOf, tabulate } from './tabulate.js';
 
 const MOST_SPELLINGS = 256;
+const MOST_STRINGS = 1024;
 const LONGEST_STRING = 10_000;
 const ARITHMETIC: Record<string, Arithmetic> = { '+': 'add', '-': 'sub', '*': 'mul', '/': 'div', '%': 'rem' };
 const BITS: Record<string, BitOperation> = {
@@ -27,17 +29,26 @@ export const textOf = (value: Value): string | undefined =>
 function scalarOf(
   context: Context,
   value: Value,
-  unset: Expression,
+  type: 'float' | 'bool',
   lower: (option: Single) => Expression,
 ): Expression {
   const result = distribute(context, value, (option) => (option === UNSET ? UNSET : lower(option)));
-  return isScalar(result) ? result : unset;
+  if (isScalar(result)) return result;
+  // The value of a place that is passed over must not fold, or the code that depends on it would go unseen.
+  if (context.memory.skipped.size > 0) return context.out.declare(type);
+  return type === 'bool' ? bool(false) : float(NaN);
 }
 
 export function toNumber(context: Context, value: Value): Expression {
-  return scalarOf(context, value, float(NaN), (option) => {
+  return scalarOf(context, value, 'float', (option) => {
     if (isScalar(option)) return option.type === 'bool' ? choose(context, option, int(1), int(0)) : option;
     if (option.kind === 'plain') return number(typeof option.value === 'symbol' ? NaN : Number(option.value));
+    if (option.kind === 'string') return tabulate(context, 'Number', [option], Number) as Expression;
+    // JavaScript turns [2] into "2", and that into 2. So `x` serves as a number in one dimension.
+    const item = option.kind === 'list' && isSame(context.read(option.length), int(1)) ? option.at(int(0)) : UNSET;
+    if (isNumber(item)) return item;
+    const time = option.kind === 'struct' && tabulate(context, 'time', [option], (each: unknown) => (each instanceof Date ? each.getTime() : null));
+    if (time && isNumber(time)) return time;
     const advice =
       option.kind === 'list'
         ? 'Pick one item, as in x[0].'
@@ -48,8 +59,14 @@ export function toNumber(context: Context, value: Value): Expression {
   });
 }
 
+/** An int of a column that holds only ints. */
+export function readInt(context: Context, column: Table, index: Expression): Expression {
+  return toInt32(context, toNumber(context, context.readRow(column, index)));
+}
+
 export function truthOf(context: Context, value: Value): Expression {
-  return scalarOf(context, value, bool(false), (option) => {
+  return scalarOf(context, value, 'bool', (option) => {
+    if (option.kind === 'string') return tabulate(context, 'Boolean', [option], Boolean) as Expression;
     if (!isScalar(option)) return bool(option.kind !== 'plain' || Boolean(textOf(option)));
     if (option.type === 'bool') return option;
     if (option.type === 'int') return compare(context, 'ne', option, int(0));
@@ -65,6 +82,11 @@ export function withText(context: Context, value: Value, use: (text: string) => 
     if (option.kind === 'plain') return use(String(option.value));
     if (option.kind === 'constant')
       return use(String(option.type === 'bool' ? option.value === 1 : option.value));
+    if (option.kind === 'string') {
+      const { table, index } = option.row;
+      if (table.size > MOST_STRINGS) context.refuse(`it picks among more than ${MOST_STRINGS} strings. Number them instead.`);
+      return forEachValue(context, index, [0, table.size - 1], (k) => use(textOf(context.readRow(table, int(k)))!));
+    }
     if (isInt(option)) {
       const range = context.rangeOf(option);
       if (range[1] - range[0] < MOST_SPELLINGS)
@@ -77,6 +99,9 @@ export function withText(context: Context, value: Value, use: (text: string) => 
 }
 
 export function concatenate(context: Context, a: Value, b: Value): Value {
+  const isKnown = [a, b].every(({ kind }) => kind === 'plain' || kind === 'constant');
+  const joined = !isKnown && isPrimitive(a) && isPrimitive(b) && tabulate(context, 'join', [a, b], (left, right) => `${left}${right}`);
+  if (joined) return joined;
   return withText(context, a, (left) =>
     withText(context, b, (right) => {
       if (left.length + right.length <= LONGEST_STRING) return plain(left + right);
@@ -87,8 +112,8 @@ export function concatenate(context: Context, a: Value, b: Value): Value {
 
 export function areEqual(context: Context, left: Value, right: Value, isStrict = true): Expression {
   const settled = left.kind === 'union' ? context.settle(right) : right;
-  return scalarOf(context, left, bool(false), (a) =>
-    scalarOf(context, settled, bool(false), (b) => areOptionsEqual(context, a, b, isStrict)),
+  return scalarOf(context, left, 'bool', (a) =>
+    scalarOf(context, settled, 'bool', (b) => areOptionsEqual(context, a, b, isStrict)),
   );
 }
 
@@ -101,6 +126,7 @@ function areOptionsEqual(context: Context, a: Single, b: Single, isStrict: boole
     );
   }
   if (a.kind === 'plain' && b.kind === 'plain') return bool(a.value === b.value);
+  if (mayBeText(a) && mayBeText(b)) return compare(context, 'eq', codeOf(context, a), codeOf(context, b));
   if (isScalar(a) && isScalar(b) && (a.type === 'bool') === (b.type === 'bool'))
     return compare(context, 'eq', a, b);
   if (a === b) return bool(true);
@@ -112,19 +138,24 @@ function areOptionsEqual(context: Context, a: Single, b: Single, isStrict: boole
     }
     return a.identity && b.identity ? areEqual(context, a.identity(), b.identity()) : bool(false);
   }
-  if (isStrict || (isFunction(a) && isFunction(b))) return bool(false);
+  if (isFunction(a) && isFunction(b)) return (a.row && b.row && tabulate(context, 'is', [a, b], Object.is) as Expression) ?? bool(false);
+  if (isStrict) return bool(false);
   return compare(context, 'eq', toNumber(context, a), toNumber(context, b));
 }
 
-const mayBeText = (value: Value): boolean =>
-  value.kind === 'union' ? value.options.some(mayBeText) : textOf(value) !== undefined;
+export const mayBeText = (value: Value): boolean =>
+  value.kind === 'union' ? value.options.some(mayBeText) : value.kind === 'string' || textOf(value) !== undefined;
 
 export function binary(context: Context, operator: string, left: Value, right: Value): Value {
   if (/^[=!]=/.test(operator)) {
     const equal = areEqual(context, left, right, operator.length === 3);
     return operator[0] === '=' ? equal : not(context, equal);
   }
-  if (/^([<>]=?|\+)$/.test(operator) && (mayBeText(left) || mayBeText(right))) {
+  const lists = [left, right].filter((side) => optionsOf(side).some(({ kind }) => kind === 'list' || (kind === 'struct' && operator === '+'))).length;
+  const isOrdering = /^[<>]=?$/.test(operator);
+  if ((operator === '+' && lists > 0) || (isOrdering && lists > 0 && (lists > 1 || mayBeText(left) || mayBeText(right))))
+    context.refuse(`${operator} treats an array or an object as text. Pick a number from it, as in x[0].`);
+  if ((operator === '+' || isOrdering) && (mayBeText(left) || mayBeText(right))) {
     return distribute(context, left, (a) =>
       distribute(context, right, (b) => onText(context, operator, a, b)),
     );
@@ -133,11 +164,11 @@ export function binary(context: Context, operator: string, left: Value, right: V
 }
 
 function onText(context: Context, operator: string, left: Single, right: Single): Value {
-  const [a, b] = [textOf(left), textOf(right)];
-  if (operator === '+' && (a ?? b) !== undefined) return concatenate(context, left, right);
-  if (a === undefined || b === undefined)
-    return onNumbers(context, operator, toNumber(context, left), toNumber(context, right));
-  return onNumbers(context, operator, int(Number(a > b)), int(Number(a < b)));
+  const [a, b] = [mayBeText(left), mayBeText(right)];
+  if (operator === '+' && (a || b)) return concatenate(context, left, right);
+  if (!a || !b) return onNumbers(context, operator, toNumber(context, left), toNumber(context, right));
+  const order = tabulate(context, 'order', [left, right], (p: string, q: string) => Number(p > q) - Number(p < q));
+  return onNumbers(context, operator, (order as Expression) ?? context.refuse('it compares too many strings. Number them instead.'), int(0));
 }
 
 function onNumbers(context: Context, operator: string, a: Expression, b: Expression): Expression {
@@ -154,6 +185,7 @@ function onNumbers(context: Context, operator: string, a: Expression, b: Express
 export function typeOf(context: Context, value: Value): Value {
   return distribute(context, value, (option) => {
     if (isScalar(option)) return plain(option.type === 'bool' ? 'boolean' : 'number');
+    if (option.kind === 'string') return plain('string');
     return plain(option.kind === 'plain' ? typeof option.value : isFunction(option) ? 'function' : 'object');
   });
 }

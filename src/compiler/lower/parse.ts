@@ -1,18 +1,15 @@
 /** JavaScript text to syntax trees. The parser is passed in, so that it loads only when it is needed. */
-import type { AnyNode, Function as FunctionNode } from 'acorn';
+import type { AnyNode, ArrowFunctionExpression, ClassExpression, FunctionExpression } from 'acorn';
 import { messageOf } from '../../errors.js';
-import type { Unit } from './model.js';
+import type { Unit } from './symbolic.js';
 import { errorAt, excerpt } from './refusal.js';
 
 export type Parser = Pick<typeof import('acorn'), 'parse'>;
 
 export interface Parsed {
-  node: FunctionNode;
+  node: ArrowFunctionExpression | FunctionExpression | ClassExpression;
   unit: Unit;
 }
-
-export const sourceOf = (fn: unknown): string => Function.prototype.toString.call(fn);
-export const isNative = (text: string): boolean => /\[native code\]\s*\}$/.test(text.slice(-40));
 
 /** Tries each way of making the text a whole program, and reports the failure that got furthest. */
 function parseWrapped(parser: Parser, text: string, wrappers: [string, string][]): Parsed {
@@ -22,12 +19,16 @@ function parseWrapped(parser: Parser, text: string, wrappers: [string, string][]
       const { body } = parser.parse(before + text + after, {
         ecmaVersion: 'latest',
         allowImportExportEverywhere: true,
+        // A method's text comes without its class.
+        allowSuperOutsideMethod: true,
+        checkPrivateFields: false,
       });
       let node: AnyNode | undefined =
         body.length === 1 && body[0].type === 'ExpressionStatement' ? body[0].expression : undefined;
       if (node?.type === 'ObjectExpression')
         node = node.properties[0]?.type === 'Property' ? node.properties[0].value : undefined;
-      if (node?.type === 'FunctionExpression' || node?.type === 'ArrowFunctionExpression') {
+      if (node?.type === 'ClassExpression' && before.includes('class')) node = (node.body.body[0] as { value?: AnyNode })?.value;
+      if (node?.type === 'FunctionExpression' || node?.type === 'ArrowFunctionExpression' || node?.type === 'ClassExpression') {
         return { node, unit: { text, offset: before.length } };
       }
     } catch (error) {
@@ -55,12 +56,13 @@ function parseWrapped(parser: Parser, text: string, wrappers: [string, string][]
   );
 }
 
-/** A function, an arrow or a method. */
+/** A function, an arrow, a method or a class. */
 export function parseFunction(parser: Parser, text: string): Parsed {
   const bare = text.trimEnd().endsWith(';') ? text.trimEnd().slice(0, -1) : text;
   const parsed = parseWrapped(parser, bare, [
     ['(', '\n)'],
     ['({', '\n})'],
+    ['(class {', '\n})'],
   ]);
   return { ...parsed, unit: { ...parsed.unit, text } };
 }

@@ -2,32 +2,23 @@
 import type { AssignmentProperty, MemberExpression, ObjectPattern, Pattern, Property } from 'acorn';
 import { int } from '../build.js';
 import { branch, distribute, isOption } from './branch.js';
+import { memberKeyOf } from './classes.js';
+import { withList } from './collections.js';
 import type { Context } from './context.js';
-import { keysOf } from './globals.js';
 import { derive, filled, readItem, slice } from './list-access.js';
 import { getMember, setMember } from './members.js';
-import { UNDEFINED, UNSET, describe, isSame, plain, type List, type Scope, type Value } from './model.js';
+import { entriesOf } from './objects.js';
 import { textOf } from './operators.js';
 import { writeName } from './scopes.js';
 import { structOf } from './structs.js';
+import { UNDEFINED, UNSET, isSame, type List, type Scope, type Value } from './symbolic.js';
 
 export function keyOf(
   context: Context,
   scope: Scope,
   node: MemberExpression | Property | AssignmentProperty,
 ): Value {
-  const key = node.type === 'MemberExpression' ? node.property : node.key;
-  return !node.computed && key.type === 'Identifier' ? plain(key.name) : context.evaluate(scope, key);
-}
-
-/** Calls `use` for each array that the value can be. */
-export function withList(context: Context, value: Value, use: (list: List) => Value | void): Value {
-  return distribute(context, value, (option) => {
-    if (option.kind === 'list') return use(option);
-    if (option === UNSET) return UNSET;
-    const reason = `it needs an array, and has ${describe(option)}.${option.kind === 'struct' ? ' Use Object.values.' : ''}`;
-    return value.kind === 'union' && option.kind !== 'struct' ? context.fail(reason) : context.refuse(reason);
-  });
+  return memberKeyOf(context, scope, node.type === 'MemberExpression' ? node.property : node.key, node.computed);
 }
 
 /** `value`, or what `otherwise` gives where it is one of the options that `isLacking` picks. */
@@ -49,6 +40,8 @@ export function assign(
   value: Value,
   isDeclaration: boolean,
 ): void {
+  if (context.memory.skipped.has(pattern)) value = UNSET;
+  if (value === UNSET && context.memory.skipped.has(pattern) && !isDeclaration) return;
   const outer = context.node;
   context.node = pattern;
   const assignPart = (target: Pattern, part: Value): void =>
@@ -115,6 +108,3 @@ function assignProperties(
   }
 }
 
-export function entriesOf(context: Context, object: Value): [string, Value][] {
-  return keysOf(context, object).map((key) => [key, getMember(context, object, plain(key))]);
-}

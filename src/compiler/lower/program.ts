@@ -1,31 +1,41 @@
 /** Lowers whole sources to a program, starting again whenever a site learns something. */
-import type { Expression as ExpressionNode, Node } from 'acorn';
+import type { Expression as ExpressionNode, Function as FunctionNode, Node } from 'acorn';
+import { SwarmoptError } from '../../errors.js';
 import { input, int, op } from '../build.js';
-import type { Expression, Program, Signature } from '../ir.js';
+import type { Expression, OuterState, Program, Signature } from '../ir.js';
+import { OuterNames, type LentKeys } from '../outer/names.js';
+import { isNative } from '../outer/properties.js';
+import { Stores } from '../outer/stores.js';
+import { lentKeysOf } from '../outer/syntax.js';
 import { forEachValue } from './branch.js';
 import { Column } from './column.js';
-import { Context, Restart, type Memory } from './context.js';
-import { closureOf, readColumn } from './data.js';
+import { CAUSES, Context, FINAL, Restart, UNLENT, type Memory } from './context.js';
+import { readColumn } from './data.js';
 import { evaluate } from './expressions.js';
+import { closureOfText, lentBinding, outerValue } from './functions.js';
 import { MATH_ARITIES, globalValue } from './globals.js';
 import { filled } from './list-access.js';
 import { generate, listOf } from './lists.js';
-import { HOLE, UNSET, describe, isNullish, isScalar, optionsOf } from './model.js';
-import type { Binding, Unit, Value } from './model.js';
 import { toFloat, wholeOf } from './numbers.js';
+import { Obstacles } from './obstacles.js';
 import { toNumber } from './operators.js';
-import { parseBody, type Parser } from './parse.js';
-import { errorAt } from './refusal.js';
+import { parseBody, parseFunction, type Parser } from './parse.js';
+import { errorAt, excerpt } from './refusal.js';
+import { checkStores, copyStores } from './scratch.js';
 import { call } from './statements.js';
 import { structOf } from './structs.js';
+import { HOLE, UNSET, describe, isNullish, isObject, isScalar, optionsOf } from './symbolic.js';
+import type { Binding, Unit, Value } from './symbolic.js';
 
 /** Lowering steps for all attempts together: a few seconds' work, and more for a long text. */
 const STEPS = 1_500_000;
 const STEPS_PER_CHARACTER = 30;
+/** After a refusal, the search for others goes on for this many steps and places. */
+const SURVEY = { steps: 150_000, places: 40 };
 
 export type Piece =
   | { kind: 'formula'; text: string; node: ExpressionNode }
-  | { kind: 'function' | 'body'; text: string };
+  | { kind: 'function' | 'body'; text: string; original?: Function };
 
 /** The names that formulas have besides those of Math's functions. */
 export const FORMULA_GLOBALS = new Map([
@@ -49,52 +59,114 @@ export function lowerProgram(
 ): Program {
   const characters = pieces.reduce((sum, { text }) => sum + text.length, 0);
   const stepsLeft = STEPS + STEPS_PER_CHARACTER * characters;
-  const memory: Memory = { sites: new Map(), functions: new Map(), tables: new Map(), parser, stepsLeft };
+  const memory: Memory = {
+    sites: new Map(),
+    functions: new Map(),
+    tables: new Map(),
+    columns: new Map(),
+    codes: new Map(),
+    names: new OuterNames(signature.scope, (source) => keysOfScope(parser()!, source)),
+    stores: new Stores(),
+    calledGetters: new Set(),
+    skipped: new Set(),
+    avoidsPools: false,
+    parser,
+    stepsLeft,
+  };
   const inputs: Inputs = {
     signature,
-    data: new Column(signature.data.length > 0 ? signature.data.map((entry) => [entry]) : [[undefined]]),
-    choices: Array.from(signature.choices ?? [], (values) => values && new Column([values])),
+    data: new Column(signature.data.length > 0 ? signature.data.map((entry) => [entry]) : [[undefined]], 'data'),
+    choices: Array.from(signature.choices ?? [], (values) => values && new Column([values], 'data')),
     places: new Map(signature.names?.map((name, k) => [name, k])),
   };
   const roots = pieces.map(({ text }): Node => ({ type: 'Program', start: 0, end: text.length }));
-  for (;;) {
-    const context = new Context(memory, { evaluate, call, listOf });
+  const obstacles = new Obstacles();
+  for (let refusals = 0; refusals < SURVEY.places; ) {
+    const context = new Context(memory, { evaluate, call, listOf, readColumn });
     try {
-      const outputs = pieces.map((piece, k) => lowerPiece(context, piece, roots[k], inputs));
-      const { variables, arrays, body } = context.out;
-      const fault = context.canFault ? { fault: op('lt', context.fuel, 0) } : {};
-      return {
-        inputs: signature.inputs,
-        variables,
-        arrays,
-        ...context.layout.pack(signature.data.length),
-        body,
-        outputs,
-        ...fault,
-      };
-    } catch (error) {
-      if (error instanceof Restart) continue;
-      if (!(error instanceof RangeError)) throw error;
-      const { text } = context.unit;
-      throw errorAt(
-        'limit-exceeded',
-        'The objective is too large or too deeply nested to compile. Use loops and shorter expressions.',
-        text,
-        0,
-        text.length,
-      );
+      const program = attempt(context, pieces, roots, inputs, obstacles);
+      if (obstacles.count === 0) return program;
+      break;
+    } catch (thrown) {
+      if (thrown instanceof Restart) continue;
+      const error = thrown instanceof RangeError ? tooLarge(context.unit) : thrown;
+      const cause = CAUSES.get(error as Error);
+      if (!(error instanceof SwarmoptError) || (!cause && obstacles.count === 0)) throw error;
+      if (context.hasPools && !FINAL.has(error) && obstacles.count === 0) {
+        Object.assign(memory, { sites: new Map(), tables: new Map(), avoidsPools: true, stepsLeft });
+        continue;
+      }
+      if (error.code !== 'not-compilable' && obstacles.count > 0) break;
+      if (UNLENT.has(error)) obstacles.addMissingNames(new Context(memory, { evaluate, call, listOf, readColumn }), cause!.unit);
+      if (!UNLENT.has(error) || !memory.skipped.has(cause!.node)) obstacles.add(error);
+      if (error.code !== 'not-compilable' || cause!.unit.isFormula || roots.includes(cause!.node)) break;
+      if (refusals++ === 0) memory.stepsLeft = SURVEY.steps;
+      memory.skipped.add(cause!.node);
+      // What was learnt on the way to a refusal, such as to unroll, would only slow the search.
+      Object.assign(memory, { sites: new Map(), tables: new Map() });
     }
   }
+  throw obstacles.error(() => memory.names.lentEntries());
+}
+
+function keysOfScope(parser: Parser, source: string): LentKeys {
+  const keys = isNative(source) ? undefined : lentKeysOf(parseFunction(parser, source).node as FunctionNode);
+  if (keys) return keys;
+  throw new SwarmoptError('invalid-option', `scope must name what it lends in an object literal, as in () => ({ a, b }), not ${excerpt(source, 0, source.length)}.`);
+}
+
+function tooLarge({ text }: Unit): SwarmoptError {
+  const message = 'The objective is too large or too deeply nested to compile. Use loops and shorter expressions.';
+  return errorAt('limit-exceeded', message, text, 0, text.length);
+}
+
+function attempt(context: Context, pieces: Piece[], roots: Node[], inputs: Inputs, obstacles: Obstacles): Program {
+  const { signature } = inputs;
+  const copies: Context['copiesOfStores'][] = [];
+  const outputs = pieces.map((piece, k) => {
+    const output = lowerPiece(context, piece, roots[k], inputs);
+    copies.push(context.copiesOfStores);
+    return output;
+  });
+  const { variables, arrays, body } = context.out;
+  const data = context.layout.pack(signature.data.length);
+  for (const refusal of checkStores(context, copies, data.sharedData)) obstacles.add(refusal as SwarmoptError);
+  const program: Program = { inputs: signature.inputs, variables, arrays, ...data, body, outputs };
+  if (context.canFault) program.fault = op('lt', context.fuel, 0);
+  // Text is compiled once on every back end, so it keeps the `data` that it was given.
+  const isWatched = context.outerVariables.size > 0 || pieces.some((piece) => 'original' in piece);
+  const outer = isWatched && outerStateOf(context);
+  return outer ? { ...program, outer } : program;
+}
+
+function outerStateOf({ memory, checks, outerVariables }: Context): OuterState | undefined {
+  const hasScratch = memory.stores.all.length > 0;
+  if (checks.size + outerVariables.size === 0 && !hasScratch) return undefined;
+  return { hasScratch, hasChanged: anyOf([...checks, memory.names.watch([...outerVariables])]) };
+}
+
+/** A getter that has begun to throw has changed too. */
+function anyOf(checks: (() => boolean)[]): () => boolean {
+  return () => {
+    try {
+      return checks.some((check) => check());
+    } catch {
+      return true;
+    }
+  };
 }
 
 function lowerPiece(context: Context, piece: Piece, root: Node, inputs: Inputs): Expression {
   const { text } = piece;
   Object.assign(context, { node: root, unit: { text, offset: 0 } });
+  copyStores(context);
   const point = pointOf(context, inputs);
   const data = readColumn(context, inputs.data, int(0));
   let result: Value;
-  if (piece.kind === 'function') result = context.call(closureOf(context, text), [point, data]);
-  else {
+  if (piece.kind === 'function') {
+    const fn = piece.original ? outerValue(context, piece.original) : closureOfText(context, text);
+    result = context.call(fn, [point, data]);
+  } else {
     const names = namesInScope(context, piece, inputs, point, data);
     if (piece.kind === 'formula') {
       context.unit = { text, offset: 0, isFormula: true, ...names };
@@ -104,7 +176,7 @@ function lowerPiece(context: Context, piece: Piece, root: Node, inputs: Inputs):
       const { node, unit } =
         functions.get(text) ?? functions.set(text, parseBody(parser()!, text)).get(text)!;
       result = context.call(
-        { kind: 'closure', born: 0, node, scope: { bindings: new Map(), unit: { ...unit, ...names } } },
+        { kind: 'closure', born: 0, node: node as FunctionNode, scope: { bindings: new Map(), unit: { ...unit, ...names } } },
         [],
       );
     }
@@ -112,7 +184,7 @@ function lowerPiece(context: Context, piece: Piece, root: Node, inputs: Inputs):
   const options = optionsOf(result);
   const isEndless = context.canFault && options.every((option) => option === UNSET || isNullish(option));
   const wrong = options.find((option) => !isScalar(option) && !(isNullish(option) && options.some(isScalar)));
-  if (wrong && !isEndless) {
+  if (wrong && !isEndless && !(context.memory.skipped.size > 0 && !isObject(wrong))) {
     context.refuse(
       `it returns ${describe(wrong)}. Return a number${isNullish(wrong) ? ': is a `return` missing, or a name misspelt?' : '.'}`,
     );
@@ -178,9 +250,8 @@ function namesInScope(
       const value = bindings.get(name)?.value ?? variable(name) ?? datum(name);
       // A variable called `max` does not hide max(a, b).
       if (!value || (follower === '(' && isScalar(value) && global)) {
-        return fixed(
-          global ?? (name === 'data' ? data : name === 'x' && kind === 'body' ? point : undefined),
-        );
+        const given = global ?? (name === 'data' ? data : name === 'x' && kind === 'body' ? point : undefined);
+        return (value ? undefined : lentBinding(context, name)) ?? fixed(given);
       }
       // A value may need code, which is written where the name is read; only a body's variables can be assigned.
       const isPlain = value.kind === 'input' || value.kind === 'list';

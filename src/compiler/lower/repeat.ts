@@ -7,8 +7,8 @@ import type { Expression } from '../ir.js';
 import { branch, isOption, mayRun, whileRunning } from './branch.js';
 import { Carrier, moveAll } from './carry.js';
 import { LOOP_FUEL, type Context } from './context.js';
-import { RUNNING, UNDEFINED, hull, isInt, isWithin, overlap } from './model.js';
-import type { Cell, Range, Site, Value } from './model.js';
+import { RUNNING, UNDEFINED, hull, isInt, isWithin, overlap } from './symbolic.js';
+import type { Cell, Range, Site, Value } from './symbolic.js';
 import { and, arithmetic, compare, driftOf } from './numbers.js';
 import { widenNumber } from './shapes.js';
 

@@ -1,21 +1,24 @@
-/** Values as a few scalars, so that they fit in variables or arrays: a tag, a number and a boolean. */
+/** Values as a few scalars, so that they fit in variables or arrays: a tag, a number, a boolean, and an index into each table. */
 import { bool, float, int } from '../build.js';
 import type { Expression, Type } from '../ir.js';
 import type { Context } from './context.js';
-import { INT_RANGE, UNSET, hull, isSame, isScalar, isWithin, optionsOf } from './model.js';
-import type { Range, Shape, Single, Value } from './model.js';
 import { choose, compare, toFloat } from './numbers.js';
+import { INT_RANGE, UNSET, hull, isSame, isScalar, isWithin, optionsOf, rowOf } from './symbolic.js';
+import type { Range, Shape, Single, Table, Union, Value } from './symbolic.js';
 
 /** A range that is still growing after this many tries is given up for a float. */
 const MOST_WIDENINGS = 4;
 
 export interface Part {
-  role: 'tag' | 'number' | 'bool';
+  role: 'tag' | 'number' | 'bool' | Table;
   type: Type;
   range?: Range;
 }
 
-export const emptyShape = (): Shape => ({ fixed: [], widenings: 0 });
+export const emptyShape = (): Shape => ({ tables: [], fixed: [], widenings: 0 });
+
+/** A shape may outlive the attempt that its tables of local objects belong to. */
+export const isSameTable = (a: Table, b: Table): boolean => (a.site ?? a) === (b.site ?? b);
 
 export function widenNumber(shape: Shape, range: Range | 'float'): boolean {
   const { number } = shape;
@@ -25,11 +28,19 @@ export function widenNumber(shape: Shape, range: Range | 'float'): boolean {
   return true;
 }
 
-/** Makes room in `shape` for `value`; tells whether it had to. */
-export function widen(context: Context, shape: Shape, value: Value): boolean {
+/**
+ * Makes room in `shape` for `value`; tells whether it had to. A row that is known now stays itself, so that
+ * what is read from it folds, unless `indexesAll` is set.
+ */
+export function widen(context: Context, shape: Shape, value: Value, indexesAll = false): boolean {
   let hasGrown = false;
   for (const option of optionsOf(value)) {
-    if (!isScalar(option)) {
+    const row = rowOf(option);
+    if (row && shape.tables.some((table) => isSameTable(table, row.table))) continue;
+    if (row && (indexesAll || row.index.kind !== 'constant')) {
+      shape.tables.push(row.table);
+      hasGrown = true;
+    } else if (!isScalar(option)) {
       context.spend(shape.fixed.length >> 4);
       if (option === UNSET || shape.fixed.some((known) => isSame(known, option))) continue;
       shape.fixed.push(option);
@@ -42,11 +53,12 @@ export function widen(context: Context, shape: Shape, value: Value): boolean {
   return hasGrown;
 }
 
-export function partsOf({ number, bool: hasBool, fixed }: Shape): Part[] {
+export function partsOf({ number, bool: hasBool, tables, fixed }: Shape): Part[] {
   const parts: Part[] = [];
   if (number === 'float') parts.push({ role: 'number', type: 'float' });
   else if (number) parts.push({ role: 'number', type: 'int', range: number });
   if (hasBool) parts.push({ role: 'bool', type: 'bool' });
+  for (const table of tables) parts.push({ role: table, type: 'int', range: [0, table.size - 1] });
   const count = parts.length + fixed.length;
   if (count > 1) parts.push({ role: 'tag', type: 'int', range: [0, count - 1] });
   return parts;
@@ -61,36 +73,37 @@ export function filler({ type, range }: Part): Expression {
 export function split(context: Context, shape: Shape, value: Value): (Expression | undefined)[] {
   const parts = partsOf(shape);
   const options = optionsOf(value);
-  const roleOf = ({ type }: Expression): string => (type === 'bool' ? 'bool' : 'number');
-  const placeOf = (option: Single): number =>
-    isScalar(option)
-      ? parts.findIndex(({ role }) => role === roleOf(option))
-      : parts.length -
-        1 +
-        Math.max(
-          0,
-          shape.fixed.findIndex((known) => isSame(known, option)),
-        );
-  return parts.map(({ role, type }) => {
+  const partOf = (option: Single): number => {
+    if (isScalar(option)) return parts.findIndex(({ role }) => role === (option.type === 'bool' ? 'bool' : 'number'));
+    const row = rowOf(option);
+    return row ? parts.findIndex(({ role }) => typeof role === 'object' && isSameTable(role, row.table)) : -1;
+  };
+  const owners = options.map(partOf);
+  const byTag = (choices: (readonly [number, Expression])[]): Expression | undefined =>
+    choices.reduce<Expression | undefined>(
+      (rest, [k, choice]) => (rest ? choose(context, compare(context, 'eq', (value as Union).tag, int(k)), choice, rest) : choice),
+      undefined,
+    );
+  return parts.map(({ role, type }, p) => {
     if (value === UNSET) return undefined;
     if (role !== 'tag') {
-      const scalar = options.filter(isScalar).find((option) => roleOf(option) === role);
-      return scalar && type === 'float' ? toFloat(context, scalar) : scalar;
+      const given = byTag(options.flatMap((option, k) => (owners[k] === p ? [[k, rowOf(option)?.index ?? (option as Expression)] as const] : [])));
+      return given && type === 'float' ? toFloat(context, given) : given;
     }
-    const places = options.map(placeOf);
-    if (value.kind !== 'union') return int(places[0]);
-    if (places.every((place, k) => place === k)) return value.tag;
-    return places.reduce(
-      (rest, place, k) =>
-        k ? choose(context, compare(context, 'eq', value.tag, int(k)), int(place), rest) : rest,
-      int(places[0]),
+    const places = options.map((option, k) =>
+      owners[k] >= 0 ? owners[k] : p + Math.max(0, shape.fixed.findIndex((known) => isSame(known, option))),
     );
+    if (value.kind === 'union' && places.every((place, k) => place === k)) return value.tag;
+    return byTag(places.map((place, k) => [k, int(place)]));
   });
 }
 
-/** The reverse of `split`. */
-export function join(shape: Shape, parts: Expression[], fixed = shape.fixed): Value {
-  if (parts.length + fixed.length <= 1) return parts[0] ?? fixed[0] ?? UNSET;
-  const [tag, options] = [parts.at(-1)!, [...parts.slice(0, -1), ...fixed]];
+/** The reverse of `split`. Reading a row writes code, so the parts must be assigned by now. */
+export function join(context: Context, shape: Shape, parts: Expression[], { tables, fixed }: Pick<Shape, 'tables' | 'fixed'> = shape): Value {
+  const scalars = Number(shape.number !== undefined) + Number(shape.bool ?? false);
+  const rows = tables.map((table, k) => context.readRow(table, parts[scalars + k]) as Single);
+  const options = [...parts.slice(0, scalars), ...rows, ...fixed];
+  if (options.length <= 1) return options[0] ?? UNSET;
+  const tag = parts.at(-1)!;
   return tag.kind === 'constant' ? options[tag.value] : { kind: 'union', tag, options };
 }

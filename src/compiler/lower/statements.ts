@@ -1,16 +1,20 @@
 /** Lowering statements and calls. A jump sets its function's jump cell, and what follows is guarded by that. */
 import type * as Syntax from 'acorn';
-import { int } from '../build.js';
+import { bool, int } from '../build.js';
+import type { Expression } from '../ir.js';
+import type { InlinedCall } from '../outer/stale-reads.js';
+import { hoistedNames, namesIn } from '../outer/syntax.js';
 import { branch, distribute, land, mayRun, whileRunning } from './branch.js';
-import type { Context } from './context.js';
+import { declareClass } from './classes.js';
+import { areUnwritten, type Context } from './context.js';
 import { listOf } from './lists.js';
 import { conditionalLoop, iteratingLoop, type Flow } from './loops.js';
-import { RUNNING, UNDEFINED, UNSET, describe, plain } from './model.js';
-import type { Cell, Closure, Plain, Scope, Value } from './model.js';
-import { compare } from './numbers.js';
+import { compare, not } from './numbers.js';
 import { areEqual, toNumber, truthOf } from './operators.js';
 import { assign } from './patterns.js';
-import { hoistedNames, innerScope, namesIn, reserve } from './scopes.js';
+import { innerScope, reserve } from './scopes.js';
+import { RUNNING, UNDEFINED, UNSET, describe, plain } from './symbolic.js';
+import type { Cell, Closure, Plain, Scope, Value } from './symbolic.js';
 
 const DEEPEST_CALL = 48;
 /** Inlining a call takes about as long as this many other steps. */
@@ -20,9 +24,10 @@ const MOST_NESTED_EXITS = 8;
 const RETURNED = plain(Symbol('returned'));
 
 /** Where jumps go from a place in a function. */
-interface Frame {
+interface Jumps {
   jump: Cell;
   result: Cell;
+  call: InlinedCall;
   /** By "break", "continue" or either followed by a label. */
   targets: ReadonlyMap<string, Plain>;
 }
@@ -31,8 +36,12 @@ export function call(context: Context, callee: Value, args: Value[], receiver?: 
   const settled = callee.kind === 'union' ? args.map((arg) => context.settle(arg)) : args;
   return distribute(context, callee, (target) => {
     if (target.kind === 'closure') return inline(context, target, settled, receiver);
-    if (target.kind === 'builtin' && target.call) return target.call(settled);
-    if (target === UNSET) return UNSET;
+    if (target.kind === 'builtin' && target.call) return target.call(settled, receiver);
+    if (target === UNSET) {
+      // The callbacks of a call that is passed over may hold obstacles of their own.
+      if (context.memory.skipped.size > 0) for (const arg of args) if (arg.kind === 'closure') inline(context, arg, arg.node.params.map(() => UNSET), UNSET);
+      return UNSET;
+    }
     const reason = `it calls ${describe(target)}, which is not a function.${context.unit.isFormula ? ' To multiply, write *.' : ''}`;
     return callee.kind === 'union' ? context.fail(reason) : context.refuse(reason);
   });
@@ -48,12 +57,12 @@ function inline(context: Context, { node, scope: home }: Closure, args: Value[],
   const outer = { node: context.node, unit: context.unit };
   Object.assign(context, { node, unit: home.unit });
   if (node.async || node.generator)
-    context.refuse(
+    context.refuseFinally(
       `${node.async ? 'an async function' : 'a generator'} cannot be compiled. Use a plain function.`,
     );
   const scope = innerScope(home);
   if (node.type !== 'ArrowFunctionExpression') {
-    if (receiver) scope.bindings.set('this', context.cell(receiver));
+    scope.bindings.set('this', context.cell(receiver ?? UNDEFINED));
     if (home.unit.text.includes('arguments'))
       scope.bindings.set('arguments', context.cell(listOf(context, context.site('arguments'), args)));
   }
@@ -78,11 +87,14 @@ function runFunctionBody(context: Context, parameters: Scope, body: Syntax.Block
       isConstant: false,
     });
   }
-  const frame: Frame = { jump: context.cell(RUNNING), result: context.cell(UNSET), targets: new Map() };
+  const call: InlinedCall = { first: context.out.variables.length, end: 0 };
+  const jumps: Jumps = { call, jump: context.cell(RUNNING), result: context.cell(UNSET), targets: new Map() };
   declare(context, scope, body.body);
-  runAll(context, scope, frame, body.body);
-  whileRunning(context, frame.jump, () => context.write(frame.result, UNDEFINED));
-  return frame.result.value;
+  runAll(context, scope, jumps, body.body);
+  whileRunning(context, jumps.jump, () => context.write(jumps.result, UNDEFINED));
+  call.end = context.out.variables.length;
+  context.mark({ kind: 'returned', call });
+  return jumps.result.value;
 }
 
 /** Brings a block's functions, and the names of its `let` and `const`, into scope. */
@@ -90,7 +102,8 @@ function declare(context: Context, scope: Scope, statements: Syntax.AnyNode[]): 
   for (const node of statements) {
     if (node.type === 'FunctionDeclaration' && node.id) {
       scope.bindings.set(node.id.name, context.cell({ kind: 'closure', born: context.now(), node, scope }));
-    } else if (node.type === 'VariableDeclaration' && node.kind !== 'var') {
+    } else if (node.type === 'ClassDeclaration' && node.id) reserve(context, scope, node.id.name);
+    else if (node.type === 'VariableDeclaration' && node.kind !== 'var') {
       for (const name of node.declarations.flatMap(({ id }) => namesIn(id)))
         reserve(context, scope, name, node.kind === 'const');
     }
@@ -100,47 +113,47 @@ function declare(context: Context, scope: Scope, statements: Syntax.AnyNode[]): 
 
 function endsInJump(node: Syntax.Statement | undefined): boolean {
   if (node?.type === 'BlockStatement') return endsInJump(node.body.at(-1));
-  return /^(Return|Break|Continue)Statement$/.test(node?.type ?? '');
+  return /^(Return|Break|Continue|Throw)Statement$/.test(node?.type ?? '');
 }
 
 function runAll(
   context: Context,
   scope: Scope,
-  frame: Frame,
+  jumps: Jumps,
   statements: Syntax.Statement[],
   from = 0,
   exits = 0,
 ): void {
   let k = from;
   const runSome = (): void => {
-    while (k < statements.length && frame.jump.value === RUNNING) {
+    while (k < statements.length && jumps.jump.value === RUNNING) {
       const node = statements[k++];
       if (node.type !== 'IfStatement' || exits >= MOST_NESTED_EXITS || !endsInJump(node.consequent)) {
-        run(context, scope, frame, node);
+        run(context, scope, jumps, node);
         continue;
       }
       // What follows `if (…) continue` is its else: it needs no flag, and may rely on the test.
       const rest = k;
       k = statements.length;
-      runIf(context, scope, frame, node, () => runAll(context, scope, frame, statements, rest, exits + 1));
+      runIf(context, scope, jumps, node, () => runAll(context, scope, jumps, statements, rest, exits + 1));
     }
   };
-  while (k < statements.length && mayRun(frame.jump)) whileRunning(context, frame.jump, runSome);
+  while (k < statements.length && mayRun(jumps.jump)) whileRunning(context, jumps.jump, runSome);
 }
 
 function runIf(
   context: Context,
   scope: Scope,
-  frame: Frame,
+  jumps: Jumps,
   node: Syntax.IfStatement,
   afterElse?: () => void,
 ): void {
   branch(
     context,
     truthOf(context, context.evaluate(scope, node.test)),
-    () => run(context, scope, frame, node.consequent),
+    () => run(context, scope, jumps, node.consequent),
     () => {
-      if (node.alternate) run(context, scope, frame, node.alternate);
+      if (node.alternate) run(context, scope, jumps, node.alternate);
       afterElse?.();
     },
   );
@@ -149,12 +162,14 @@ function runIf(
 function run(
   context: Context,
   scope: Scope,
-  frame: Frame,
+  jumps: Jumps,
   node: Syntax.Statement,
   labels: string[] = [],
 ): void {
+  if (context.memory.skipped.has(node)) return;
   const outer = context.node;
   context.node = node;
+  context.unknowns.atNode = context.unknowns.count;
   context.spend();
   switch (node.type) {
     case 'ExpressionStatement':
@@ -167,60 +182,100 @@ function run(
       }
       break;
     case 'BlockStatement':
-      runAll(context, declare(context, innerScope(scope), node.body), frame, node.body);
+      runAll(context, declare(context, innerScope(scope), node.body), jumps, node.body);
       break;
     case 'IfStatement':
-      runIf(context, scope, frame, node);
+      runIf(context, scope, jumps, node);
       break;
     case 'ReturnStatement':
-      context.write(frame.result, node.argument ? context.evaluate(scope, node.argument) : UNDEFINED);
-      context.write(frame.jump, RETURNED);
+      context.write(jumps.result, node.argument ? context.evaluate(scope, node.argument) : UNDEFINED);
+      context.write(jumps.jump, RETURNED);
+      context.mark({ kind: 'return', call: jumps.call });
       break;
     case 'BreakStatement':
     case 'ContinueStatement': {
       const word = node.type === 'BreakStatement' ? 'break' : 'continue';
-      context.write(frame.jump, frame.targets.get(node.label ? `${word} ${node.label.name}` : word)!);
+      context.write(jumps.jump, jumps.targets.get(node.label ? `${word} ${node.label.name}` : word)!);
       break;
     }
     case 'LabeledStatement': {
       const [label, exit] = [node.label.name, newTarget()];
-      run(context, scope, withTargets(frame, [[`break ${label}`, exit]]), node.body, [...labels, label]);
-      land(context, frame.jump, exit);
+      run(context, scope, withTargets(jumps, [[`break ${label}`, exit]]), node.body, [...labels, label]);
+      land(context, jumps.jump, exit);
       break;
     }
     case 'SwitchStatement':
-      runSwitch(context, scope, frame, node);
+      runSwitch(context, scope, jumps, node);
       break;
     case 'ForStatement':
     case 'WhileStatement':
     case 'DoWhileStatement':
     case 'ForOfStatement':
     case 'ForInStatement':
-      runLoop(context, scope, frame, node, labels);
+      runLoop(context, scope, jumps, node, labels);
+      break;
+    case 'ClassDeclaration':
+      assign(context, scope, node.id, declareClass(context, scope, node), true);
+      break;
+    case 'TryStatement':
+      runTry(context, scope, jumps, node);
       break;
     case 'EmptyStatement':
     case 'DebuggerStatement':
     case 'FunctionDeclaration':
       break;
     case 'ThrowStatement':
-      context.refuse('compiled code cannot throw. Return NaN or Infinity for a point that is not valid.');
+      // What is thrown is left out: the user's own function is called to make it.
+      context.throws++;
+      context.fail('it throws at every point.');
+      context.write(jumps.jump, RETURNED);
       break;
     default:
-      context.refuse('this kind of statement is not supported. Use conditions, loops and plain functions.');
+      context.refuseFinally('this kind of statement is not supported. Use conditions, loops and plain functions.');
   }
   context.node = outer;
 }
 
+/**
+ * Compiled code does not stop at a throw, so what the block assigns after one is not what JavaScript would
+ * have. The handler gets the variables as they were at the first throw.
+ */
+function runTry(context: Context, scope: Scope, jumps: Jumps, { block, handler, finalizer }: Syntax.TryStatement): void {
+  if (finalizer) context.refuseFinally('`finally` is not supported. Put its statements after the `try`.');
+  const outer = context.onThrow;
+  const saved = new Map<Cell, Cell>();
+  const hasThrown = context.cell(bool(false));
+  // A first pass finds the variables and arrays that the block changes.
+  let mayThrow = false;
+  const { outerAccesses } = context;
+  context.onThrow = () => void (mayThrow = true);
+  const trial = context.probe(() => run(context, scope, jumps, block));
+  if (mayThrow && (!areUnwritten(trial.buffers) || context.outerAccesses > outerAccesses)) context.refuse('the `try` changes an older array, and may throw part way. Test for the failure instead.');
+  for (const cell of mayThrow ? trial.writes.keys() : []) saved.set(cell, context.cell(UNSET));
+  context.onThrow = () => {
+    branch(context, not(context, hasThrown.value as Expression), () => saved.forEach((copy, cell) => context.write(copy, cell.value)));
+    context.write(hasThrown, bool(true));
+  };
+  run(context, scope, jumps, block);
+  context.onThrow = outer;
+  branch(context, hasThrown.value as Expression, () => {
+    for (const [cell, copy] of saved) context.write(cell, cell === jumps.jump ? RUNNING : copy.value);
+    const inner = innerScope(scope);
+    for (const name of namesIn(handler!.param ?? null)) inner.bindings.set(name, { ...context.cell(UNSET), onRead: () => context.refuseFinally('what was thrown cannot be read. Leave the name out of the `catch`.') });
+    run(context, inner, jumps, handler!.body);
+  });
+}
+
 const newTarget = (): Plain => plain(Symbol('target'));
-const withTargets = (frame: Frame, added: [string, Plain][]): Frame => ({
-  ...frame,
-  targets: new Map([...frame.targets, ...added]),
+const withTargets = (jumps: Jumps, added: [string, Plain][]): Jumps => ({
+  ...jumps,
+  targets: new Map([...jumps.targets, ...added]),
 });
 
 function runLoop(
   context: Context,
   outer: Scope,
-  frame: Frame,
+  jumps: Jumps,
   node:
     | Syntax.ForStatement
     | Syntax.WhileStatement
@@ -231,12 +286,12 @@ function runLoop(
 ): void {
   const [exit, next] = [newTarget(), newTarget()];
   const continues = ['continue', ...labels.map((label) => `continue ${label}`)];
-  const inner = withTargets(frame, [
+  const inner = withTargets(jumps, [
     ['break', exit],
     ...continues.map((word): [string, Plain] => [word, next]),
   ]);
   const flow: Flow = {
-    jump: frame.jump,
+    jump: jumps.jump,
     exit,
     next,
     runBody: (round) => run(context, round, inner, node.body),
@@ -244,20 +299,20 @@ function runLoop(
   const scope = innerScope(outer);
   if (node.type === 'ForStatement' && node.init) {
     if (node.init.type === 'VariableDeclaration')
-      run(context, declare(context, scope, [node.init]), frame, node.init);
+      run(context, declare(context, scope, [node.init]), jumps, node.init);
     else context.evaluate(scope, node.init);
   }
   if (node.type === 'ForOfStatement' || node.type === 'ForInStatement')
     iteratingLoop(context, scope, node, flow);
   else conditionalLoop(context, scope, node, flow);
-  land(context, frame.jump, exit);
+  land(context, jumps.jump, exit);
 }
 
 /** Finds the case to start at, and then runs each case from that one on, until a jump. */
 function runSwitch(
   context: Context,
   outer: Scope,
-  frame: Frame,
+  jumps: Jumps,
   { discriminant, cases }: Syntax.SwitchStatement,
 ): void {
   const subject = context.settle(context.evaluate(outer, discriminant));
@@ -279,13 +334,13 @@ function runSwitch(
       }),
     );
   });
-  const inner = withTargets(frame, [['break', exit]]);
+  const inner = withTargets(jumps, [['break', exit]]);
   cases.forEach(({ consequent }, k) =>
-    whileRunning(context, frame.jump, () =>
+    whileRunning(context, jumps.jump, () =>
       branch(context, compare(context, 'le', toNumber(context, start.value), int(k)), () =>
         runAll(context, scope, inner, consequent),
       ),
     ),
   );
-  land(context, frame.jump, exit);
+  land(context, jumps.jump, exit);
 }

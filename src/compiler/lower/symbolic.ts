@@ -2,9 +2,11 @@
 import type { Function as FunctionNode, Node } from 'acorn';
 import type { SwarmoptError } from '../../errors.js';
 import type { Expression } from '../ir.js';
+import { MISSING } from '../outer/properties.js';
+import type { WrittenPart } from '../outer/stores.js';
 
 /** A number or boolean is the expression that computes it. An int is a number proven whole, and never −0. */
-export type Value = Expression | Plain | Union | List | Struct | Closure | Builtin;
+export type Value = Expression | Plain | DataString | Union | List | Struct | Closure | Builtin;
 export type Single = Exclude<Value, Union>;
 export type Range = readonly [number, number];
 
@@ -12,6 +14,27 @@ export type Range = readonly [number, number];
 export interface Plain {
   kind: 'plain';
   value: string | null | undefined | symbol;
+}
+
+/** Values that an int picks among: a column of the user's data, or the objects of a local array. */
+export interface Table {
+  readonly size: number;
+  /** Set for local objects: the same in every attempt, which the table itself is not. */
+  readonly site?: Site;
+  readonly born?: number;
+  at?(index: Expression): Value;
+}
+
+/** Where a value comes from. A variable or an array can hold the index in its place. */
+export interface Row {
+  table: Table;
+  index: Expression;
+}
+
+/** One of many strings, all known now. */
+export interface DataString {
+  kind: 'string';
+  row: Row;
 }
 
 /** One of several values, chosen at run time by the int `tag`. At most one is a number, and one a boolean. */
@@ -25,14 +48,18 @@ export interface Union {
 export interface Cell {
   value: Value;
   born: number;
+  onRead?(): void;
 }
 
 interface Reference {
   born: number;
   /** Set when this stands in for an object, which is sound only while nobody changes it. */
   lentBy?: Site;
-  /** Set on parts of `data`: a number that is equal for the same object. */
+  /** Set on rows of a table: a number that is equal for the same object. */
   identity?: () => Value;
+  row?: Row;
+  /** Called before a change to an object that is not local. It may refuse, or start a new attempt. */
+  onChange?(part: WrittenPart): void;
 }
 
 export interface List extends Reference {
@@ -48,14 +75,34 @@ export interface List extends Reference {
   /** The index is an int that is in range. */
   at(index: Expression): Value;
   put?(index: Expression, value: Value): void;
+  /** Set if it cannot grow as it is: called with the highest index that a write may have. */
+  onOverrun?(highest: number): void;
+  /** Called when the source reads `length`. */
+  onLengthRead?(): void;
 }
 
 export interface Struct extends Reference {
   kind: 'struct';
   keys(): string[];
-  /** HOLE when there is no such property. */
+  /** The keys of its `#private` fields, if it is local. */
+  privateKeys?(): string[];
+  /** HOLE when there is no such property. Use `propertyOf`, which follows `prototype` and calls getters. */
   get(key: string): Value;
   set?(key: string, value: Value): void;
+  /** Set for a row of a table: like `get`, but HOLE for all that is not an accessor. */
+  accessorAt?(key: string): Value;
+  /** Only for a local object: `get` of any other gives inherited properties too. */
+  prototype?: Struct;
+  /** Set for a Map or a Set. */
+  collection?: Collection;
+}
+
+export interface Collection {
+  kind: 'Map' | 'Set';
+  /** The keys in order, and a Map's values beside them. */
+  lists(): List[];
+  /** A look-up that needs no search: the value, or HOLE. Gives nothing if it can't be had. */
+  find?(key: Value): Value | undefined;
 }
 
 export interface Closure {
@@ -63,22 +110,36 @@ export interface Closure {
   born: number;
   node: FunctionNode;
   scope: Scope;
+  row?: Row;
+  /** Its properties, `prototype` among them. */
+  members?: Struct;
 }
 
+/** A function that is lowered by code of the compiler's own. Classes and getters are among them. */
 export interface Builtin {
   kind: 'builtin';
   name: string;
-  call?(args: Value[]): Value;
+  born?: number;
+  row?: Row;
+  call?(args: Value[], receiver?: Value): Value;
   /** Called instead when the arguments are spread from an array, which may be long. */
   callWithList?(args: List): Value;
   construct?(args: Value[]): Value;
   member?(key: string): Value | undefined;
+  /** Set for a method of arrays or strings: `call` and `apply` look it up again on their receiver. */
+  isMethod?: boolean;
+  /** For a class: its static members, and what its constructor does to a new object. */
+  members?: Struct;
+  initialise?(self: Value, args: Value[]): Value;
+  /** Set if this stands for a property with a getter or a setter. */
+  accessor?: { get?(receiver: Value): Value; set?(receiver: Value, value: Value): void };
 }
 
 /** The kinds of value that a variable or an array's items have been seen to take. */
 export interface Shape {
   number?: Range | 'float';
   bool?: boolean;
+  tables: Table[];
   fixed: Single[];
   widenings: number;
 }
@@ -101,6 +162,8 @@ export interface Unit {
   text: string;
   offset: number;
   isFormula?: boolean;
+  /** The user's function that the text is the source of. */
+  original?: Function;
   /** Gives the names that are in scope without being declared. */
   resolve?(name: string, node: Node): Binding | undefined;
   knownNames?(): string[];
@@ -110,6 +173,11 @@ export interface Binding extends Cell {
   isConstant?: boolean;
   /** Its declaration has not been reached. */
   isPending?: boolean;
+  /** Set on an outer variable, and called before it is assigned. */
+  onAssign?(): void;
+  /** An outer variable that no source assigns, and a global that does not exist. */
+  isFixed?: boolean;
+  isMissing?: boolean;
 }
 
 export interface Scope {
@@ -121,7 +189,7 @@ export interface Scope {
 export const plain = (value: Plain['value']): Plain => ({ kind: 'plain', value });
 export const UNDEFINED = plain(undefined);
 /** A missing item or property. */
-export const HOLE = plain(Symbol('hole'));
+export const HOLE = plain(MISSING);
 /** The value on a path that never uses it; it merges with anything. */
 export const UNSET = plain(Symbol('unset'));
 /** What a jump cell holds while no break, continue or return is under way. */
@@ -134,12 +202,14 @@ export const isInt = (value: Value): value is Expression & { type: 'int' } =>
 export const isObject = (value: Value): value is List | Struct =>
   value.kind === 'list' || value.kind === 'struct';
 export const isFunction = (value: Value): value is Closure | Builtin =>
-  value.kind === 'closure' || (value.kind === 'builtin' && (value.call ?? value.construct) !== undefined);
+  value.kind === 'closure' || (value.kind === 'builtin' && (value.call ?? value.construct ?? value.initialise) !== undefined);
 export const isNullish = (value: Value): boolean =>
   value.kind === 'plain' && (value.value === undefined || value.value === null);
 export const optionsOf = (value: Value): Single[] => (value.kind === 'union' ? value.options : [value]);
 export const isPrimitive = (value: Value): boolean =>
-  optionsOf(value).every((option) => isScalar(option) || option.kind === 'plain');
+  optionsOf(value).every((option) => isScalar(option) || option.kind === 'plain' || option.kind === 'string');
+export const rowOf = (value: Value): Row | undefined => ('row' in value ? value.row : undefined);
+export const bornOf = (value: Value): number => ('born' in value ? (value.born ?? 0) : 0);
 
 export function isSame(a: Value, b: Value): boolean {
   if (a.kind === 'plain' && b.kind === 'plain') return a.value === b.value;
@@ -150,6 +220,7 @@ export function isSame(a: Value, b: Value): boolean {
 export function describe(value: Value): string {
   if (isScalar(value)) return value.type === 'bool' ? 'a boolean' : 'a number';
   if (value.kind === 'union') return describe(value.options[0]);
+  if (value.kind === 'string') return 'a string';
   if (value.kind !== 'plain') {
     return value.kind === 'list' ? 'an array' : isFunction(value) ? 'a function' : 'an object';
   }

@@ -1,0 +1,176 @@
+/** The functions of `Object`, and copies of objects. */
+import { bool, int } from '../build.js';
+import type { Expression } from '../ir.js';
+import { peek } from '../outer/properties.js';
+import { distribute, isOption } from './branch.js';
+import { withList } from './collections.js';
+import { Column } from './column.js';
+import { Context } from './context.js';
+import { derive, filled, ifIndex } from './list-access.js';
+import { lengthOf, listOf } from './lists.js';
+import { mayBeText, textOf, toNumber, withText } from './operators.js';
+import { writtenFields } from './scratch.js';
+import { gotten, propertyOf, setProperty, structOf } from './structs.js';
+import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isObject, isPrimitive, isSame, optionsOf, plain } from './symbolic.js';
+import type { List, Single, Struct, Value } from './symbolic.js';
+import { tabulate } from './tabulate.js';
+
+export type Call = (context: Context, args: Value[], receiver?: Value) => Value;
+
+const DEEPEST_CLONE = 16;
+/** Up to this many keys are each given code of their own, in which they are constants. */
+const FEW_KEYS = 8;
+
+/** The keys that for-in and Object.keys give. */
+export function keysOf(context: Context, object: Value): string[] {
+  if (object === UNSET) return [];
+  if (object.kind === 'struct') return object.keys();
+  const length = object.kind === 'list' ? lengthOf(context, object) : undefined;
+  if (length?.kind !== 'constant')
+    return context.refuse(`it lists the keys of ${describe(object)}. Use a counting loop.`);
+  context.spend(length.value);
+  return Array.from({ length: length.value }, (_, k) => k)
+    .filter((k) => (object as List).at(int(k)) !== HOLE)
+    .map(String);
+}
+
+export function entriesOf(context: Context, object: Value): [string, Value][] {
+  const valueAt = (key: string): Value => (object.kind === 'struct' ? propertyOf(context, object, key) : (object as List).at(int(Number(key))));
+  return keysOf(context, object).map((key) => [key, filled(context, valueAt(key))]);
+}
+
+/** The keys of an outer object as a column, so that a loop over many of them stays a loop. */
+function keyColumn(context: Context, object: Value): List | undefined {
+  const column = object.kind === 'struct' ? object.row?.table : undefined;
+  if (!(column instanceof Column) || context.site('table').eager || writtenFields(context, column).length > 0) return undefined;
+  const keys = tabulate(context, 'keys', [object], Object.keys, context.site('table'));
+  return keys?.kind === 'list' && context.rangeOf(lengthOf(context, keys))[1] > FEW_KEYS ? keys : undefined;
+}
+
+export function keyListOf(context: Context, object: Value): List {
+  return keyColumn(context, object) ?? listOf(context, context.site('keys'), keysOf(context, object).map(plain));
+}
+
+function listing(entry: (context: Context, key: Value, value: Value) => Value): Call {
+  return (context, [source = UNDEFINED]) =>
+    distribute(context, source, (object) => {
+      const keys = keyColumn(context, object);
+      if (!keys) return listOf(context, context.site('array'), entriesOf(context, object).map(([key, value]) => entry(context, plain(key), value)));
+      return derive(context, keys, (k) => {
+        const key = keys.at(k);
+        const value = lookUpByTable(context, object, key) ?? withText(context, key, (name) => (object as Struct).get(name));
+        return entry(context, key, filled(context, gotten(context, value, object)));
+      });
+    });
+}
+
+/** For a key that varies, on an object that nothing writes to: a table, in place of code for each key. */
+export function lookUpByTable(context: Context, object: Single, key: Value): Value | undefined {
+  if (key.kind === 'plain' || key.kind === 'constant' || !isPrimitive(key)) return undefined;
+  if (mayBeText(object)) return tabulate(context, 'character', [object, key], (text: string, at: number) => text[at]);
+  const column = object.kind === 'struct' && !object.collection ? object.row?.table : undefined;
+  if (!(column instanceof Column) || writtenFields(context, column).length > 0) return undefined;
+  return tabulate(context, 'property', [object, key], (owner: object, name: unknown) => peek(owner, String(name)));
+}
+
+/** The items of an array whose length is known now. */
+export function itemsOf(context: Context, iterable: Value): Value[] {
+  if (iterable === UNSET) return [];
+  const list = iterable.kind === 'union' ? iterable : withList(context, iterable, (items) => items);
+  const length = list.kind === 'list' ? lengthOf(context, list) : undefined;
+  if (length?.kind !== 'constant')
+    return context.refuse(
+      'it needs an array whose length is known beforehand. Pass the array whole, or use a loop.',
+    );
+  context.spend(length.value);
+  return Array.from({ length: length.value }, (_, k) =>
+    context.settle(filled(context, (list as List).at(int(k)))),
+  );
+}
+
+function fromEntries(context: Context, [pairs = UNDEFINED]: Value[]): Value {
+  const struct = structOf(context, []);
+  for (const pair of itemsOf(context, pairs)) {
+    const [key = UNDEFINED, value = UNDEFINED] = itemsOf(context, pair);
+    withText(context, key, (text) => struct.set!(text, value));
+  }
+  return struct;
+}
+
+function hasOwn(context: Context, [target = UNDEFINED, key = UNDEFINED]: Value[]): Value {
+  const isThere = (value: Value): Value => isOption(context, value, (option) => option !== HOLE);
+  return distribute(context, target, (object) => {
+    if (object === UNSET) return UNSET;
+    if (object.kind === 'list') {
+      const index = (name: Single): Expression => (textOf(name) === undefined || /^(0|[1-9]\d*)$/.test(textOf(name)!) ? toNumber(context, name) : int(-1));
+      return distribute(context, key, (name) =>
+        ifIndex(context, index(name), lengthOf(context, object), (k) => isThere(object.at(k)), () => bool(textOf(name) === 'length')),
+      );
+    }
+    if (object.kind !== 'struct') return context.refuse(`it looks for a property of ${describe(object)}. Use a plain object.`);
+    const column = object.row?.table;
+    if (!(column instanceof Column)) return withText(context, key, (name) => isThere(object.get(name)));
+    const written = writtenFields(context, column);
+    const table = written.length === 0 ? tabulate(context, 'hasOwn', [object, key], Object.hasOwn) : undefined;
+    const ownOf = (name: string): Column => context.relyOn(column.looked(`own ${name}`, (each) => Object.hasOwn(each, name)));
+    return table ?? withText(context, key, (name) => (written.includes(name) ? isThere(object.get(name)) : context.readRow(ownOf(name), object.row!.index)));
+  });
+}
+
+function assignAll(context: Context, [target = UNDEFINED, ...sources]: Value[]): Value {
+  for (const source of sources) {
+    distribute(context, target, (object) =>
+      distribute(context, source, (from) => {
+        if (isPrimitive(from) || object === UNSET) return;
+        if (object.kind !== 'struct') return context.refuse(`it copies properties to ${describe(object)}. Use a loop.`);
+        for (const [key, value] of entriesOf(context, from)) setProperty(context, object, key, value);
+      }),
+    );
+  }
+  return target;
+}
+
+/** Build tools call this to name a function, and to give an instance its fields. */
+function defineProperty(context: Context, [target = UNDEFINED, key = UNDEFINED, descriptor = UNDEFINED]: Value[]): Value {
+  // A local function's name is refused wherever it is read, so there is nothing to keep.
+  if (isFunction(target) && !target.row && textOf(key) === 'name') return target;
+  const isPlain = descriptor.kind === 'struct' && ['enumerable', 'writable'].every((flag) => isSame(descriptor.get(flag), bool(true)));
+  if (!isPlain || target.kind !== 'struct') return context.refuse('only an ordinary property can be defined. Assign it instead.');
+  withText(context, key, (name) => {
+    context.claim(target, name);
+    target.set!(name, filled(context, descriptor.get('value')));
+  });
+  return target;
+}
+
+/** Parts that are the same object in the original are separate in the copy, which holds for trees alone. */
+export function deepCopy(context: Context, value: Value, depth = 0): Value {
+  if (depth > DEEPEST_CLONE) context.refuse(`it copies an object that is more than ${DEEPEST_CLONE} deep.`);
+  return distribute(context, value, (option) => {
+    const copy = (part: Value): Value => deepCopy(context, part, depth + 1);
+    if (option.kind === 'list') return derive(context, option, (k) => copy(option.at(k)), option.typed, `copy ${depth}`);
+    if (option.kind === 'struct' && !option.collection) return structOf(context, entriesOf(context, option).map(([key, part]) => [key, copy(part)]));
+    return isPrimitive(option) ? option : context.refuse(`it copies ${describe(option)}. Keep to numbers, arrays and plain objects.`);
+  });
+}
+
+export const OBJECT_CALLS: Record<string, Call> = {
+  'Object.keys': (context, [source = UNDEFINED]) => distribute(context, source, (object) => keyListOf(context, object)),
+  'Object.values': listing((_, __, value) => value),
+  'Object.entries': listing((context, key, value) => listOf(context, context.site('pair'), [key, value])),
+  'Object.fromEntries': fromEntries,
+  'Object.assign': assignAll,
+  'Object.hasOwn': hasOwn,
+  'Object.prototype.hasOwnProperty': (context, args, receiver = UNDEFINED) => hasOwn(context, [receiver, ...args]),
+  'Object.defineProperty': defineProperty,
+  'Object.create'(context, [prototype = UNDEFINED]) {
+    if (prototype.kind !== 'struct' && !isNullish(prototype)) context.refuse('the prototype is not known beforehand.');
+    return structOf(context, [], prototype.kind === 'struct' ? prototype : undefined);
+  },
+  'Object.freeze'(context, [value = UNDEFINED]) {
+    const refuse = (): never => context.refuseFinally('it changes an object that is frozen.');
+    for (const option of optionsOf(value)) if (isObject(option) && !option.row) option.onChange = refuse;
+    return value;
+  },
+  structuredClone: (context, [value = UNDEFINED]) => deepCopy(context, value),
+};

@@ -1,0 +1,70 @@
+/** One message for all that stops the sources from compiling. */
+import { SwarmoptError } from '../../errors.js';
+import { suggestion } from '../../wording.js';
+import { freeNames, pathOf } from '../outer/syntax.js';
+import { CAUSES, Context } from './context.js';
+import { isStandardGlobal } from './globals.js';
+import { isToolName, writtenName } from './rewriting.js';
+import type { Scope, Unit } from './symbolic.js';
+
+/** Where a refusal is, for a reader who has several functions before them. */
+function whereIs(error: SwarmoptError): string {
+  const { source, start } = error.place!;
+  const lines = source.slice(0, start).split('\n');
+  const name = CAUSES.get(error)?.unit.original?.name;
+  return `${name ? `${name}, ` : ''}line ${lines.length}, column ${lines.at(-1)!.length + 1}`;
+}
+
+export class Obstacles {
+  private readonly errors: SwarmoptError[] = [];
+  /** The names that `scope` would have to lend, as they would be written in it. */
+  private readonly missing = new Set<string>();
+  private readonly searched = new Set<string>();
+
+  get count(): number {
+    return this.errors.length;
+  }
+
+  add(error: SwarmoptError): void {
+    const { isSecondary } = CAUSES.get(error) ?? {};
+    const isKnown = this.errors.some(({ message, place }) => message === error.message && place?.start === error.place?.start);
+    if (!isKnown && !(isSecondary && this.count > 0)) this.errors.push(error);
+  }
+
+  /** Adds every name that the unit lacks, and those that the helpers it names lack. */
+  addMissingNames(context: Context, unit: Unit): void {
+    const root = context.memory.functions.get(unit.text)?.node;
+    if (!root || this.searched.has(unit.text)) return;
+    this.searched.add(unit.text);
+    const scope: Scope = { bindings: new Map(), unit };
+    for (const use of freeNames(root)) {
+      Object.assign(context, { unit, node: use.node, unknowns: { count: 0, atNode: 0 } });
+      const binding = unit.resolve?.(use.name, use.node) ?? unit.resolve?.(pathOf(use.parent) ?? use.name, use.node);
+      const helper = binding?.isFixed && !binding.isMissing && use.name !== 'console' ? binding.value : undefined;
+      if (helper?.kind === 'closure') this.addMissingNames(context, helper.scope.unit);
+      const isTypeTest = use.parent.type === 'UnaryExpression' && use.parent.operator === 'typeof' && use.name in globalThis;
+      if (binding || isTypeTest || isStandardGlobal(use.name) || isToolName(context, scope, use.name)) continue;
+      const name = writtenName(use);
+      const entry = name === 'this' ? 'self: this' : name;
+      context.memory.skipped.add(use.node);
+      if (this.missing.has(entry)) continue;
+      this.missing.add(entry);
+      if (name !== use.name) context.node = use.parent;
+      const hint = unit.knownNames ? suggestion(name, unit.knownNames()) : '';
+      this.add(context.error(name === 'this' ? "an arrow function's `this` is defined outside it." : `"${name}" is defined outside the function.${hint}`));
+    }
+  }
+
+  /** It has the code and the place of the first. `lent` is what `scope` holds already. */
+  error(lent: () => string[]): SwarmoptError {
+    const [first] = this.errors;
+    if (this.count === 1 && this.missing.size === 0) return first;
+    const lines = this.errors.map((error) => `  ${whereIs(error)}: ${error.message.replace(/^Cannot compile /, '')}`);
+    let message = this.count === 1 ? first.message : [`Cannot compile, for ${this.count} reasons:`, ...lines].join('\n');
+    if (this.missing.size > 0) {
+      const entries = [...new Set([...lent(), ...this.missing])].join(', ');
+      message += `\nPass outer values through \`data\`, or lend them with this option:\n  scope: () => ({ ${entries} })`;
+    }
+    return new SwarmoptError(first.code, message, { place: first.place });
+  }
+}
