@@ -2,7 +2,7 @@
 import type { Program } from '../compiler/ir.js';
 import { SwarmoptError } from '../errors.js';
 import { isList, refuse } from '../problem/checks.js';
-import { loopFault } from '../problem/functions.js';
+import { faultAt } from '../problem/functions.js';
 import { type Bounds, readOptions } from '../problem/options.js';
 import { readProblem } from '../problem/problem.js';
 import { count } from '../wording.js';
@@ -22,12 +22,15 @@ export interface CompiledObjective {
   evaluate(point: ArrayLike<number>): { value: number; violation: number };
 }
 
-/** The widest texture that WebGL2 promises. */
+/** Every WebGL2 device allows a texture this wide. */
 const DATA_WIDTH = 2048;
-/** A point is one variable of a shader function, and those are limited to 8 KiB. */
+/** The point is passed as an array of f32, and WebGPU promises a function only 8 KiB of variables. */
 const MOST_DIMENSIONS = 2000;
 
-/** Takes the options of `minimize`, and reads those that define the problem. */
+/**
+ * Takes the options of `minimize`, and uses those that define the problem: bounds, constraints, `data` and
+ * `scope`. Outer values are compiled in as they are now.
+ */
 export async function compileObjective<
   const B extends Bounds | undefined = undefined,
   S extends Start = undefined,
@@ -36,7 +39,7 @@ export async function compileObjective<
   objective: Objective<NoInfer<PointOf<B, S>>, NoInfer<Data>>,
   options: Options<B, S, Data>,
 ): Promise<CompiledObjective> {
-  // Of a hand-written kernel only the reference can become both languages.
+  // Hand-written WGSL can't be turned into GLSL, so its JavaScript twin, `cpu`, is compiled instead.
   const problem = { ...readProblem(objective, readOptions(options), 1), wgsl: undefined };
   const { dimensions } = problem.space;
   if (dimensions > MOST_DIMENSIONS) {
@@ -64,13 +67,16 @@ export async function compileObjective<
       if (!isList(point) || point.length !== dimensions)
         refuse('The point', `an array of ${dimensions} numbers`, point);
       inputs.set(point);
-      if (!run(inputs, outputs, 0)) throw loopFault();
+      if (!run(inputs, outputs, 0)) throw faultAt(program, inputs);
       return { value: outputs[0], violation: outputs[1] ?? 0 };
     },
   };
 }
 
-/** A texture, since every stage of both languages can read one. Infinity leads: a shader can't spell it. */
+/**
+ * The data goes in a texture, because WebGL2 has no storage buffers and vertex shaders may not have them either.
+ * Its first value is Infinity, for which neither language has a literal.
+ */
 function textureOf({ sharedData }: Program): CompiledObjective['data'] {
   const length = 1 + sharedData.length;
   const [width, height] = [Math.min(length, DATA_WIDTH), Math.ceil(length / DATA_WIDTH)];

@@ -95,10 +95,15 @@ export class Subject {
   evaluations = 0;
   private readonly source: Source;
   private readonly data: unknown;
+  private readonly scope: (() => object) | undefined;
   private compiled?: Promise<Compiled>;
   private knownRegion?: Region;
 
-  constructor(objective: unknown, x: unknown, { bounds, data }: { bounds: unknown; data: unknown }) {
+  constructor(
+    objective: unknown,
+    x: unknown,
+    { bounds, data, scope }: { bounds: unknown; data: unknown; scope?: () => object },
+  ) {
     const source = is.isRecord(objective) && 'wgsl' in objective ? objective.cpu : objective;
     if (typeof source !== 'function' && typeof source !== 'string') {
       throw new SwarmoptError(
@@ -108,6 +113,7 @@ export class Subject {
     }
     this.source = source as Source;
     this.data = data;
+    this.scope = scope;
     this.names = is.isRecord(x) ? Object.keys(x) : undefined;
     this.point = readVector(x, 'x', this.names);
     if (this.point.length === 0) is.refuse('x', 'one or more numbers', x);
@@ -240,7 +246,7 @@ export class Subject {
   }
 
   private compile(): Promise<Compiled> {
-    const { source, point, names, data } = this;
-    return (this.compiled ??= compiledFor({ source, inputs: point.length, names, data }));
+    const { source, point, names, data, scope } = this;
+    return (this.compiled ??= compiledFor({ source, inputs: point.length, names, data, scope }));
   }
 }

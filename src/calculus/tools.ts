@@ -14,6 +14,8 @@ type Differentiable<X, Data> = string | ((x: Shaped<X>, data: Data) => number | 
 interface CommonOptions<Data> {
   /** The objective's second argument. */
   data?: Data;
+  /** Lends outer names where they can't be found, as for `minimize`. */
+  scope?: () => object;
   /** No point outside them is evaluated. */
   bounds?: Bounds;
 }
@@ -64,7 +66,11 @@ export interface LineSearchResult<X = number[]> {
 }
 
 const unread: is.Check<unknown> = (value) => value;
-const COMMON_CHECKS = { data: unread, bounds: unread };
+const checkScope: is.Check<() => object> = (value, name) =>
+  typeof value === 'function'
+    ? (value as () => object)
+    : is.refuse(name, 'a function such as () => ({ a, b })', value);
+const COMMON_CHECKS = { data: unread, bounds: unread, scope: is.optional(checkScope) };
 const checkDerivativeOptions = is.record({ ...COMMON_CHECKS, method: checkMethod });
 const checkOptimalityOptions = is.record({
   ...COMMON_CHECKS,

@@ -47,9 +47,13 @@ function pieceOf(source: Source): Piece {
     const kind = kindOf(source);
     return kind === 'formula' ? formulaPiece(source) : { kind, text: source };
   }
-  const isUnreadable = (fn: Function): boolean => /^class\b/.test(sourceOf(fn)) || (isNative(sourceOf(fn)) && !fn.name.startsWith('bound '));
+  const isUnreadable = (fn: Function): boolean =>
+    /^class\b/.test(sourceOf(fn)) || (isNative(sourceOf(fn)) && !fn.name.startsWith('bound '));
   if (typeof source !== 'function' || isUnreadable(source)) {
-    const what = typeof source === 'function' ? `${quote(source.name)}: it is a class, or built in, and has no source to read` : quote(source);
+    const what =
+      typeof source === 'function'
+        ? `${quote(source.name)}: it is a class, or built in, and has no source to read`
+        : quote(source);
     throw new SwarmoptError(
       'not-compilable',
       `Cannot compile ${what}. Write a plain function, (x, data) => ….`,
@@ -62,11 +66,12 @@ function pieceOf(source: Source): Piece {
 export async function compile(sources: Source[], signature: Signature): Promise<Program> {
   const pieces = sources.map(pieceOf);
   try {
-    if (pieces.every(({ kind }) => kind === 'formula')) return optimise(
-      lowerProgram(pieces, signature, () => {
-        throw new ParserNeeded();
-      }),
-    );
+    if (pieces.every(({ kind }) => kind === 'formula'))
+      return optimise(
+        lowerProgram(pieces, signature, () => {
+          throw new ParserNeeded();
+        }),
+      );
   } catch (error) {
     if (!(error instanceof ParserNeeded)) throw error;
   }

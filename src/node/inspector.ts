@@ -41,8 +41,16 @@ class Connection {
     return outcome.answer as Answer;
   }
 
-  private callOnExchange(functionDeclaration: string, args: Runtime.CallArgument[] = []): Runtime.RemoteObject {
-    const parameters = { objectId: this.exchangeId, functionDeclaration, arguments: args, objectGroup: OBJECT_GROUP };
+  private callOnExchange(
+    functionDeclaration: string,
+    args: Runtime.CallArgument[] = [],
+  ): Runtime.RemoteObject {
+    const parameters = {
+      objectId: this.exchangeId,
+      functionDeclaration,
+      arguments: args,
+      objectGroup: OBJECT_GROUP,
+    };
     return this.post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', parameters).result;
   }
 
@@ -72,25 +80,43 @@ class Connection {
 /** Asks for a real value. All are fetched in one call, after which the result gives it. */
 type Request = (remote: Runtime.RemoteObject) => () => never;
 
-function readerOf({ internalProperties = [], privateProperties = [] }: Properties, request: Request): () => Internals {
+function readerOf(
+  { internalProperties = [], privateProperties = [] }: Properties,
+  request: Request,
+): () => Internals {
   const internal = new Map(internalProperties.map(({ name, value }) => [name, value]));
   const optional = (remote?: Runtime.RemoteObject): (() => never) | undefined => remote && request(remote);
-  const [scopes, target, receiver, args, methods] = ['Scopes', 'TargetFunction', 'BoundThis', 'BoundArgs', 'PrivateMethods'].map(
-    (name) => optional(internal.get(`[[${name}]]`)),
-  );
-  const members = privateProperties.map(({ name, value, get, set }) => ({ name, parts: [value, get, set].map(optional) }));
+  const [scopes, target, receiver, args, methods] = [
+    'Scopes',
+    'TargetFunction',
+    'BoundThis',
+    'BoundArgs',
+    'PrivateMethods',
+  ].map((name) => optional(internal.get(`[[${name}]]`)));
+  const members = privateProperties.map(({ name, value, get, set }) => ({
+    name,
+    parts: [value, get, set].map(optional),
+  }));
   const script: string = internal.get('[[FunctionLocation]]')?.value.scriptId;
   return () => ({
     scopes: scopesOf(Array.from(scopes?.() ?? []), script),
     bound: target && { target: target(), receiver: receiver?.(), args: Array.from(args?.() ?? []) },
     privateMembers: new Map<string, PropertyDescriptor>([
-      ...Array.from<{ name: string; value: unknown }>(methods?.() ?? []).map(({ name, value }) => [name, { value }] as const),
-      ...members.map(({ name, parts: [value, get, set] }) => [name, { value: value?.(), get: get?.(), set: set?.() }] as const),
+      ...Array.from<{ name: string; value: unknown }>(methods?.() ?? []).map(
+        ({ name, value }) => [name, { value }] as const,
+      ),
+      ...members.map(
+        ({ name, parts: [value, get, set] }) =>
+          [name, { value: value?.(), get: get?.(), set: set?.() }] as const,
+      ),
     ]),
   });
 }
 
-function scopesOf(chain: { description: string; object: Record<string, unknown> }[], script: string): VariableScope[] {
+function scopesOf(
+  chain: { description: string; object: Record<string, unknown> }[],
+  script: string,
+): VariableScope[] {
   return chain.flatMap(({ description, object }, k) => {
     if (description === 'Global') return [];
     // All classic scripts share one scope for their `let` and `const`.

@@ -1,9 +1,10 @@
 /** The objective and the constraints as functions of genes, in f64. */
-import { compile, compileFormulas, isFormula, type Source } from '../compiler/compile.js';
+import { compile, compileFormulas, isFormula, type Source, throwsAt } from '../compiler/compile.js';
 import type { Program, Signature } from '../compiler/ir.js';
 import { runFast } from '../compiler/wasm/scalar.js';
 import { SwarmoptError } from '../errors.js';
 import { type Task, wait } from '../task.js';
+import { quote } from '../wording.js';
 import { type Decoder, inputDecoder, numericChoices, type Point, pointDecoder } from './domain.js';
 import { dataOf, type Problem, signatureOf } from './problem.js';
 import { valueOf } from './variable.js';
@@ -21,15 +22,23 @@ export interface Functions {
 export function loopFault(): SwarmoptError {
   return new SwarmoptError(
     'limit-exceeded',
-    'A compiled loop did not end within its limit of rounds, a local array outgrew its room, or a missing item was used. ' +
+    'A compiled loop did not end within its limit of rounds, or an array outgrew its room. ' +
       "Give the loop a fixed number of rounds, or pass the objective as a function with backend: 'cpu'.",
   );
+}
+
+/** The error for a fault of compiled code, where there is no function to call for the real exception. */
+export function faultAt(program: Program, inputs: ArrayLike<number>, run = 0): SwarmoptError {
+  if (!throwsAt(program, inputs, run)) return loopFault();
+  const point = Array.from(inputs);
+  const message = `The objective throws at ${quote(point)}: it reaches a \`throw\`, or uses a property of something missing.`;
+  return new SwarmoptError('objective-failed', message, { point });
 }
 
 /** Gives nothing where the parser is needed: for JavaScript text, or a formula that calls a helper in `data`. */
 function compileAtOnce(source: string, signature: Signature): Program | undefined {
   try {
-    return isFormula(source) ? compileFormulas([source], signature) : undefined;
+    return isFormula(source) && !signature.scope ? compileFormulas([source], signature) : undefined;
   } catch (error) {
     if (error instanceof SwarmoptError && error.code === 'not-compilable') return undefined;
     throw error;
@@ -60,7 +69,8 @@ function* prepare(
   const program: Program = compileAtOnce(source, signature) ?? (yield* wait(compile([source], signature)));
   const [evaluate, outputs] = [runFast(program), new Float64Array(1)];
   return (genes, offset, run) => {
-    if (!evaluate(inputsOf(genes, offset), outputs, run)) throw loopFault();
+    const inputs = inputsOf(genes, offset);
+    if (!evaluate(inputs, outputs, run)) throw faultAt(program, inputs, run);
     return outputs[0];
   };
 }

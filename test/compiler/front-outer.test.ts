@@ -7,7 +7,11 @@ import { interpret } from '../../src/compiler/interpret.js';
 import { clamp } from '../../src/problem/space.js';
 import { compiled, expectAgreement, script } from '../support/agreement.js';
 
-const refusalOf = (fn, options?) => compiled(fn, options).then(() => expect.fail(`${fn} compiled`), (error) => error);
+const refusalOf = (fn, options?) =>
+  compiled(fn, options).then(
+    () => expect.fail(`${fn} compiled`),
+    (error) => error,
+  );
 
 // prettier-ignore
 const OUTER = {
@@ -41,8 +45,10 @@ const OUTER = {
 const tools = {
   'as written': (code) => code,
   terser: (code) => minify_sync(code, { toplevel: true }).code,
-  'esbuild with keepNames': (code) => transformSync(code, { minify: true, keepNames: true, format: 'iife' }).code,
-  istanbul: (code) => createInstrumenter({ coverageVariable: '__probe__' }).instrumentSync(code, 'objective.js'),
+  'esbuild with keepNames': (code) =>
+    transformSync(code, { minify: true, keepNames: true, format: 'iife' }).code,
+  istanbul: (code) =>
+    createInstrumenter({ coverageVariable: '__probe__' }).instrumentSync(code, 'objective.js'),
 };
 
 function built(text, tool) {
@@ -59,10 +65,16 @@ describe('outer names are found', () => {
   test('an import', () => expectAgreement((x) => clamp(x[0], -1, 1)));
 
   test('a captured number stays exact, and a large array is data', async () => {
-    const fn = script('const k = 2 ** 53 - 1, big = Float64Array.from({ length: 1e5 }, (_, i) => i / 3); return (x) => k - x[0] * big.reduce((a, b) => a + b, 0);');
+    const fn = script(
+      'const k = 2 ** 53 - 1, big = Float64Array.from({ length: 1e5 }, (_, i) => i / 3); return (x) => k - x[0] * big.reduce((a, b) => a + b, 0);',
+    );
     const [program, output] = [await compiled(fn), new Float64Array(1)];
     interpret(program)([0], output);
-    expect([output[0], program.sharedData.length, JSON.stringify(program.body).length < 2000]).toEqual([2 ** 53 - 1, 1e5, true]);
+    expect([output[0], program.sharedData.length, JSON.stringify(program.body).length < 2000]).toEqual([
+      2 ** 53 - 1,
+      1e5,
+      true,
+    ]);
   });
 });
 
@@ -82,25 +94,39 @@ describe('scope lends them where they are hidden', () => {
 
   test('the message gives the whole line', async () => {
     const [fn] = script(text);
-    expect((await refusalOf(fn, { isHidden: true })).message).toContain('scope: () => ({ self: this, towns, rate, away, V })');
+    expect((await refusalOf(fn, { isHidden: true })).message).toContain(
+      'scope: () => ({ self: this, towns, rate, away, V })',
+    );
     expect((await refusalOf(fn)).message).toContain('scope: () => ({ self: this })');
   });
 
   test('and the names that lent helpers lack', async () => {
-    const [fn, scope] = script('const a = 1, b = 2, f = (v) => v * b; return [(x) => f(x[0]) + a, () => ({ f })];');
-    expect((await refusalOf(fn, { scope, isHidden: true })).message).toMatch(/scope: \(\) => \(\{ f, (a, b|b, a) \}\)/);
+    const [fn, scope] = script(
+      'const a = 1, b = 2, f = (v) => v * b; return [(x) => f(x[0]) + a, () => ({ f })];',
+    );
+    expect((await refusalOf(fn, { scope, isHidden: true })).message).toMatch(
+      /scope: \(\) => \(\{ f, (a, b|b, a) \}\)/,
+    );
   });
 
   test('a name is never guessed', async () => {
-    expect((await refusalOf(script(OUTER['a short name with a string']), { isHidden: true })).message).toContain('({ d })');
-    const [fn, scope] = script('const k = 5, f = ((k) => (v) => k * v)(1), g = ((k) => (v) => k * v)(2); return [(x) => f(x[0]) + g(x[1]), () => ({ f, g, k })];');
+    expect(
+      (await refusalOf(script(OUTER['a short name with a string']), { isHidden: true })).message,
+    ).toContain('({ d })');
+    const [fn, scope] = script(
+      'const k = 5, f = ((k) => (v) => k * v)(1), g = ((k) => (v) => k * v)(2); return [(x) => f(x[0]) + g(x[1]), () => ({ f, g, k })];',
+    );
     expect((await refusalOf(fn, { scope, isHidden: true })).message).toMatch(/may differ between functions/);
     const counter = script('const tally = { s: [0] }, c = () => tally; return (x) => (c().s[0]++, x[0]);');
-    for (const isHidden of [true, false]) expect((await refusalOf(counter, { isHidden })).code).toBe('not-compilable');
+    for (const isHidden of [true, false])
+      expect((await refusalOf(counter, { isHidden })).code).toBe('not-compilable');
   });
 
   test('to text too', async () => {
-    const [program, output] = [await compiled(['k * x1', '(x) => k + x[0]'], { scope: () => ({ k: 3 }) }), new Float64Array(2)];
+    const [program, output] = [
+      await compiled(['k * x1', '(x) => k + x[0]'], { scope: () => ({ k: 3 }) }),
+      new Float64Array(2),
+    ];
     interpret(program)([2], output);
     expect([...output]).toEqual([6, 5]);
   });
@@ -136,10 +162,13 @@ describe('changes are noticed', () => {
     expect([outer.hasChanged(), act(), outer.hasChanged()]).toEqual([false, 1, true]);
   });
 
-  test.each(Object.entries(OUTER).filter(([name]) => /scratch|state/.test(name)))('but not in %s', async (_, text) => {
-    const { outer } = await expectAgreement(script(text));
-    expect([outer.hasScratch, outer.hasChanged()]).toEqual([true, false]);
-  });
+  test.each(Object.entries(OUTER).filter(([name]) => /scratch|state/.test(name)))(
+    'but not in %s',
+    async (_, text) => {
+      const { outer } = await expectAgreement(script(text));
+      expect([outer.hasScratch, outer.hasChanged()]).toEqual([true, false]);
+    },
+  );
 });
 
 describe('what could be seen from outside is refused', () => {
@@ -153,7 +182,10 @@ describe('what could be seen from outside is refused', () => {
     ['const visited = new Array(9).fill(0);', 'visited[Math.floor(x[0] + 2)] = 1'],
     ['const cache = new Map();', 'if (!cache.has(x[0])) cache.set(x[0], 1)'],
     ['const last = [0, 0];', 'x[0] += last[1]; last[1] = x[1]'],
-    ['const u = new Float64Array(40);', 'for (let i = 0; i < 39; i++) u[i] = x[0]; for (let i = 0; i < 40; i++) u[i] += 1'],
+    [
+      'const u = new Float64Array(40);',
+      'for (let i = 0; i < 39; i++) u[i] = x[0]; for (let i = 0; i < 40; i++) u[i] += 1',
+    ],
     ['let t = 0;', 'if (x[1] > 0) t = x[1]; x[0] += t'],
     ['let t = 0; const f = (v) => { if (v > 0) return; t = v; };', 'f(x[1]); x[0] += t'],
     ['let n = 0; const o = { get k() { return n++; } };', 'x[0] += o.k'],
@@ -188,7 +220,23 @@ describe('what could be seen from outside is refused', () => {
 });
 
 test('a throw is told from a loop that does not end', async () => {
-  const program = await compiled(script('const check = (v) => { if (v < 0) throw new RangeError(`bad ${v}`); return v; }; return (x) => { let s = check(x[0]); while (s > 1) s += 1; return s + check(x[1]); };'));
-  const outcomes = [[0.5, 1], [-1, 1], [2, 1], [2, -1], [0.5, -1]].map((point) => [interpret(program)(point, new Float64Array(1)), throwsAt(program, point, 0)]);
-  expect(outcomes).toEqual([[true, false], [false, true], [false, false], [false, false], [false, true]]);
+  const program = await compiled(
+    script(
+      'const check = (v) => { if (v < 0) throw new RangeError(`bad ${v}`); return v; }; return (x) => { let s = check(x[0]); while (s > 1) s += 1; return s + check(x[1]); };',
+    ),
+  );
+  const outcomes = [
+    [0.5, 1],
+    [-1, 1],
+    [2, 1],
+    [2, -1],
+    [0.5, -1],
+  ].map((point) => [interpret(program)(point, new Float64Array(1)), throwsAt(program, point, 0)]);
+  expect(outcomes).toEqual([
+    [true, false],
+    [false, true],
+    [false, false],
+    [false, false],
+    [false, true],
+  ]);
 });

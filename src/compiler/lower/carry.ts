@@ -40,7 +40,8 @@ export class Carrier {
     const { context, shape } = this;
     const isNew = bornOf(option) > this.since;
     const row = rowOf(option);
-    if (row && (row.table.born ?? 0) < this.since && (isNew || !this.isCopied(option))) return widen(context, shape, option, isNew);
+    if (row && (row.table.born ?? 0) < this.since && (isNew || !this.isCopied(option)))
+      return widen(context, shape, option, isNew);
     if (!isObject(option) || !(isNew || this.isCopied(option))) {
       if (isNew)
         context.refuse('a function made in a loop is used after its round. Define it outside the loop.');
@@ -81,9 +82,14 @@ export class Carrier {
   }
 
   private isCopied(option: Single): boolean {
-    if (!this.copy || !isObject(option) || this.shape.tables.includes(option.row?.table as Table)) return false;
+    if (!this.copy || !isObject(option) || this.shape.tables.includes(option.row?.table as Table))
+      return false;
     const keys = this.keysOf(option);
-    return keys !== undefined && outlineOf(option, keys) === this.copy.outline && prototypeOf(option) === prototypeOf(this.copy.like);
+    return (
+      keys !== undefined &&
+      outlineOf(option, keys) === this.copy.outline &&
+      prototypeOf(option) === prototypeOf(this.copy.like)
+    );
   }
 
   private itemOf(object: List | Struct, k: number): Value {
@@ -120,7 +126,7 @@ export class Carrier {
         : structOf(
             context,
             keys.map((key, k) => [key, values[k]]),
- like.prototype,
+            like.prototype,
           );
     object.lentBy = this.site;
     return object;
@@ -160,7 +166,8 @@ export class Carrier {
   }
 }
 
-const prototypeOf = (object: List | Struct): Struct | undefined => (object.kind === 'struct' ? object.prototype : undefined);
+const prototypeOf = (object: List | Struct): Struct | undefined =>
+  object.kind === 'struct' ? object.prototype : undefined;
 
 function outlineOf(object: List | Struct, keys: string[]): string {
   return JSON.stringify(object.kind === 'list' ? [object.typed, keys.length] : { keys });

@@ -24,7 +24,9 @@ export function membersOf(context: Context, fn: Closure | Builtin): Struct | und
 function prototypeOf(context: Context, fn: Value): Struct {
   const prototype = isFunction(fn) ? membersOf(context, fn)?.get('prototype') : undefined;
   if (prototype?.kind === 'struct') return prototype;
-  return context.refuse(`${fn.kind === 'builtin' ? fn.name : describe(fn)} cannot be used as a class here. Use plain objects and classes of your own.`);
+  return context.refuse(
+    `${fn.kind === 'builtin' ? fn.name : describe(fn)} cannot be used as a class here. Use plain objects and classes of your own.`,
+  );
 }
 
 function initialise(context: Context, fn: Value, self: Value, args: Value[]): Value {
@@ -36,7 +38,9 @@ export function construct(context: Context, callee: Value, args: Value[]): Value
     if (fn === UNSET) return UNSET;
     if (fn.kind === 'builtin' && fn.construct) return fn.construct(args);
     const self = structOf(context, [], prototypeOf(context, fn));
-    return distribute(context, initialise(context, fn, self, args), (result) => (isPrimitive(result) ? self : result));
+    return distribute(context, initialise(context, fn, self, args), (result) =>
+      isPrimitive(result) ? self : result,
+    );
   });
 }
 
@@ -45,15 +49,24 @@ export function isInstance(context: Context, value: Value, fn: Value): Value {
     if (option === UNSET || fn === UNSET) return UNSET;
     if (isPrimitive(option)) return bool(false);
     if (fn.kind === 'builtin' && !fn.members) {
-      const own = option.kind === 'list' ? (option.typed ?? 'Array') : option.kind === 'struct' ? option.collection?.kind : 'Function';
+      const own =
+        option.kind === 'list'
+          ? (option.typed ?? 'Array')
+          : option.kind === 'struct'
+            ? option.collection?.kind
+            : 'Function';
       if (fn.name === 'Object' || fn.construct) return bool(fn.name === 'Object' || fn.name === own);
     }
     const wanted = prototypeOf(context, fn);
     for (let at: Single | undefined = option; at?.kind === 'struct'; at = at.prototype) {
       if (at === wanted && at !== option) return bool(true);
       if (!(at.row?.table instanceof Column)) continue;
-      const inherits = (object: object, prototype: object): boolean => Object.prototype.isPrototypeOf.call(prototype, object);
-      return wanted.row ? (tabulate(context, 'inherits', [at, wanted], inherits) ?? context.refuse('the class differs between runs.')) : bool(false);
+      const inherits = (object: object, prototype: object): boolean =>
+        Object.prototype.isPrototypeOf.call(prototype, object);
+      return wanted.row
+        ? (tabulate(context, 'inherits', [at, wanted], inherits) ??
+            context.refuse('the class differs between runs.'))
+        : bool(false);
     }
     return bool(false);
   });
@@ -65,27 +78,51 @@ export function memberKeyOf(context: Context, scope: Scope, key: Syntax.AnyNode,
 }
 
 function scopeWith(parent: Scope, names: Record<string, Value | undefined>): Scope {
-  const bindings = Object.entries(names).flatMap(([name, value]) => (value ? [[name, { value, born: 0, isConstant: true }] as const] : []));
+  const bindings = Object.entries(names).flatMap(([name, value]) =>
+    value ? [[name, { value, born: 0, isConstant: true }] as const] : [],
+  );
   return { bindings: new Map(bindings), parent, unit: parent.unit };
 }
 
 /** Gives `target` a field or a method of the class. */
-function define(context: Context, scope: Scope, target: Struct, element: Syntax.MethodDefinition | Syntax.PropertyDefinition): void {
+function define(
+  context: Context,
+  scope: Scope,
+  target: Struct,
+  element: Syntax.MethodDefinition | Syntax.PropertyDefinition,
+): void {
   const outer = { node: context.node, unit: context.unit };
   Object.assign(context, { node: element, unit: scope.unit });
   const key = memberKeyOf(context, scope, element.key, element.computed);
   const value = element.value ? context.evaluate(scope, element.value) : UNDEFINED;
   const kind = element.type === 'MethodDefinition' ? element.kind : 'field';
-  withText(context, key, (name) => (kind === 'get' || kind === 'set' ? defineAccessor(context, target, name, kind, value) : target.set!(name, value)));
+  withText(context, key, (name) =>
+    kind === 'get' || kind === 'set'
+      ? defineAccessor(context, target, name, kind, value)
+      : target.set!(name, value),
+  );
   Object.assign(context, outer);
 }
 
 /** The class whose static members, with its prototype among them, are `members`. */
-export function classOf(context: Context, scope: Scope, node: Syntax.Class, members: Struct, parent: Value | undefined): Builtin {
-  const elements = node.body.body.filter((element) => element.type !== 'StaticBlock' && !element.static) as (Syntax.MethodDefinition | Syntax.PropertyDefinition)[];
-  const constructor = elements.find((element) => element.type === 'MethodDefinition' && element.kind === 'constructor');
+export function classOf(
+  context: Context,
+  scope: Scope,
+  node: Syntax.Class,
+  members: Struct,
+  parent: Value | undefined,
+): Builtin {
+  const elements = node.body.body.filter((element) => element.type !== 'StaticBlock' && !element.static) as (
+    | Syntax.MethodDefinition
+    | Syntax.PropertyDefinition
+  )[];
+  const constructor = elements.find(
+    (element) => element.type === 'MethodDefinition' && element.kind === 'constructor',
+  );
   const fields = elements.filter((element) => element.type === 'PropertyDefinition');
-  const privateMethods = elements.filter(({ type, key }) => type === 'MethodDefinition' && key.type === 'PrivateIdentifier');
+  const privateMethods = elements.filter(
+    ({ type, key }) => type === 'MethodDefinition' && key.type === 'PrivateIdentifier',
+  );
   const inherited = parent && prototypeOf(context, parent);
   const initialiseOwn = (self: Value, args: Value[]): Value => {
     if (self.kind !== 'struct') return context.refuse('a class must be called with `new`.');
@@ -93,27 +130,45 @@ export function classOf(context: Context, scope: Scope, node: Syntax.Class, memb
     const begin = (given: Value[]): Value => {
       if (parent) initialise(context, parent, self, given);
       // An outer class's private methods are on no object that can be read, so each instance gets its own.
-      for (const element of members.row ? [...privateMethods, ...fields] : fields) define(context, inner, self, element);
+      for (const element of members.row ? [...privateMethods, ...fields] : fields)
+        define(context, inner, self, element);
       return self;
     };
     if (!parent || !constructor) begin(args);
     if (!constructor) return self;
     const home = scopeWith(inner, { 'super()': { kind: 'builtin', name: 'super', call: begin } });
-    return context.call({ kind: 'closure', born: 0, node: constructor.value as Syntax.Function, scope: home }, args, self);
+    return context.call(
+      { kind: 'closure', born: 0, node: constructor.value as Syntax.Function, scope: home },
+      args,
+      self,
+    );
   };
-  return { kind: 'builtin', name: node.id?.name ?? 'the class', born: context.now(), members, initialise: initialiseOwn };
+  return {
+    kind: 'builtin',
+    name: node.id?.name ?? 'the class',
+    born: context.now(),
+    members,
+    initialise: initialiseOwn,
+  };
 }
 
 /** A class that is declared in the function being compiled. */
 export function declareClass(context: Context, outer: Scope, node: Syntax.Class): Builtin {
   const parent = node.superClass ? context.evaluate(outer, node.superClass) : undefined;
   const prototype = structOf(context, [], parent && prototypeOf(context, parent));
-  const members = structOf(context, [['prototype', prototype]], parent && membersOf(context, parent as Closure));
+  const members = structOf(
+    context,
+    [['prototype', prototype]],
+    parent && membersOf(context, parent as Closure),
+  );
   const scope = scopeWith(outer, {});
   const made = classOf(context, scope, node, members, parent);
   if (node.id) scope.bindings.set(node.id.name, { value: made, born: 0, isConstant: true });
   prototype.set!('constructor', made);
-  const [ofInstances, ofClass] = [scopeWith(scope, { super: prototype.prototype }), scopeWith(scope, { this: made, super: members.prototype })];
+  const [ofInstances, ofClass] = [
+    scopeWith(scope, { super: prototype.prototype }),
+    scopeWith(scope, { this: made, super: members.prototype }),
+  ];
   for (const element of node.body.body) {
     if (element.type !== 'MethodDefinition' || element.kind === 'constructor') continue;
     define(context, element.static ? ofClass : ofInstances, element.static ? members : prototype, element);
@@ -121,7 +176,12 @@ export function declareClass(context: Context, outer: Scope, node: Syntax.Class)
   for (const element of node.body.body) {
     if (element.type === 'PropertyDefinition' && element.static) define(context, ofClass, members, element);
     if (element.type !== 'StaticBlock') continue;
-    const block = { ...element, type: 'ArrowFunctionExpression', params: [], body: { ...element, type: 'BlockStatement' } };
+    const block = {
+      ...element,
+      type: 'ArrowFunctionExpression',
+      params: [],
+      body: { ...element, type: 'BlockStatement' },
+    };
     context.call({ kind: 'closure', born: 0, node: block as unknown as Syntax.Function, scope: ofClass }, []);
   }
   return made;

@@ -51,7 +51,10 @@ export class Column implements Table {
   hasChanged?: () => boolean;
   private readonly known = new Map<string, unknown>();
 
-  constructor(runs: Values[], readonly origin: Provenance) {
+  constructor(
+    runs: Values[],
+    readonly origin: Provenance,
+  ) {
     this.runs = runs.every((run) => areAlike(run, runs[0])) ? [runs[0]] : runs;
     this.size = runs[0].length;
   }
@@ -76,7 +79,8 @@ export class Column implements Table {
       found.hasChanged = () =>
         runs.some((objects, run) => {
           const values = found.runs[run] ?? found.runs[0];
-          for (let i = 0; i < objects.length; i++) if (!Object.is(look(objects[i] as never), values[i])) return true;
+          for (let i = 0; i < objects.length; i++)
+            if (!Object.is(look(objects[i] as never), values[i])) return true;
           return false;
         });
       return found;
@@ -113,10 +117,14 @@ export class Column implements Table {
       const kinds = [...new Set(groups)];
       const counts = kinds.map(() => 0);
       const tags = groups.map((group) => kinds.indexOf(group));
-      const members = kinds.map(
-        (kind) => this.derived(this.runs.map((run) => Array.from(run).filter((_, i) => groups[i] === kind))),
+      const members = kinds.map((kind) =>
+        this.derived(this.runs.map((run) => Array.from(run).filter((_, i) => groups[i] === kind))),
       );
-      return { members, tags: this.derived([tags]), places: this.derived([tags.map((tag) => counts[tag]++)]) };
+      return {
+        members,
+        tags: this.derived([tags]),
+        places: this.derived([tags.map((tag) => counts[tag]++)]),
+      };
     });
   }
 
@@ -125,8 +133,13 @@ export class Column implements Table {
     return this.once('distinct', () => {
       const values: unknown[] = [];
       const places = new Map<unknown, number>();
-      const tags = this.map((value) => places.get(value) ?? places.set(value, values.push(value) - 1).get(value));
-      return { values: this.runs.length === 1 && values.length === this.size ? this : this.derived([values]), tags };
+      const tags = this.map(
+        (value) => places.get(value) ?? places.set(value, values.push(value) - 1).get(value),
+      );
+      return {
+        values: this.runs.length === 1 && values.length === this.size ? this : this.derived([values]),
+        tags,
+      };
     });
   }
 
@@ -152,7 +165,9 @@ export class Column implements Table {
 
   /** Like `field`, but with what getters return. */
   gotten(key: string): Column {
-    return this.looked(`get ${key}`, (object: Record<string, unknown>) => (key in object ? object[key] : MISSING));
+    return this.looked(`get ${key}`, (object: Record<string, unknown>) =>
+      key in object ? object[key] : MISSING,
+    );
   }
 
   /** The keys of each object, as JSON. */
@@ -166,7 +181,9 @@ export class Column implements Table {
       const list = (collection: Map<unknown, unknown>): unknown[] => [...collection[part]()];
       const [{ runs }, found] = [this, this.map(list)];
       found.hasChanged = () =>
-        runs.some((run, k) => mapped(run, list).some((now, i) => !areAlike(now as Values, found.runs[k][i] as Values)));
+        runs.some((run, k) =>
+          mapped(run, list).some((now, i) => !areAlike(now as Values, found.runs[k][i] as Values)),
+        );
       return found;
     });
   }
@@ -192,7 +209,10 @@ export class Column implements Table {
       const sources = this.runs as ArrayLike<Values>[];
       const items = this.derived(
         sources.map((lists) => {
-          if (lists.length === 1) return lists[0] instanceof Float64Array ? new Float64Array(lists[0]) : mapped(lists[0], (item) => item);
+          if (lists.length === 1)
+            return lists[0] instanceof Float64Array
+              ? new Float64Array(lists[0])
+              : mapped(lists[0], (item) => item);
           const all = new Array<unknown>(total);
           starts.forEach((start, k) => {
             for (let i = 0; i < lengths[k]; i++) all[start + i] = lists[k][i];
@@ -210,7 +230,12 @@ export class Column implements Table {
             return false;
           });
         });
-      return { items, starts: this.derived([starts]), lengths: this.derived([lengths]), typed: [...types][0] };
+      return {
+        items,
+        starts: this.derived([starts]),
+        lengths: this.derived([lengths]),
+        typed: [...types][0],
+      };
     });
   }
 }

@@ -232,7 +232,8 @@ export class Context {
     try {
       return lower();
     } catch (error) {
-      if (!(error instanceof SwarmoptError) || error.code !== 'not-compilable' || FINAL.has(error)) throw error;
+      if (!(error instanceof SwarmoptError) || error.code !== 'not-compilable' || FINAL.has(error))
+        throw error;
       return this.learn(site, { eager: true, error });
     }
   }

@@ -28,7 +28,10 @@ export function readColumn(context: Context, column: Column, index: Expression):
   const sole = column.runs.length === 1 ? column.runs[0][place] : column;
   if (typeof sole === 'number') return number(sole);
   // An outer object is the same value by whichever name it is reached.
-  const only = column.origin === 'outer' && Object(sole) === sole && sole !== column ? columnOf(context, sole) : column.only(place);
+  const only =
+    column.origin === 'outer' && Object(sole) === sole && sole !== column
+      ? columnOf(context, sole)
+      : column.only(place);
   const value = context.statics.get(only) ?? read(context, only, int(0));
   // A copy of outer state belongs to one source alone.
   const isShared = 'born' in value && rowOf(value) && !(value.kind === 'list' && value.put);
@@ -42,21 +45,32 @@ function columnOf({ memory: { columns } }: Context, object: unknown): Column {
 
 function read(context: Context, column: Column, place: Expression): Value {
   const group = looking(context, () => column.group());
-  if (group === 'number' || group === 'boolean') return readScalar(context, column, place, group === 'boolean');
+  if (group === 'number' || group === 'boolean')
+    return readScalar(context, column, place, group === 'boolean');
   const index = context.atom(place);
   if (group === undefined) {
     const { members, tags, places } = looking(context, () => column.byGroup());
     return forEachValue(context, readInt(context, tags, index), [0, members.length - 1], (k) =>
-      readColumn(context, members[k], narrowed(context, readInt(context, places, index), [0, members[k].size - 1])),
+      readColumn(
+        context,
+        members[k],
+        narrowed(context, readInt(context, places, index), [0, members[k].size - 1]),
+      ),
     );
   }
   if (group === 'list') return readList(context, column, index);
   if (group === 'struct') return readStruct(context, column, index);
   const { values, tags } = column.distinct();
   const tag = values === column ? index : context.atom(readInt(context, tags, index));
-  if (group === 'function') return readFunction(context, values, tag, (functions, k) => readStruct(context, functions, k));
-  if (group === 'string' && values.size > FEW_STRINGS) return { kind: 'string', row: { table: values, index: tag } };
-  return pick(context, tag, Array.from(values.runs[0], (value) => otherValue(context, value)));
+  if (group === 'function')
+    return readFunction(context, values, tag, (functions, k) => readStruct(context, functions, k));
+  if (group === 'string' && values.size > FEW_STRINGS)
+    return { kind: 'string', row: { table: values, index: tag } };
+  return pick(
+    context,
+    tag,
+    Array.from(values.runs[0], (value) => otherValue(context, value)),
+  );
 }
 
 function readScalar(context: Context, column: Column, index: Expression, isBool: boolean): Expression {
@@ -72,7 +86,11 @@ function readScalar(context: Context, column: Column, index: Expression, isBool:
 }
 
 /** What arrays and objects have in common. */
-function referenceTo(context: Context, column: Column, index: Expression): Pick<Struct, 'identity' | 'lentBy' | 'row' | 'onChange'> {
+function referenceTo(
+  context: Context,
+  column: Column,
+  index: Expression,
+): Pick<Struct, 'identity' | 'lentBy' | 'row' | 'onChange'> {
   return {
     identity: () => readColumn(context, column.identities(), index),
     lentBy: typeof column.origin === 'object' ? column.origin : undefined,
@@ -89,7 +107,9 @@ function readList(context: Context, column: Column, index: Expression): Value {
   context.relyOn(items);
   noteMemory(context, column);
   const length = readInt(context, lengths, index);
-  const start = context.atom(length.kind === 'constant' ? arithmetic(context, 'mul', index, length) : readInt(context, starts, index));
+  const start = context.atom(
+    length.kind === 'constant' ? arithmetic(context, 'mul', index, length) : readInt(context, starts, index),
+  );
   const at = (k: Expression): Value => readColumn(context, items, arithmetic(context, 'add', start, k));
   return { ...viewOf(context, length, at, typed), ...reference };
 }
@@ -100,8 +120,13 @@ function readStruct(context: Context, column: Column, index: Expression): Value 
   const fieldOf = (key: string): Column =>
     looking(context, () => {
       const field = column.field(key);
-      const accessors = field.once('accessors', () => (field.group() === 'number' ? [] : Array.from(field.distinct().values.runs[0]).filter((value) => value instanceof Accessor)));
-      const isCalled = ({ getter }: Accessor): boolean => column.origin !== 'outer' || context.memory.calledGetters.has(getter);
+      const accessors = field.once('accessors', () =>
+        field.group() === 'number'
+          ? []
+          : Array.from(field.distinct().values.runs[0]).filter((value) => value instanceof Accessor),
+      );
+      const isCalled = ({ getter }: Accessor): boolean =>
+        column.origin !== 'outer' || context.memory.calledGetters.has(getter);
       const isPrototype = Object.hasOwn(column.runs[0][0] as object, 'constructor');
       return accessors.some(isCalled) && !isPrototype ? column.gotten(key) : field;
     });
@@ -112,30 +137,49 @@ function readStruct(context: Context, column: Column, index: Expression): Value 
     collection: collectionOf(context, column, index),
     keys() {
       const { values } = looking(context, () => context.relyOn(column.keyLists()).distinct());
-      if (values.size > 1) context.refuse('it lists the keys of objects that have different keys. Give them all the same.');
+      if (values.size > 1)
+        context.refuse('it lists the keys of objects that have different keys. Give them all the same.');
       const keys: string[] = JSON.parse(values.runs[0][0] as string);
       if (writtenFields(context, column).some((key) => !keys.includes(key)))
-        context.refuse('it lists the keys of an outer object that it also adds to. Give the object all of them from the start.');
+        context.refuse(
+          'it lists the keys of an outer object that it also adds to. Give the object all of them from the start.',
+        );
       return keys;
     },
-    get: (key) => copyOfField(context, column, index, key)?.get() ?? readColumn(context, context.relyOn(fieldOf(key)), index),
+    get: (key) =>
+      copyOfField(context, column, index, key)?.get() ??
+      readColumn(context, context.relyOn(fieldOf(key)), index),
     set: (key, value) => copyOfField(context, column, index, key)!.set(value),
     accessorAt(key) {
-      const accessors = column.once(`accessors ${key}`, () => column.field(key).map((value: unknown) => (value instanceof Accessor ? value : MISSING)));
-      return key.startsWith(PRIVATE) && Object.hasOwn(column.runs[0][0] as object, 'constructor') ? HOLE : readColumn(context, accessors, index);
+      const accessors = column.once(`accessors ${key}`, () =>
+        column.field(key).map((value: unknown) => (value instanceof Accessor ? value : MISSING)),
+      );
+      return key.startsWith(PRIVATE) && Object.hasOwn(column.runs[0][0] as object, 'constructor')
+        ? HOLE
+        : readColumn(context, accessors, index);
     },
   };
 }
 
 function collectionOf(context: Context, column: Column, index: Expression): Collection | undefined {
-  const tags = column.once('tags', () => column.map((object) => Object.prototype.toString.call(object)).distinct().values);
-  const kind = /^\[object (?:Weak)?(Map|Set)\]$/.exec(tags.runs[0][0] as string)?.[1] as Collection['kind'] | undefined;
+  const tags = column.once(
+    'tags',
+    () => column.map((object) => Object.prototype.toString.call(object)).distinct().values,
+  );
+  const kind = /^\[object (?:Weak)?(Map|Set)\]$/.exec(tags.runs[0][0] as string)?.[1] as
+    | Collection['kind']
+    | undefined;
   if (!kind || tags.size > 1) return undefined;
   const parts = kind === 'Map' ? (['keys', 'values'] as const) : (['keys'] as const);
-  const lookUp = (collection: Map<unknown, unknown>, key: unknown): unknown => (collection.has(key) ? kind === 'Set' || collection.get(key) : MISSING);
+  const lookUp = (collection: Map<unknown, unknown>, key: unknown): unknown =>
+    collection.has(key) ? kind === 'Set' || collection.get(key) : MISSING;
   return {
     kind,
-    lists: () => parts.map((part) => readColumn(context, context.relyOn(looking(context, () => column.contents(part))), index) as List),
+    lists: () =>
+      parts.map(
+        (part) =>
+          readColumn(context, context.relyOn(looking(context, () => column.contents(part))), index) as List,
+      ),
     find: (key) => tabulate(context, 'get', [readColumn(context, column, index), key], lookUp),
   };
 }
@@ -144,14 +188,21 @@ function otherValue(context: Context, value: unknown): Single {
   if (value === MISSING) return HOLE;
   if (value === undefined || value === null || typeof value === 'string') return plain(value);
   if (value === Math) return globalValue(context, 'Math') as Builtin;
-  if (!(value instanceof Accessor)) return context.refuse(`it reads ${quote(value)}, which is a ${typeof value}. Use a number.`);
+  if (!(value instanceof Accessor))
+    return context.refuse(`it reads ${quote(value)}, which is a ${typeof value}. Use a number.`);
   const { getter, setter } = value;
-  const call = (fn: unknown, args: Value[], receiver: Value): Value => context.call(outerValue(context, fn), args, receiver);
+  const call = (fn: unknown, args: Value[], receiver: Value): Value =>
+    context.call(outerValue(context, fn), args, receiver);
   const accessor: Builtin['accessor'] = {
-    get: getter ? (receiver) => inlineGetter(context, getter, receiver, () => call(getter, [], receiver)) : undefined,
+    get: getter
+      ? (receiver) => inlineGetter(context, getter, receiver, () => call(getter, [], receiver))
+      : undefined,
     set: setter ? (receiver, given) => void call(setter, [given], receiver) : undefined,
   };
-  return context.statics.get(value) as Builtin ?? context.statics.set(value, { kind: 'builtin', name: 'accessor', accessor }).get(value);
+  return (
+    (context.statics.get(value) as Builtin) ??
+    context.statics.set(value, { kind: 'builtin', name: 'accessor', accessor }).get(value)
+  );
 }
 
 /** A getter of an outer object that can't be compiled is called now instead, unless it changes something. */
@@ -160,8 +211,17 @@ function inlineGetter(context: Context, getter: unknown, receiver: Value, lower:
     return lower();
   } catch (error) {
     const { calledGetters } = context.memory;
-    const mayCall = error instanceof SwarmoptError && !EFFECTS.has(error) && !calledGetters.has(getter) && context.copiesOfStores.size === 0;
-    if (!mayCall || !(rowOf(receiver)?.table instanceof Column) || /[^=!<>]=(?![=>])|\+\+|--/.test(sourceOf(getter))) throw error;
+    const mayCall =
+      error instanceof SwarmoptError &&
+      !EFFECTS.has(error) &&
+      !calledGetters.has(getter) &&
+      context.copiesOfStores.size === 0;
+    if (
+      !mayCall ||
+      !(rowOf(receiver)?.table instanceof Column) ||
+      /[^=!<>]=(?![=>])|\+\+|--/.test(sourceOf(getter))
+    )
+      throw error;
     calledGetters.add(getter);
     throw new Restart();
   }

@@ -54,7 +54,8 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
       if (typeof node.value === 'number') return number(node.value);
       if (typeof node.value === 'boolean') return bool(node.value);
       if (node.bigint) return context.refuseFinally('a BigInt is not supported. Use a number.');
-      if (node.regex) return fold(context, 'RegExp', [plain(node.regex.pattern), plain(node.regex.flags)], RegExp);
+      if (node.regex)
+        return fold(context, 'RegExp', [plain(node.regex.pattern), plain(node.regex.flags)], RegExp);
       return plain(node.value as string | null);
     case 'TemplateLiteral':
       return node.expressions.reduce<Value>(
@@ -135,7 +136,12 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
 
 function unary(context: Context, scope: Scope, { operator, argument }: Syntax.UnaryExpression): Value {
   if (operator === 'delete') context.refuse('properties cannot be deleted. Set it to undefined.');
-  if (operator === 'typeof' && argument.type === 'Identifier' && findBinding(scope, argument.name, argument)?.isMissing) return plain('undefined');
+  if (
+    operator === 'typeof' &&
+    argument.type === 'Identifier' &&
+    findBinding(scope, argument.name, argument)?.isMissing
+  )
+    return plain('undefined');
   const value = evaluate(context, scope, argument);
   if (operator === 'void') return UNDEFINED;
   if (operator === 'typeof') return typeOf(context, value);
@@ -247,12 +253,18 @@ function member(
 ): { object: Value; value: Value } {
   // A bundler may turn an import into a property, which is then what `scope` lends.
   const path = scope.unit.original && pathOf(node);
-  const lent = path && !findBinding(scope, path.split('.')[0], node) ? findBinding(scope, path, node) : undefined;
+  const lent =
+    path && !findBinding(scope, path.split('.')[0], node) ? findBinding(scope, path, node) : undefined;
   if (lent) return { object: UNDEFINED, value: lent.value };
   const object = objectOf(context, scope, node);
   if (node.object.type === 'Super' && object.kind === 'struct') {
     const self = findBinding(scope, 'this', node)!.value;
-    return { object: self, value: withText(context, keyOf(context, scope, node), (key) => filled(context, propertyOf(context, object, key, self))) };
+    return {
+      object: self,
+      value: withText(context, keyOf(context, scope, node), (key) =>
+        filled(context, propertyOf(context, object, key, self)),
+      ),
+    };
   }
   return {
     object,
@@ -265,18 +277,29 @@ function member(
 function call(context: Context, scope: Scope, node: Syntax.CallExpression): Value {
   if (isNamingCall(context, scope, node)) return evaluate(context, scope, node.arguments[0]);
   const { callee, arguments: args } = node;
-  if (callee.type === 'Super') return context.call(findBinding(scope, 'super()', callee)!.value, argumentsOf(context, scope, args));
+  if (callee.type === 'Super')
+    return context.call(findBinding(scope, 'super()', callee)!.value, argumentsOf(context, scope, args));
   const filledArray = filledArrayOf(context, scope, node);
   if (filledArray) return filledArray;
   const { object, value } =
     callee.type === 'MemberExpression'
       ? member(context, scope, callee)
       : { object: undefined, value: evaluate(context, scope, callee) };
-  if (object?.kind === 'union' && value.kind === 'union' && callee.type === 'MemberExpression' && !callee.computed && !node.optional) {
+  if (
+    object?.kind === 'union' &&
+    value.kind === 'union' &&
+    callee.type === 'MemberExpression' &&
+    !callee.computed &&
+    !node.optional
+  ) {
     // Each method must meet its own object, and no other that the receiver might be.
     const given = argumentsOf(context, scope, args).map((arg) => context.settle(arg));
     return link(context, object, callee.optional, (target) =>
-      distribute(context, target, (option) => (isNullish(option) ? UNSET : context.call(getMember(context, option, keyOf(context, scope, callee)), given, option))),
+      distribute(context, target, (option) =>
+        isNullish(option)
+          ? UNSET
+          : context.call(getMember(context, option, keyOf(context, scope, callee)), given, option),
+      ),
     );
   }
   return link(context, value, node.optional, (target) => {

@@ -18,11 +18,13 @@ const MOST_ALTERNATIVES = 1024;
 /** Of more functions with one text than this, the first shows which names are globals. */
 const MOST_INSPECTED = 64;
 
-export const outerValue = (context: Context, value: unknown): Value => context.readRow(new Column([[value]], 'outer'), int(0));
+export const outerValue = (context: Context, value: unknown): Value =>
+  context.readRow(new Column([[value]], 'outer'), int(0));
 
 export function parsedOf(context: Context, text: string): Parsed {
   const { functions, parser } = context.memory;
-  const loaded = parser() ?? context.refuse('a JavaScript helper cannot be used here. Write it into the formula.');
+  const loaded =
+    parser() ?? context.refuse('a JavaScript helper cannot be used here. Write it into the formula.');
   return functions.get(text) ?? functions.set(text, parseFunction(loaded, text)).get(text)!;
 }
 
@@ -30,20 +32,39 @@ export function parsedOf(context: Context, text: string): Parsed {
  * One of distinct functions. Those with one text, as from a factory, share their code, and each of their outer
  * names is a column. `membersOf` reads their properties.
  */
-export function readFunction(context: Context, column: Column, index: Expression, membersOf: (column: Column, index: Expression) => Struct): Value {
+export function readFunction(
+  context: Context,
+  column: Column,
+  index: Expression,
+  membersOf: (column: Column, index: Expression) => Struct,
+): Value {
   const functions = column.runs[0] as Function[];
   const texts = column.once('texts', () => column.map(sourceOf).distinct().values);
   const text = texts.runs[0][0] as string;
   if (column.size > 1 && (texts.size > 1 || isNative(text) || /^class\b/.test(text))) {
-    if (column.size > MOST_ALTERNATIVES) context.refuse(`it picks among more than ${MOST_ALTERNATIVES} functions. Pass one function, and numbers.`);
-    return pick(context, index, functions.map((_, k) => context.readRow(column, int(k))));
+    if (column.size > MOST_ALTERNATIVES)
+      context.refuse(
+        `it picks among more than ${MOST_ALTERNATIVES} functions. Pass one function, and numbers.`,
+      );
+    return pick(
+      context,
+      index,
+      functions.map((_, k) => context.readRow(column, int(k))),
+    );
   }
   if (isNative(text)) return nativeOf(context, functions[0]);
   const { node, unit } = parsedOf(context, text);
   const [row, members] = [{ table: column, index }, membersOf(column, index)];
   const resolve = (name: string): Binding | undefined => outerBinding(context, column, index, name);
   const scope: Scope = { bindings: new Map(), unit: { ...unit, original: functions[0], resolve } };
-  let value: Closure | Builtin = { kind: 'closure', born: 0, node: node as FunctionNode, scope, row, members };
+  let value: Closure | Builtin = {
+    kind: 'closure',
+    born: 0,
+    node: node as FunctionNode,
+    scope,
+    row,
+    members,
+  };
   if (node.type === 'ClassExpression') {
     const parent = node.superClass ? outerValue(context, Object.getPrototypeOf(functions[0])) : undefined;
     value = { ...classOf(context, scope, node, members, parent), born: 0, row };
@@ -56,7 +77,10 @@ export function readFunction(context: Context, column: Column, index: Expression
 export function closureOfText(context: Context, text: string): Closure {
   const { node, unit } = parsedOf(context, text);
   if (node.type === 'ClassExpression') return context.refuse('it is a class. Write a plain function.');
-  const scope: Scope = { bindings: new Map(), unit: { ...unit, resolve: (name) => lentBinding(context, name) } };
+  const scope: Scope = {
+    bindings: new Map(),
+    unit: { ...unit, resolve: (name) => lentBinding(context, name) },
+  };
   const closure: Closure = { kind: 'closure', born: 0, node, scope };
   if (node.id) scope.bindings.set(node.id.name, { value: closure, born: 0, isConstant: true });
   return closure;
@@ -70,8 +94,11 @@ export function lentBinding(context: Context, key: string): Binding | undefined 
 function nativeOf(context: Context, fn: Function): Value {
   const bound = context.memory.names.boundParts(fn);
   if (!bound) return builtinFor(context, fn) ?? foreignFunction(context, fn);
-  const [target, receiver, ...given] = [bound.target, bound.receiver, ...bound.args].map((part) => () => outerValue(context, part));
-  const call = (args: Value[]): Value => context.call(target(), [...given.map((arg) => arg()), ...args], receiver());
+  const [target, receiver, ...given] = [bound.target, bound.receiver, ...bound.args].map(
+    (part) => () => outerValue(context, part),
+  );
+  const call = (args: Value[]): Value =>
+    context.call(target(), [...given.map((arg) => arg()), ...args], receiver());
   return { kind: 'builtin', name: fn.name, call };
 }
 
@@ -93,17 +120,27 @@ function bindingOf(context: Context, variable: OuterVariable): Binding | undefin
   };
 }
 
-function outerBinding(context: Context, column: Column, index: Expression, name: string): Binding | undefined {
+function outerBinding(
+  context: Context,
+  column: Column,
+  index: Expression,
+  name: string,
+): Binding | undefined {
   const functions = column.runs[0] as Function[];
   const [first] = functions;
   const { names } = context.memory;
-  const fixed = (value: unknown): Binding => ({ value: outerValue(context, value), born: 0, isConstant: true });
+  const fixed = (value: unknown): Binding => ({
+    value: outerValue(context, value),
+    born: 0,
+    isConstant: true,
+  });
   const holder = holders.get(first);
   if (name === 'super') return holder && fixed(Object.getPrototypeOf(holder));
   if (name === 'this') {
     const lent = names.lentThis();
     // An arrow function in a field of a class's instance has that instance as `this`.
-    const isAnothers = holder && holder !== lent?.value && ![Object.prototype, null].includes(Object.getPrototypeOf(holder));
+    const isAnothers =
+      holder && holder !== lent?.value && ![Object.prototype, null].includes(Object.getPrototypeOf(holder));
     return lent && !isAnothers && column.size === 1 ? bindingOf(context, lent) : undefined;
   }
   const isInspected = names.internalsOf(first) !== undefined;
@@ -120,11 +157,17 @@ function outerBinding(context: Context, column: Column, index: Expression, name:
     return isOwnGlobal ? bindingOf(context, names.global(name)) : undefined;
   }
   if (!isInspected && !names.isOnlyOfItsText(functions)) {
-    context.refuseFinally(`"${name}" may differ between functions that have this text, and scope can lend only one. Pass it as an argument.`);
+    context.refuseFinally(
+      `"${name}" may differ between functions that have this text, and scope can lend only one. Pass it as an argument.`,
+    );
   }
   if (variables.every((variable) => variable === variables[0])) return bindingOf(context, variables[0]!);
   const all = variables.map((variable) => variable ?? names.global(name));
-  const refuseWrite = (): never => refuseEffect(context, `it assigns to "${name}", of which each function from the same factory has its own. Declare it inside the function.`);
+  const refuseWrite = (): never =>
+    refuseEffect(
+      context,
+      `it assigns to "${name}", of which each function from the same factory has its own. Declare it inside the function.`,
+    );
   if (all.some((variable) => copyOfVariable(context, variable))) refuseWrite();
   for (const variable of all) context.outerVariables.add(variable);
   const values = column.once(`values ${name}`, () => new Column([all.map(({ value }) => value)], 'outer'));

@@ -7,7 +7,18 @@ import type { Context } from './context.js';
 import { fold, refuseEffect } from './folding.js';
 import { derive, filled, sweep, wholeArgument } from './list-access.js';
 import { TYPED_ARRAYS, generate, lengthOf, listOf } from './lists.js';
-import { and, arithmetic, bits, choose, classify, compare, leadingZeros, math, number, or } from './numbers.js';
+import {
+  and,
+  arithmetic,
+  bits,
+  choose,
+  classify,
+  compare,
+  leadingZeros,
+  math,
+  number,
+  or,
+} from './numbers.js';
 import { OBJECT_CALLS, type Call } from './objects.js';
 import { concatenate, mayBeText, toNumber, truthOf } from './operators.js';
 import { HOLE, UNDEFINED, UNSET, describe, isInt, isNumber, isSame, isScalar, plain } from './symbolic.js';
@@ -120,16 +131,25 @@ function newArray(context: Context, args: Value[], typed?: string): Value {
 function leadingDigits(context: Context, value: Expression): Expression {
   if (isInt(value)) return value;
   const size = context.atom(math(context, 'abs', value));
-  const isTiny = and(context, compare(context, 'lt', int(0), size), compare(context, 'lt', size, float(1e-6)));
+  const isTiny = and(
+    context,
+    compare(context, 'lt', int(0), size),
+    compare(context, 'lt', size, float(1e-6)),
+  );
   const hasExponent = or(context, isTiny, compare(context, 'le', float(1e21), size));
   const scale = math(context, 'pow', float(10), math(context, 'floor', math(context, 'log10', size)));
-  return math(context, 'trunc', choose(context, hasExponent, arithmetic(context, 'div', value, scale), value));
+  return math(
+    context,
+    'trunc',
+    choose(context, hasExponent, arithmetic(context, 'div', value, scale), value),
+  );
 }
 
 function parsing(name: 'parseFloat' | 'parseInt'): Call {
   return (context, [value = UNDEFINED, radix = UNDEFINED]) =>
     distribute(context, value, (option) => {
-      const isDecimal = name === 'parseFloat' || [UNDEFINED, int(0), int(10)].some((base) => isSame(radix, base));
+      const isDecimal =
+        name === 'parseFloat' || [UNDEFINED, int(0), int(10)].some((base) => isSame(radix, base));
       if (!isDecimal || mayBeText(option) || option.kind === 'plain' || option.kind === 'constant')
         return fold(context, name, name === 'parseFloat' ? [option] : [option, radix], globalThis[name]);
       if (isScalar(option) && option.type === 'bool') return float(NaN);
@@ -150,7 +170,8 @@ const CALLS: Record<string, Call> = {
   'Number.parseInt': parsing('parseInt'),
   Map: (context, args) => newCollection(context, 'Map', args),
   Set: (context, args) => newCollection(context, 'Set', args),
-  'ArrayBuffer.isView': (context, [value = UNDEFINED]) => distribute(context, value, (option) => bool(option.kind === 'list' && option.typed !== undefined)),
+  'ArrayBuffer.isView': (context, [value = UNDEFINED]) =>
+    distribute(context, value, (option) => bool(option.kind === 'list' && option.typed !== undefined)),
   isNaN: (context, [value = UNDEFINED]) => classify(context, 'isNaN', toNumber(context, value)),
   isFinite: (context, [value = UNDEFINED]) => classify(context, 'isFinite', toNumber(context, value)),
   'Number.isNaN': numberTest((context, value) => classify(context, 'isNaN', value)),
@@ -163,7 +184,11 @@ const CALLS: Record<string, Call> = {
       compare(context, 'lt', math(context, 'abs', value), float(2 ** 53)),
     ),
   ),
-  'Math.random': (context) => refuseEffect(context, 'an objective must give the same value each time. Draw the numbers beforehand, into an array.'),
+  'Math.random': (context) =>
+    refuseEffect(
+      context,
+      'an objective must give the same value each time. Draw the numbers beforehand, into an array.',
+    ),
   'Array.isArray': (context, [value = UNDEFINED]) =>
     distribute(context, value, (option) => bool(option.kind === 'list' && !option.typed)),
   ...OBJECT_CALLS,
@@ -193,7 +218,11 @@ const NAMESPACES = ['Math', 'Object', 'Object.prototype', 'Array.prototype', 'Ar
 
 /** Whether a name that no scope declares is the language's or the host's. No minifier gives out such a name. */
 export function isStandardGlobal(name: string): boolean {
-  if (/^(undefined|NaN|Infinity|console|performance|globalThis|process|eval)$/.test(name) || Object.hasOwn(CALLS, name)) return true;
+  if (
+    /^(undefined|NaN|Infinity|console|performance|globalThis|process|eval)$/.test(name) ||
+    Object.hasOwn(CALLS, name)
+  )
+    return true;
   return /^[A-Z]\w{2}/.test(name) && Object.getOwnPropertyDescriptor(globalThis, name)?.enumerable === false;
 }
 
@@ -230,6 +259,9 @@ export function builtinFor(context: Context, fn: unknown): Builtin | undefined {
   const resolve = (path: string): unknown =>
     path.split('.').reduce<unknown>((object, key) => Reflect.get(object as object, key), globalThis);
   const name = [...Object.keys(CALLS), 'Object'].find((path) => resolve(path) === fn);
-  const method = Reflect.get(Array.prototype, (fn as Function).name) === fn ? `Array.prototype.${(fn as Function).name}` : undefined;
+  const method =
+    Reflect.get(Array.prototype, (fn as Function).name) === fn
+      ? `Array.prototype.${(fn as Function).name}`
+      : undefined;
   return (name ?? method) === undefined ? undefined : (globalValue(context, (name ?? method)!) as Builtin);
 }

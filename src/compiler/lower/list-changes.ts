@@ -6,11 +6,20 @@ import { branch, isOption } from './branch.js';
 import type { Context } from './context.js';
 import { derive, filled, ifIndex, itemAt, lastIndex, position, wholeArgument } from './list-access.js';
 import type { Method } from './list-access.js';
-import { LONGEST_ARRAY, SPARE_ROOM, append, claimList, generate, isShortTuple, lengthOf, putGrowing } from './lists.js';
+import {
+  LONGEST_ARRAY,
+  SPARE_ROOM,
+  append,
+  claimList,
+  generate,
+  isShortTuple,
+  lengthOf,
+  putGrowing,
+} from './lists.js';
 import { and, arithmetic, choose, classify, compare, math, narrowed, not, or } from './numbers.js';
-import { toNumber } from './operators.js';
+import { binary, mayBeText, toNumber } from './operators.js';
 import { repeat } from './repeat.js';
-import { HOLE, RUNNING, UNDEFINED, isInt, isSame, plain } from './symbolic.js';
+import { HOLE, RUNNING, UNDEFINED, isInt, isSame, optionsOf, plain } from './symbolic.js';
 import type { Binding, List, Value } from './symbolic.js';
 
 const PLACED = plain(Symbol('placed'));
@@ -40,12 +49,18 @@ function times(
 export function writeItem(context: Context, list: List, index: Expression, item: Value): void {
   const put = claimList(context, list);
   const length = lengthOf(context, list);
-    const highest = context.rangeOf(index)[1];
+  const highest = context.rangeOf(index)[1];
   const isBounded = isInt(index) && highest < (context.loop.isFuelled ? LONGEST_ARRAY : 2 ** 30);
   // A typed array ignores a write out of range; a plain one grows.
   if (list.typed || list.onOverrun) {
     if (!list.typed && isBounded && highest >= context.rangeOf(length)[1]) list.onOverrun!(highest);
-    return void ifIndex(context, index, length, (k) => put(k, item), () => void (list.typed ?? context.fault()));
+    return void ifIndex(
+      context,
+      index,
+      length,
+      (k) => put(k, item),
+      () => void (list.typed ?? context.fault()),
+    );
   }
   list.room ??= context.rangeOf(length)[1] > 0 ? context.rangeOf(length)[1] + OVERSHOOT : SPARE_ROOM;
   const room = isBounded
@@ -70,9 +85,11 @@ export function resize(context: Context, list: List, wanted: Value): void {
   checkResizable(context, list);
   const length = toNumber(context, wanted);
   if (isSame(length, int(0))) return clear(context, list);
-  if (!isInt(length) || context.rangeOf(length)[0] < 0) context.refuse('the new length is not known beforehand. Use push and pop.');
+  if (!isInt(length) || context.rangeOf(length)[0] < 0)
+    context.refuse('the new length is not known beforehand. Use push and pop.');
   const put = claimList(context, list);
-  if (context.rangeOf(length)[1] > context.rangeOf(lengthOf(context, list))[0]) times(context, list, lengthOf(context, list), length, (k) => put(k, HOLE));
+  if (context.rangeOf(length)[1] > context.rangeOf(lengthOf(context, list))[0])
+    times(context, list, lengthOf(context, list), length, (k) => put(k, HOLE));
   context.write(list.length, length);
 }
 
@@ -127,8 +144,14 @@ function reverse(context: Context, list: List): Value {
 /** Whether `a` belongs after `b`. */
 function orderOf(context: Context, list: List, comparator: Value): (a: Value, b: Value) => Expression {
   if (isSame(comparator, UNDEFINED)) {
+    const isText = (item: Value): boolean => optionsOf(item).every(mayBeText);
     if (!list.typed)
-      context.refuse('without a comparator, sort orders numbers as text. Write sort((a, b) => a - b).');
+      return (a, b) =>
+        isText(a) && isText(b)
+          ? (binary(context, '>', a, b) as Expression)
+          : context.refuseFinally(
+              'without a comparator, sort orders numbers as text. Write sort((a, b) => a - b).',
+            );
     return (left, right) => {
       const [a, b] = [toNumber(context, left), toNumber(context, right)];
       const isOnlyNaN = and(
@@ -189,15 +212,24 @@ export function splice(context: Context, list: List, [first, amount, ...added]: 
   const length = lengthOf(context, list);
   const start = position(context, first, length, int(0));
   const rest = math(context, 'max', arithmetic(context, 'sub', length, start), int(0));
-  const wanted = amount ? math(context, 'max', wholeArgument(context, amount), int(0)) : first ? rest : int(0);
+  const wanted = amount
+    ? math(context, 'max', wholeArgument(context, amount), int(0))
+    : first
+      ? rest
+      : int(0);
   const size = context.atom(math(context, 'min', wanted, rest));
-  const item = (offset: Expression, k: Expression): Value => itemAt(context, list, arithmetic(context, 'add', offset, k));
+  const item = (offset: Expression, k: Expression): Value =>
+    itemAt(context, list, arithmetic(context, 'add', offset, k));
   const isShort = isShortTuple(context, list);
   const removed = generate(context, { length: size, item: (k) => item(start, k), isShort, role: 'removed' });
-  const kept = context.atom(narrowed(context, arithmetic(context, 'sub', length, size), [0, context.rangeOf(length)[1]]));
+  const kept = context.atom(
+    narrowed(context, arithmetic(context, 'sub', length, size), [0, context.rangeOf(length)[1]]),
+  );
   times(context, list, start, kept, (k) => putAt(context, list, k, item(size, k)));
   context.write(list.length, kept);
-  added.forEach((value, k) => insert(context, list, context.atom(arithmetic(context, 'add', start, int(k))), value));
+  added.forEach((value, k) =>
+    insert(context, list, context.atom(arithmetic(context, 'add', start, int(k))), value),
+  );
   return removed;
 }
 
@@ -224,9 +256,24 @@ export const CHANGING_METHODS: Record<string, Method> = {
     return copy;
   },
   with(context, list, [place = UNDEFINED, item = UNDEFINED]) {
-    const [copy, length, given] = [copyOf(context, list), lengthOf(context, list), context.atom(wholeArgument(context, place))];
-    const index = arithmetic(context, 'add', given, choose(context, compare(context, 'lt', given, int(0)), length, int(0)));
-    ifIndex(context, index, length, (k) => putAt(context, copy, k, item), () => context.fail('the index is outside the array.'));
+    const [copy, length, given] = [
+      copyOf(context, list),
+      lengthOf(context, list),
+      context.atom(wholeArgument(context, place)),
+    ];
+    const index = arithmetic(
+      context,
+      'add',
+      given,
+      choose(context, compare(context, 'lt', given, int(0)), length, int(0)),
+    );
+    ifIndex(
+      context,
+      index,
+      length,
+      (k) => putAt(context, copy, k, item),
+      () => context.fail('the index is outside the array.'),
+    );
     return copy;
   },
   toSorted: (context, list, args) => sort(context, copyOf(context, list), args),

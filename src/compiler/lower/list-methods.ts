@@ -3,7 +3,19 @@ import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { branch, distribute } from './branch.js';
 import type { Context } from './context.js';
-import { derive, filled, ifPresent, itemAt, joinLists, lastIndex, position, readItem, slice, sweep, wholeArgument } from './list-access.js';
+import {
+  derive,
+  filled,
+  ifPresent,
+  itemAt,
+  joinLists,
+  lastIndex,
+  position,
+  readItem,
+  slice,
+  sweep,
+  wholeArgument,
+} from './list-access.js';
 import type { Method, Sweep } from './list-access.js';
 import { append, lengthOf, listOf } from './lists.js';
 import { and, arithmetic, choose, classify, compare, not, or, toInt32 } from './numbers.js';
@@ -46,7 +58,8 @@ function searchWith(context: Context, list: List, args: Value[], how: Sweep, wan
   });
 }
 
-export const isFound = (context: Context, index: Expression): Expression => compare(context, 'le', int(0), index);
+export const isFound = (context: Context, index: Expression): Expression =>
+  compare(context, 'le', int(0), index);
 
 /** An array of whatever `produce` adds. */
 function collect(
@@ -83,11 +96,18 @@ function filter(context: Context, list: List, args: Value[]): List {
   };
 }
 
-function flatten(context: Context, list: List, convert: (item: Value, index: Expression) => Value, depth = 1): List {
+function flatten(
+  context: Context,
+  list: List,
+  convert: (item: Value, index: Expression) => Value,
+  depth = 1,
+): List {
   return collect(context, undefined, (add) => {
     const spread = (item: Value, left: number): void =>
       void distribute(context, item, (part) =>
-        part.kind === 'list' && !part.typed && left >= 1 ? sweep(context, part, {}, (inner) => spread(inner, left - 1)) : add(part),
+        part.kind === 'list' && !part.typed && left >= 1
+          ? sweep(context, part, {}, (inner) => spread(inner, left - 1))
+          : add(part),
       );
     sweep(context, list, {}, (item, index) => spread(convert(item, index), depth));
   });
@@ -96,26 +116,19 @@ function flatten(context: Context, list: List, convert: (item: Value, index: Exp
 function reduce(isBackward: boolean): Method {
   return (context, list, [callback = UNDEFINED, initial]) => {
     const length = lengthOf(context, list);
-    const first = (): Value => {
-      const item = itemAt(context, list, isBackward ? lastIndex(context, length) : int(0));
-      if (optionsOf(item).includes(HOLE))
-        context.refuse('the array may have gaps. Give reduce a value to start from.');
-      return item;
-    };
-    const isEmpty = compare(context, 'eq', length, int(0));
+    const empty = (): Value => context.fail('the array is empty. Give reduce a value to start from.');
+    const first = (): Value => itemAt(context, list, isBackward ? lastIndex(context, length) : int(0));
     const total = context.cell(
-      initial ??
-        branch(
-          context,
-          isEmpty,
-          () => context.fail('the array is empty. Give reduce a value to start from.'),
-          first,
-          true,
-        ),
+      initial ?? branch(context, compare(context, 'eq', length, int(0)), empty, first, true),
     );
-    sweep(context, list, { from: int(initial ? 0 : 1), isBackward }, (item, index) =>
-      context.write(total, context.call(callback, [total.value, item, index, list]), 'total'),
-    );
+    // The total is a hole until an item has been met.
+    const hasGaps = optionsOf(total.value).includes(HOLE);
+    sweep(context, list, { from: int(initial ? 0 : 1), isBackward }, (item, index) => {
+      const add = (sofar: Value): Value =>
+        sofar === HOLE ? item : context.call(callback, [sofar, item, index, list]);
+      context.write(total, hasGaps ? distribute(context, total.value, add) : add(total.value), 'total');
+    });
+    if (hasGaps) return distribute(context, total.value, (sum) => (sum === HOLE ? empty() : sum));
     return total.value;
   };
 }

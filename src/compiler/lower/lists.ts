@@ -10,7 +10,18 @@ import { toNumber } from './operators.js';
 import { LONGEST_UNROLL, repeat } from './repeat.js';
 import { emptyShape, filler, join, partsOf, split, widen } from './shapes.js';
 import { fieldsOf } from './structs.js';
-import { HOLE, INT_RANGE, UNSET, bornOf, isInt, isObject, isPrimitive, optionsOf, overlap, rowOf } from './symbolic.js';
+import {
+  HOLE,
+  INT_RANGE,
+  UNSET,
+  bornOf,
+  isInt,
+  isObject,
+  isPrimitive,
+  optionsOf,
+  overlap,
+  rowOf,
+} from './symbolic.js';
 import type { Cell, List, Site, Value } from './symbolic.js';
 
 export const LONGEST_ARRAY = 65_536;

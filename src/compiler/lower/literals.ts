@@ -40,12 +40,13 @@ export function arrayLiteral(context: Context, scope: Scope, node: ArrayExpressi
   const [{ tables }, site] = [context.memory, context.site('table')];
   if (!tables.has(node)) {
     const table = tableOf(node) as unknown[] | undefined;
-    tables.set(node, table && table.flat(2).length > SHORTEST_TABLE ? new Column([[table]], site) : undefined);
+    tables.set(
+      node,
+      table && table.flat(2).length > SHORTEST_TABLE ? new Column([[table]], site) : undefined,
+    );
   }
   const table = tables.get(node);
-  return table && !site.eager
-    ? readColumn(context, table, int(0))
-    : gather(context, scope, node.elements);
+  return table && !site.eager ? readColumn(context, table, int(0)) : gather(context, scope, node.elements);
 }
 
 /** The array of these elements, some of which may be spread. */
@@ -101,7 +102,9 @@ export function objectLiteral(context: Context, scope: Scope, node: ObjectExpres
     withText(context, key, (name) =>
       name === '__proto__'
         ? context.refuse('__proto__ is not supported. Use a class.')
-        : property.kind === 'init' ? struct.set!(name, value) : defineAccessor(context, struct, name, property.kind, value),
+        : property.kind === 'init'
+          ? struct.set!(name, value)
+          : defineAccessor(context, struct, name, property.kind, value),
     );
   }
   return struct;

@@ -87,7 +87,8 @@ export function conditionalLoop(
       const buffers = new Map(count?.buffers.map((buffer) => [buffer, buffer.writes]));
       if (isTestLast) pass();
       else ifPasses(pass);
-      if (inputs.some(([cell, old]) => !isSame(cell.value, old)) || !areUnwritten(buffers)) context.learn(guess, { eager: true });
+      if (inputs.some(([cell, old]) => !isSame(cell.value, old)) || !areUnwritten(buffers))
+        context.learn(guess, { eager: true });
     },
   });
 }
@@ -115,7 +116,8 @@ export function iteratingLoop(
       site: context.site('loop'),
       span: { from: int(0), to: lengthOf(context, list) },
       jump,
-      prefersUnrolling: isShortTuple(context, list) || (node.type === 'ForInStatement' && list.form === 'tuple'),
+      prefersUnrolling:
+        isShortTuple(context, list) || (node.type === 'ForInStatement' && list.form === 'tuple'),
       round(index) {
         runWith(filled(context, list.at(index)));
         if (!isSame(list.length.value, length))
@@ -128,8 +130,5 @@ export function iteratingLoop(
   const source = context.evaluate(scope, node.right);
   if (source === UNSET && context.memory.skipped.size > 0) runWith(UNSET);
   else if (node.type === 'ForOfStatement') withList(context, source, visit);
-  else
-    distribute(context, source, (object) =>
-      visit(keyListOf(context, object)),
-    );
+  else distribute(context, source, (object) => visit(keyListOf(context, object)));
 }

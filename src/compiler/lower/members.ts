@@ -23,7 +23,12 @@ import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isNumber, plai
 import type { Builtin, Closure, List, Single, Value } from './symbolic.js';
 
 const METHODS = new Map(Object.entries({ ...READING_METHODS, ...CHANGING_METHODS }));
-const method = (name: string, call: Builtin['call']): Builtin => ({ kind: 'builtin', name, call, isMethod: true });
+const method = (name: string, call: Builtin['call']): Builtin => ({
+  kind: 'builtin',
+  name,
+  call,
+  isMethod: true,
+});
 const indexIn = (key: string): Expression | undefined =>
   String(Number(key)) === key ? number(Number(key)) : undefined;
 
@@ -43,13 +48,16 @@ function withProperty(
       const reason = `it uses a property of ${describe(object)}. Check the name, and that it has been given a value.`;
       return target.kind === 'union' || context.onThrow ? context.fail(reason) : context.refuse(reason);
     }
-    return lookUp?.(object) ?? distribute(context, settled, (option) => {
-      if (object.kind === 'list' && isNumber(option)) return onItem(object, option);
-      return withText(context, option, (name) => {
-        const index = indexIn(name);
-        return object.kind === 'list' && index ? onItem(object, index) : onName(object, name);
-      });
-    });
+    return (
+      lookUp?.(object) ??
+      distribute(context, settled, (option) => {
+        if (object.kind === 'list' && isNumber(option)) return onItem(object, option);
+        return withText(context, option, (name) => {
+          const index = indexIn(name);
+          return object.kind === 'list' && index ? onItem(object, index) : onName(object, name);
+        });
+      })
+    );
   });
 }
 
@@ -77,13 +85,20 @@ function addedMember(context: Context, owner: object, name: string): Value | und
 
 function getNamed(context: Context, object: Single, name: string): Value {
   if (object.kind === 'struct') {
-    const found = (object.collection && collectionMember(context, object, name)) ?? propertyOf(context, object, name);
+    const found =
+      (object.collection && collectionMember(context, object, name)) ?? propertyOf(context, object, name);
     if (found !== HOLE || !(name in Object.prototype)) return filled(context, found);
   }
   if (name === 'hasOwnProperty') return globalValue(context, 'Object.prototype.hasOwnProperty')!;
   if (object.kind === 'list') return listMember(context, object, name);
-  const member = object.kind === 'closure' || object.kind === 'builtin' ? functionMember(context, object, name) : primitiveMember(context, object, name);
-  return member ?? context.refuse(`it reads "${name}" of ${describe(object)}. Keep to arithmetic, arrays and plain objects.`);
+  const member =
+    object.kind === 'closure' || object.kind === 'builtin'
+      ? functionMember(context, object, name)
+      : primitiveMember(context, object, name);
+  return (
+    member ??
+    context.refuse(`it reads "${name}" of ${describe(object)}. Keep to arithmetic, arrays and plain objects.`)
+  );
 }
 
 function listMember(context: Context, list: List, name: string): Value {
@@ -92,29 +107,36 @@ function listMember(context: Context, list: List, name: string): Value {
   if (run) return method(name, (args) => run(context, list, args));
   if (name === 'join') {
     const join = (separator: string, ...items: unknown[]): string => items.join(separator);
-    return method(name, ([separator = UNDEFINED]) => fold(context, name, [separator, ...itemsOf(context, list)], join));
+    return method(name, ([separator = UNDEFINED]) =>
+      fold(context, name, [separator, ...itemsOf(context, list)], join),
+    );
   }
   const added = list.typed ? undefined : addedMember(context, Array.prototype, name);
   if (added) return added;
   if (list.row?.table instanceof Column && !(name in Float64Array.prototype || name in Array.prototype))
     return filled(context, context.readRow(context.relyOn(list.row.table.field(name)), list.row.index));
   if (name === 'undefined') return UNDEFINED;
-  const advice = suggestion(name, ['length', ...METHODS.keys()]) || ' Use an index or a loop; for names, give the bounds names.';
+  const advice =
+    suggestion(name, ['length', ...METHODS.keys()]) ||
+    ' Use an index or a loop; for names, give the bounds names.';
   return context.refuse(`arrays have no "${name}" that compiles.${advice}`);
 }
 
 function primitiveMember(context: Context, object: Single, name: string): Value | undefined {
   if (object.kind === 'struct') return undefined;
-  if (mayBeText(object) && (name === 'length' || indexIn(name))) return fold(context, `.${name}`, [object], (text: string) => text[name as 'length']);
+  if (mayBeText(object) && (name === 'length' || indexIn(name)))
+    return fold(context, `.${name}`, [object], (text: string) => text[name as 'length']);
   // Code that takes a number or an array tells them apart so.
   return primitiveMethod(context, object, name) ?? (name === 'length' ? UNDEFINED : undefined);
 }
 
 function functionMember(context: Context, fn: Closure | Builtin, name: string): Value | undefined {
-  const target = (receiver: Value = UNDEFINED): Value => (fn.kind === 'builtin' && fn.isMethod ? getMember(context, receiver, plain(fn.name)) : fn);
+  const target = (receiver: Value = UNDEFINED): Value =>
+    fn.kind === 'builtin' && fn.isMethod ? getMember(context, receiver, plain(fn.name)) : fn;
   const helper = (call: Builtin['call']): Builtin => ({ kind: 'builtin', name, born: context.now(), call });
   const isCallable = isFunction(fn as Value) && !(fn.kind === 'builtin' && fn.initialise);
-  if (isCallable && name === 'call') return helper(([receiver, ...args]) => context.call(target(receiver), args, receiver));
+  if (isCallable && name === 'call')
+    return helper(([receiver, ...args]) => context.call(target(receiver), args, receiver));
   if (isCallable && name === 'bind') {
     return helper((given) => {
       const [receiver, ...first] = given.map((value) => context.settle(value));
@@ -134,7 +156,9 @@ function functionMember(context: Context, fn: Closure | Builtin, name: string): 
     return found === HOLE && name in Function.prototype ? undefined : filled(context, found);
   }
   const { name: owner, member } = fn as Builtin;
-  const known = globalNames().filter((each) => each.startsWith(`${owner}.`)).map((each) => each.slice(owner.length + 1));
+  const known = globalNames()
+    .filter((each) => each.startsWith(`${owner}.`))
+    .map((each) => each.slice(owner.length + 1));
   return (
     member?.(name) ??
     (owner === 'Math' ? addedMember(context, Math, name) : undefined) ??
@@ -150,7 +174,8 @@ export function setMember(context: Context, target: Value, key: Value, value: Va
     (list, index) => writeItem(context, list, index, value),
     (object, name) => {
       if (object.kind === 'list' && name === 'length') return resize(context, object, value);
-      const struct = object.kind === 'struct' ? object : isFunction(object) ? membersOf(context, object) : undefined;
+      const struct =
+        object.kind === 'struct' ? object : isFunction(object) ? membersOf(context, object) : undefined;
       if (!struct || name === '__proto__')
         return context.refuse(`it sets "${name}" on ${describe(object)}. Use a variable or a plain object.`);
       setProperty(context, struct, name, value);

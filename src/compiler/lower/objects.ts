@@ -11,7 +11,19 @@ import { lengthOf, listOf } from './lists.js';
 import { mayBeText, textOf, toNumber, withText } from './operators.js';
 import { writtenFields } from './scratch.js';
 import { gotten, propertyOf, setProperty, structOf } from './structs.js';
-import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isObject, isPrimitive, isSame, optionsOf, plain } from './symbolic.js';
+import {
+  HOLE,
+  UNDEFINED,
+  UNSET,
+  describe,
+  isFunction,
+  isNullish,
+  isObject,
+  isPrimitive,
+  isSame,
+  optionsOf,
+  plain,
+} from './symbolic.js';
 import type { List, Single, Struct, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
 
@@ -35,30 +47,41 @@ export function keysOf(context: Context, object: Value): string[] {
 }
 
 export function entriesOf(context: Context, object: Value): [string, Value][] {
-  const valueAt = (key: string): Value => (object.kind === 'struct' ? propertyOf(context, object, key) : (object as List).at(int(Number(key))));
+  const valueAt = (key: string): Value =>
+    object.kind === 'struct' ? propertyOf(context, object, key) : (object as List).at(int(Number(key)));
   return keysOf(context, object).map((key) => [key, filled(context, valueAt(key))]);
 }
 
 /** The keys of an outer object as a column, so that a loop over many of them stays a loop. */
 function keyColumn(context: Context, object: Value): List | undefined {
   const column = object.kind === 'struct' ? object.row?.table : undefined;
-  if (!(column instanceof Column) || context.site('table').eager || writtenFields(context, column).length > 0) return undefined;
+  if (!(column instanceof Column) || context.site('table').eager || writtenFields(context, column).length > 0)
+    return undefined;
   const keys = tabulate(context, 'keys', [object], Object.keys, context.site('table'));
   return keys?.kind === 'list' && context.rangeOf(lengthOf(context, keys))[1] > FEW_KEYS ? keys : undefined;
 }
 
 export function keyListOf(context: Context, object: Value): List {
-  return keyColumn(context, object) ?? listOf(context, context.site('keys'), keysOf(context, object).map(plain));
+  return (
+    keyColumn(context, object) ?? listOf(context, context.site('keys'), keysOf(context, object).map(plain))
+  );
 }
 
 function listing(entry: (context: Context, key: Value, value: Value) => Value): Call {
   return (context, [source = UNDEFINED]) =>
     distribute(context, source, (object) => {
       const keys = keyColumn(context, object);
-      if (!keys) return listOf(context, context.site('array'), entriesOf(context, object).map(([key, value]) => entry(context, plain(key), value)));
+      if (!keys)
+        return listOf(
+          context,
+          context.site('array'),
+          entriesOf(context, object).map(([key, value]) => entry(context, plain(key), value)),
+        );
       return derive(context, keys, (k) => {
         const key = keys.at(k);
-        const value = lookUpByTable(context, object, key) ?? withText(context, key, (name) => (object as Struct).get(name));
+        const value =
+          lookUpByTable(context, object, key) ??
+          withText(context, key, (name) => (object as Struct).get(name));
         return entry(context, key, filled(context, gotten(context, value, object)));
       });
     });
@@ -67,10 +90,13 @@ function listing(entry: (context: Context, key: Value, value: Value) => Value): 
 /** For a key that varies, on an object that nothing writes to: a table, in place of code for each key. */
 export function lookUpByTable(context: Context, object: Single, key: Value): Value | undefined {
   if (key.kind === 'plain' || key.kind === 'constant' || !isPrimitive(key)) return undefined;
-  if (mayBeText(object)) return tabulate(context, 'character', [object, key], (text: string, at: number) => text[at]);
+  if (mayBeText(object))
+    return tabulate(context, 'character', [object, key], (text: string, at: number) => text[at]);
   const column = object.kind === 'struct' && !object.collection ? object.row?.table : undefined;
   if (!(column instanceof Column) || writtenFields(context, column).length > 0) return undefined;
-  return tabulate(context, 'property', [object, key], (owner: object, name: unknown) => peek(owner, String(name)));
+  return tabulate(context, 'property', [object, key], (owner: object, name: unknown) =>
+    peek(owner, String(name)),
+  );
 }
 
 /** The items of an array whose length is known now. */
@@ -102,18 +128,35 @@ function hasOwn(context: Context, [target = UNDEFINED, key = UNDEFINED]: Value[]
   return distribute(context, target, (object) => {
     if (object === UNSET) return UNSET;
     if (object.kind === 'list') {
-      const index = (name: Single): Expression => (textOf(name) === undefined || /^(0|[1-9]\d*)$/.test(textOf(name)!) ? toNumber(context, name) : int(-1));
+      const index = (name: Single): Expression =>
+        textOf(name) === undefined || /^(0|[1-9]\d*)$/.test(textOf(name)!)
+          ? toNumber(context, name)
+          : int(-1);
       return distribute(context, key, (name) =>
-        ifIndex(context, index(name), lengthOf(context, object), (k) => isThere(object.at(k)), () => bool(textOf(name) === 'length')),
+        ifIndex(
+          context,
+          index(name),
+          lengthOf(context, object),
+          (k) => isThere(object.at(k)),
+          () => bool(textOf(name) === 'length'),
+        ),
       );
     }
-    if (object.kind !== 'struct') return context.refuse(`it looks for a property of ${describe(object)}. Use a plain object.`);
+    if (object.kind !== 'struct')
+      return context.refuse(`it looks for a property of ${describe(object)}. Use a plain object.`);
     const column = object.row?.table;
     if (!(column instanceof Column)) return withText(context, key, (name) => isThere(object.get(name)));
     const written = writtenFields(context, column);
-    const table = written.length === 0 ? tabulate(context, 'hasOwn', [object, key], Object.hasOwn) : undefined;
-    const ownOf = (name: string): Column => context.relyOn(column.looked(`own ${name}`, (each) => Object.hasOwn(each, name)));
-    return table ?? withText(context, key, (name) => (written.includes(name) ? isThere(object.get(name)) : context.readRow(ownOf(name), object.row!.index)));
+    const table =
+      written.length === 0 ? tabulate(context, 'hasOwn', [object, key], Object.hasOwn) : undefined;
+    const ownOf = (name: string): Column =>
+      context.relyOn(column.looked(`own ${name}`, (each) => Object.hasOwn(each, name)));
+    return (
+      table ??
+      withText(context, key, (name) =>
+        written.includes(name) ? isThere(object.get(name)) : context.readRow(ownOf(name), object.row!.index),
+      )
+    );
   });
 }
 
@@ -122,7 +165,8 @@ function assignAll(context: Context, [target = UNDEFINED, ...sources]: Value[]):
     distribute(context, target, (object) =>
       distribute(context, source, (from) => {
         if (isPrimitive(from) || object === UNSET) return;
-        if (object.kind !== 'struct') return context.refuse(`it copies properties to ${describe(object)}. Use a loop.`);
+        if (object.kind !== 'struct')
+          return context.refuse(`it copies properties to ${describe(object)}. Use a loop.`);
         for (const [key, value] of entriesOf(context, from)) setProperty(context, object, key, value);
       }),
     );
@@ -131,11 +175,17 @@ function assignAll(context: Context, [target = UNDEFINED, ...sources]: Value[]):
 }
 
 /** Build tools call this to name a function, and to give an instance its fields. */
-function defineProperty(context: Context, [target = UNDEFINED, key = UNDEFINED, descriptor = UNDEFINED]: Value[]): Value {
+function defineProperty(
+  context: Context,
+  [target = UNDEFINED, key = UNDEFINED, descriptor = UNDEFINED]: Value[],
+): Value {
   // A local function's name is refused wherever it is read, so there is nothing to keep.
   if (isFunction(target) && !target.row && textOf(key) === 'name') return target;
-  const isPlain = descriptor.kind === 'struct' && ['enumerable', 'writable'].every((flag) => isSame(descriptor.get(flag), bool(true)));
-  if (!isPlain || target.kind !== 'struct') return context.refuse('only an ordinary property can be defined. Assign it instead.');
+  const isPlain =
+    descriptor.kind === 'struct' &&
+    ['enumerable', 'writable'].every((flag) => isSame(descriptor.get(flag), bool(true)));
+  if (!isPlain || target.kind !== 'struct')
+    return context.refuse('only an ordinary property can be defined. Assign it instead.');
   withText(context, key, (name) => {
     context.claim(target, name);
     target.set!(name, filled(context, descriptor.get('value')));
@@ -148,23 +198,33 @@ export function deepCopy(context: Context, value: Value, depth = 0): Value {
   if (depth > DEEPEST_CLONE) context.refuse(`it copies an object that is more than ${DEEPEST_CLONE} deep.`);
   return distribute(context, value, (option) => {
     const copy = (part: Value): Value => deepCopy(context, part, depth + 1);
-    if (option.kind === 'list') return derive(context, option, (k) => copy(option.at(k)), option.typed, `copy ${depth}`);
-    if (option.kind === 'struct' && !option.collection) return structOf(context, entriesOf(context, option).map(([key, part]) => [key, copy(part)]));
-    return isPrimitive(option) ? option : context.refuse(`it copies ${describe(option)}. Keep to numbers, arrays and plain objects.`);
+    if (option.kind === 'list')
+      return derive(context, option, (k) => copy(option.at(k)), option.typed, `copy ${depth}`);
+    if (option.kind === 'struct' && !option.collection)
+      return structOf(
+        context,
+        entriesOf(context, option).map(([key, part]) => [key, copy(part)]),
+      );
+    return isPrimitive(option)
+      ? option
+      : context.refuse(`it copies ${describe(option)}. Keep to numbers, arrays and plain objects.`);
   });
 }
 
 export const OBJECT_CALLS: Record<string, Call> = {
-  'Object.keys': (context, [source = UNDEFINED]) => distribute(context, source, (object) => keyListOf(context, object)),
+  'Object.keys': (context, [source = UNDEFINED]) =>
+    distribute(context, source, (object) => keyListOf(context, object)),
   'Object.values': listing((_, __, value) => value),
   'Object.entries': listing((context, key, value) => listOf(context, context.site('pair'), [key, value])),
   'Object.fromEntries': fromEntries,
   'Object.assign': assignAll,
   'Object.hasOwn': hasOwn,
-  'Object.prototype.hasOwnProperty': (context, args, receiver = UNDEFINED) => hasOwn(context, [receiver, ...args]),
+  'Object.prototype.hasOwnProperty': (context, args, receiver = UNDEFINED) =>
+    hasOwn(context, [receiver, ...args]),
   'Object.defineProperty': defineProperty,
   'Object.create'(context, [prototype = UNDEFINED]) {
-    if (prototype.kind !== 'struct' && !isNullish(prototype)) context.refuse('the prototype is not known beforehand.');
+    if (prototype.kind !== 'struct' && !isNullish(prototype))
+      context.refuse('the prototype is not known beforehand.');
     return structOf(context, [], prototype.kind === 'struct' ? prototype : undefined);
   },
   'Object.freeze'(context, [value = UNDEFINED]) {

@@ -2,7 +2,7 @@
 import { SwarmoptError } from '../../errors.js';
 import { suggestion } from '../../wording.js';
 import { freeNames, pathOf } from '../outer/syntax.js';
-import { CAUSES, Context } from './context.js';
+import { CAUSES, Context, FINAL } from './context.js';
 import { isStandardGlobal } from './globals.js';
 import { isToolName, writtenName } from './rewriting.js';
 import type { Scope, Unit } from './symbolic.js';
@@ -26,8 +26,10 @@ export class Obstacles {
   }
 
   add(error: SwarmoptError): void {
-    const { isSecondary } = CAUSES.get(error) ?? {};
-    const isKnown = this.errors.some(({ message, place }) => message === error.message && place?.start === error.place?.start);
+    const isSecondary = CAUSES.get(error)?.isSecondary && !FINAL.has(error);
+    const isKnown = this.errors.some(
+      ({ message, place }) => message === error.message && place?.start === error.place?.start,
+    );
     if (!isKnown && !(isSecondary && this.count > 0)) this.errors.push(error);
   }
 
@@ -39,11 +41,15 @@ export class Obstacles {
     const scope: Scope = { bindings: new Map(), unit };
     for (const use of freeNames(root)) {
       Object.assign(context, { unit, node: use.node, unknowns: { count: 0, atNode: 0 } });
-      const binding = unit.resolve?.(use.name, use.node) ?? unit.resolve?.(pathOf(use.parent) ?? use.name, use.node);
-      const helper = binding?.isFixed && !binding.isMissing && use.name !== 'console' ? binding.value : undefined;
+      const binding =
+        unit.resolve?.(use.name, use.node) ?? unit.resolve?.(pathOf(use.parent) ?? use.name, use.node);
+      const helper =
+        binding?.isFixed && !binding.isMissing && use.name !== 'console' ? binding.value : undefined;
       if (helper?.kind === 'closure') this.addMissingNames(context, helper.scope.unit);
-      const isTypeTest = use.parent.type === 'UnaryExpression' && use.parent.operator === 'typeof' && use.name in globalThis;
-      if (binding || isTypeTest || isStandardGlobal(use.name) || isToolName(context, scope, use.name)) continue;
+      const isTypeTest =
+        use.parent.type === 'UnaryExpression' && use.parent.operator === 'typeof' && use.name in globalThis;
+      if (binding || isTypeTest || isStandardGlobal(use.name) || isToolName(context, scope, use.name))
+        continue;
       const name = writtenName(use);
       const entry = name === 'this' ? 'self: this' : name;
       context.memory.skipped.add(use.node);
@@ -51,7 +57,13 @@ export class Obstacles {
       this.missing.add(entry);
       if (name !== use.name) context.node = use.parent;
       const hint = unit.knownNames ? suggestion(name, unit.knownNames()) : '';
-      this.add(context.error(name === 'this' ? "an arrow function's `this` is defined outside it." : `"${name}" is defined outside the function.${hint}`));
+      this.add(
+        context.error(
+          name === 'this'
+            ? "an arrow function's `this` is defined outside it."
+            : `"${name}" is defined outside the function.${hint}`,
+        ),
+      );
     }
   }
 
@@ -59,8 +71,11 @@ export class Obstacles {
   error(lent: () => string[]): SwarmoptError {
     const [first] = this.errors;
     if (this.count === 1 && this.missing.size === 0) return first;
-    const lines = this.errors.map((error) => `  ${whereIs(error)}: ${error.message.replace(/^Cannot compile /, '')}`);
-    let message = this.count === 1 ? first.message : [`Cannot compile, for ${this.count} reasons:`, ...lines].join('\n');
+    const lines = this.errors.map(
+      (error) => `  ${whereIs(error)}: ${error.message.replace(/^Cannot compile /, '')}`,
+    );
+    let message =
+      this.count === 1 ? first.message : [`Cannot compile, for ${this.count} reasons:`, ...lines].join('\n');
     if (this.missing.size > 0) {
       const entries = [...new Set([...lent(), ...this.missing])].join(', ');
       message += `\nPass outer values through \`data\`, or lend them with this option:\n  scope: () => ({ ${entries} })`;

@@ -5,7 +5,20 @@ import { distribute, forEachValue } from './branch.js';
 import type { Context } from './context.js';
 import { arithmetic, bits, choose, compare, math, not, number, toInt32, unsigned } from './numbers.js';
 import type { Arithmetic, BitOperation } from './numbers.js';
-import { UNSET, describe, isFunction, isInt, isNullish, isNumber, isObject, isPrimitive, isSame, isScalar, optionsOf, plain } from './symbolic.js';
+import {
+  UNSET,
+  describe,
+  isFunction,
+  isInt,
+  isNullish,
+  isNumber,
+  isObject,
+  isPrimitive,
+  isSame,
+  isScalar,
+  optionsOf,
+  plain,
+} from './symbolic.js';
 import type { Single, Table, Value } from './symbolic.js';
 import { codeOf, tabulate } from './tabulate.js';
 
@@ -45,9 +58,12 @@ export function toNumber(context: Context, value: Value): Expression {
     if (option.kind === 'plain') return number(typeof option.value === 'symbol' ? NaN : Number(option.value));
     if (option.kind === 'string') return tabulate(context, 'Number', [option], Number) as Expression;
     // JavaScript turns [2] into "2", and that into 2. So `x` serves as a number in one dimension.
-    const item = option.kind === 'list' && isSame(context.read(option.length), int(1)) ? option.at(int(0)) : UNSET;
+    const item =
+      option.kind === 'list' && isSame(context.read(option.length), int(1)) ? option.at(int(0)) : UNSET;
     if (isNumber(item)) return item;
-    const time = option.kind === 'struct' && tabulate(context, 'time', [option], (each: unknown) => (each instanceof Date ? each.getTime() : null));
+    const time =
+      option.kind === 'struct' &&
+      tabulate(context, 'time', [option], (each: unknown) => (each instanceof Date ? each.getTime() : null));
     if (time && isNumber(time)) return time;
     const advice =
       option.kind === 'list'
@@ -84,8 +100,11 @@ export function withText(context: Context, value: Value, use: (text: string) => 
       return use(String(option.type === 'bool' ? option.value === 1 : option.value));
     if (option.kind === 'string') {
       const { table, index } = option.row;
-      if (table.size > MOST_STRINGS) context.refuse(`it picks among more than ${MOST_STRINGS} strings. Number them instead.`);
-      return forEachValue(context, index, [0, table.size - 1], (k) => use(textOf(context.readRow(table, int(k)))!));
+      if (table.size > MOST_STRINGS)
+        context.refuse(`it picks among more than ${MOST_STRINGS} strings. Number them instead.`);
+      return forEachValue(context, index, [0, table.size - 1], (k) =>
+        use(textOf(context.readRow(table, int(k)))!),
+      );
     }
     if (isInt(option)) {
       const range = context.rangeOf(option);
@@ -100,7 +119,11 @@ export function withText(context: Context, value: Value, use: (text: string) => 
 
 export function concatenate(context: Context, a: Value, b: Value): Value {
   const isKnown = [a, b].every(({ kind }) => kind === 'plain' || kind === 'constant');
-  const joined = !isKnown && isPrimitive(a) && isPrimitive(b) && tabulate(context, 'join', [a, b], (left, right) => `${left}${right}`);
+  const joined =
+    !isKnown &&
+    isPrimitive(a) &&
+    isPrimitive(b) &&
+    tabulate(context, 'join', [a, b], (left, right) => `${left}${right}`);
   if (joined) return joined;
   return withText(context, a, (left) =>
     withText(context, b, (right) => {
@@ -138,22 +161,30 @@ function areOptionsEqual(context: Context, a: Single, b: Single, isStrict: boole
     }
     return a.identity && b.identity ? areEqual(context, a.identity(), b.identity()) : bool(false);
   }
-  if (isFunction(a) && isFunction(b)) return (a.row && b.row && tabulate(context, 'is', [a, b], Object.is) as Expression) ?? bool(false);
+  if (isFunction(a) && isFunction(b))
+    return (a.row && b.row && (tabulate(context, 'is', [a, b], Object.is) as Expression)) ?? bool(false);
   if (isStrict) return bool(false);
   return compare(context, 'eq', toNumber(context, a), toNumber(context, b));
 }
 
 export const mayBeText = (value: Value): boolean =>
-  value.kind === 'union' ? value.options.some(mayBeText) : value.kind === 'string' || textOf(value) !== undefined;
+  value.kind === 'union'
+    ? value.options.some(mayBeText)
+    : value.kind === 'string' || textOf(value) !== undefined;
 
 export function binary(context: Context, operator: string, left: Value, right: Value): Value {
   if (/^[=!]=/.test(operator)) {
     const equal = areEqual(context, left, right, operator.length === 3);
     return operator[0] === '=' ? equal : not(context, equal);
   }
-  const lists = [left, right].filter((side) => optionsOf(side).some(({ kind }) => kind === 'list' || (kind === 'struct' && operator === '+'))).length;
+  const lists = [left, right].filter((side) =>
+    optionsOf(side).some(({ kind }) => kind === 'list' || (kind === 'struct' && operator === '+')),
+  ).length;
   const isOrdering = /^[<>]=?$/.test(operator);
-  if ((operator === '+' && lists > 0) || (isOrdering && lists > 0 && (lists > 1 || mayBeText(left) || mayBeText(right))))
+  if (
+    (operator === '+' && lists > 0) ||
+    (isOrdering && lists > 0 && (lists > 1 || mayBeText(left) || mayBeText(right)))
+  )
     context.refuse(`${operator} treats an array or an object as text. Pick a number from it, as in x[0].`);
   if ((operator === '+' || isOrdering) && (mayBeText(left) || mayBeText(right))) {
     return distribute(context, left, (a) =>
@@ -167,8 +198,18 @@ function onText(context: Context, operator: string, left: Single, right: Single)
   const [a, b] = [mayBeText(left), mayBeText(right)];
   if (operator === '+' && (a || b)) return concatenate(context, left, right);
   if (!a || !b) return onNumbers(context, operator, toNumber(context, left), toNumber(context, right));
-  const order = tabulate(context, 'order', [left, right], (p: string, q: string) => Number(p > q) - Number(p < q));
-  return onNumbers(context, operator, (order as Expression) ?? context.refuse('it compares too many strings. Number them instead.'), int(0));
+  const order = tabulate(
+    context,
+    'order',
+    [left, right],
+    (p: string, q: string) => Number(p > q) - Number(p < q),
+  );
+  return onNumbers(
+    context,
+    operator,
+    (order as Expression) ?? context.refuse('it compares too many strings. Number them instead.'),
+    int(0),
+  );
 }
 
 function onNumbers(context: Context, operator: string, a: Expression, b: Expression): Expression {

@@ -27,8 +27,13 @@ function parseWrapped(parser: Parser, text: string, wrappers: [string, string][]
         body.length === 1 && body[0].type === 'ExpressionStatement' ? body[0].expression : undefined;
       if (node?.type === 'ObjectExpression')
         node = node.properties[0]?.type === 'Property' ? node.properties[0].value : undefined;
-      if (node?.type === 'ClassExpression' && before.includes('class')) node = (node.body.body[0] as { value?: AnyNode })?.value;
-      if (node?.type === 'FunctionExpression' || node?.type === 'ArrowFunctionExpression' || node?.type === 'ClassExpression') {
+      if (node?.type === 'ClassExpression' && before.includes('class'))
+        node = (node.body.body[0] as { value?: AnyNode })?.value;
+      if (
+        node?.type === 'FunctionExpression' ||
+        node?.type === 'ArrowFunctionExpression' ||
+        node?.type === 'ClassExpression'
+      ) {
         return { node, unit: { text, offset: before.length } };
       }
     } catch (error) {

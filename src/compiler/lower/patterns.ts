@@ -18,7 +18,12 @@ export function keyOf(
   scope: Scope,
   node: MemberExpression | Property | AssignmentProperty,
 ): Value {
-  return memberKeyOf(context, scope, node.type === 'MemberExpression' ? node.property : node.key, node.computed);
+  return memberKeyOf(
+    context,
+    scope,
+    node.type === 'MemberExpression' ? node.property : node.key,
+    node.computed,
+  );
 }
 
 /** `value`, or what `otherwise` gives where it is one of the options that `isLacking` picks. */
@@ -107,4 +112,3 @@ function assignProperties(
     assignPart(property.argument, rest);
   }
 }
-

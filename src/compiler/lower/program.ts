@@ -75,13 +75,16 @@ export function lowerProgram(
   };
   const inputs: Inputs = {
     signature,
-    data: new Column(signature.data.length > 0 ? signature.data.map((entry) => [entry]) : [[undefined]], 'data'),
+    data: new Column(
+      signature.data.length > 0 ? signature.data.map((entry) => [entry]) : [[undefined]],
+      'data',
+    ),
     choices: Array.from(signature.choices ?? [], (values) => values && new Column([values], 'data')),
     places: new Map(signature.names?.map((name, k) => [name, k])),
   };
   const roots = pieces.map(({ text }): Node => ({ type: 'Program', start: 0, end: text.length }));
   const obstacles = new Obstacles();
-  for (let refusals = 0; refusals < SURVEY.places; ) {
+  for (let refusals = 0; refusals < SURVEY.places;) {
     const context = new Context(memory, { evaluate, call, listOf, readColumn });
     try {
       const program = attempt(context, pieces, roots, inputs, obstacles);
@@ -97,7 +100,8 @@ export function lowerProgram(
         continue;
       }
       if (error.code !== 'not-compilable' && obstacles.count > 0) break;
-      if (UNLENT.has(error)) obstacles.addMissingNames(new Context(memory, { evaluate, call, listOf, readColumn }), cause!.unit);
+      if (UNLENT.has(error))
+        obstacles.addMissingNames(new Context(memory, { evaluate, call, listOf, readColumn }), cause!.unit);
       if (!UNLENT.has(error) || !memory.skipped.has(cause!.node)) obstacles.add(error);
       if (error.code !== 'not-compilable' || cause!.unit.isFormula || roots.includes(cause!.node)) break;
       if (refusals++ === 0) memory.stepsLeft = SURVEY.steps;
@@ -112,15 +116,25 @@ export function lowerProgram(
 function keysOfScope(parser: Parser, source: string): LentKeys {
   const keys = isNative(source) ? undefined : lentKeysOf(parseFunction(parser, source).node as FunctionNode);
   if (keys) return keys;
-  throw new SwarmoptError('invalid-option', `scope must name what it lends in an object literal, as in () => ({ a, b }), not ${excerpt(source, 0, source.length)}.`);
+  throw new SwarmoptError(
+    'invalid-option',
+    `scope must name what it lends in an object literal, as in () => ({ a, b }), not ${excerpt(source, 0, source.length)}.`,
+  );
 }
 
 function tooLarge({ text }: Unit): SwarmoptError {
-  const message = 'The objective is too large or too deeply nested to compile. Use loops and shorter expressions.';
+  const message =
+    'The objective is too large or too deeply nested to compile. Use loops and shorter expressions.';
   return errorAt('limit-exceeded', message, text, 0, text.length);
 }
 
-function attempt(context: Context, pieces: Piece[], roots: Node[], inputs: Inputs, obstacles: Obstacles): Program {
+function attempt(
+  context: Context,
+  pieces: Piece[],
+  roots: Node[],
+  inputs: Inputs,
+  obstacles: Obstacles,
+): Program {
   const { signature } = inputs;
   const copies: Context['copiesOfStores'][] = [];
   const outputs = pieces.map((piece, k) => {
@@ -130,7 +144,8 @@ function attempt(context: Context, pieces: Piece[], roots: Node[], inputs: Input
   });
   const { variables, arrays, body } = context.out;
   const data = context.layout.pack(signature.data.length);
-  for (const refusal of checkStores(context, copies, data.sharedData)) obstacles.add(refusal as SwarmoptError);
+  for (const refusal of checkStores(context, copies, data.sharedData))
+    obstacles.add(refusal as SwarmoptError);
   const program: Program = { inputs: signature.inputs, variables, arrays, ...data, body, outputs };
   if (context.canFault) program.fault = op('lt', context.fuel, 0);
   // Text is compiled once on every back end, so it keeps the `data` that it was given.
@@ -176,7 +191,12 @@ function lowerPiece(context: Context, piece: Piece, root: Node, inputs: Inputs):
       const { node, unit } =
         functions.get(text) ?? functions.set(text, parseBody(parser()!, text)).get(text)!;
       result = context.call(
-        { kind: 'closure', born: 0, node: node as FunctionNode, scope: { bindings: new Map(), unit: { ...unit, ...names } } },
+        {
+          kind: 'closure',
+          born: 0,
+          node: node as FunctionNode,
+          scope: { bindings: new Map(), unit: { ...unit, ...names } },
+        },
         [],
       );
     }
@@ -250,7 +270,8 @@ function namesInScope(
       const value = bindings.get(name)?.value ?? variable(name) ?? datum(name);
       // A variable called `max` does not hide max(a, b).
       if (!value || (follower === '(' && isScalar(value) && global)) {
-        const given = global ?? (name === 'data' ? data : name === 'x' && kind === 'body' ? point : undefined);
+        const given =
+          global ?? (name === 'data' ? data : name === 'x' && kind === 'body' ? point : undefined);
         return (value ? undefined : lentBinding(context, name)) ?? fixed(given);
       }
       // A value may need code, which is written where the name is read; only a body's variables can be assigned.

@@ -8,16 +8,20 @@ import { Context } from './context.js';
 import { findBinding } from './scopes.js';
 import { HOLE, type Scope } from './symbolic.js';
 
-const isFree = (scope: Scope, node: AnyNode): node is Identifier => node.type === 'Identifier' && !findBinding(scope, node.name, node);
+const isFree = (scope: Scope, node: AnyNode): node is Identifier =>
+  node.type === 'Identifier' && !findBinding(scope, node.name, node);
 
 /** For `f().s[0]++` or `f().b[0][1]++`: the call, and the letter. */
 function counterOf(update: AnyNode): { call: CallExpression; letter: string } | undefined {
   if (update.type !== 'UpdateExpression') return undefined;
   let node: AnyNode = update.argument;
-  while (node.type === 'MemberExpression' && node.computed && node.property.type === 'Literal') node = node.object;
-  if (node === update.argument || node.type !== 'MemberExpression' || node.property.type !== 'Identifier') return undefined;
+  while (node.type === 'MemberExpression' && node.computed && node.property.type === 'Literal')
+    node = node.object;
+  if (node === update.argument || node.type !== 'MemberExpression' || node.property.type !== 'Identifier')
+    return undefined;
   const { object: call, property } = node;
-  const isCounter = call.type === 'CallExpression' && call.arguments.length === 0 && /^[sfb]$/.test(property.name);
+  const isCounter =
+    call.type === 'CallExpression' && call.arguments.length === 0 && /^[sfb]$/.test(property.name);
   return isCounter ? { call, letter: property.name } : undefined;
 }
 
@@ -32,41 +36,64 @@ export function isCoverageCounter(context: Context, scope: Scope, node: UpdateEx
   if (call?.callee.type !== 'Identifier') return false;
   if (isFree(scope, call.callee)) return isCoverageName(context, scope, call.callee.name);
   const { result, isPure } = context.probe(() => context.evaluate(scope, call));
-  return isPure && result.kind === 'struct' && ['statementMap', 'fnMap', 'branchMap'].every((key) => result.get(key) !== HOLE);
+  return (
+    isPure &&
+    result.kind === 'struct' &&
+    ['statementMap', 'fnMap', 'branchMap'].every((key) => result.get(key) !== HOLE)
+  );
 }
 
 /** Istanbul uses its name for counters alone, and counts each function as it begins. */
 function isCoverageName(context: Context, scope: Scope, name: string): boolean {
   const { root, uses } = usesOf(context, scope, name);
-  const counters = nodesIn(root, true).flatMap((node) => counterOf(node) ?? []).filter(({ call }) => pathOf(call.callee) === name);
+  const counters = nodesIn(root, true)
+    .flatMap((node) => counterOf(node) ?? [])
+    .filter(({ call }) => pathOf(call.callee) === name);
   return counters.length === uses.length && counters.some(({ letter }) => letter === 'f');
 }
 
 /** A call of the helper by which esbuild's `keepNames` restores a function's name, where its source is hidden. */
-export function isNamingCall(context: Context, scope: Scope, { callee, arguments: args }: CallExpression): boolean {
-  return args.length === 2 && args[1].type === 'Literal' && isFree(scope, callee) && isNamingName(context, scope, callee.name);
+export function isNamingCall(
+  context: Context,
+  scope: Scope,
+  { callee, arguments: args }: CallExpression,
+): boolean {
+  return (
+    args.length === 2 &&
+    args[1].type === 'Literal' &&
+    isFree(scope, callee) &&
+    isNamingName(context, scope, callee.name)
+  );
 }
 
-const isFunctionNode = (node: AnyNode | null | undefined): boolean => /^((Arrow)?Function|Class)Expression$/.test(node?.type ?? '');
+const isFunctionNode = (node: AnyNode | null | undefined): boolean =>
+  /^((Arrow)?Function|Class)Expression$/.test(node?.type ?? '');
 
 /** The helper is only ever given a function where that is defined and a name, and every function gets one. */
 function isNamingName(context: Context, scope: Scope, name: string): boolean {
   if (scope.unit.isFormula) return false;
   const { root, uses } = usesOf(context, scope, name);
   const nodes = nodesIn(root, true).slice(1);
-  const declared = nodes.flatMap((node) => (/^(Function|Class)Declaration$/.test(node.type) ? [(node as { id: Identifier }).id.name] : []));
+  const declared = nodes.flatMap((node) =>
+    /^(Function|Class)Declaration$/.test(node.type) ? [(node as { id: Identifier }).id.name] : [],
+  );
   const named = uses.map(({ node, parent }) => {
-    if (parent.type !== 'CallExpression' || parent.callee !== node || parent.arguments.length !== 2) return undefined;
+    if (parent.type !== 'CallExpression' || parent.callee !== node || parent.arguments.length !== 2)
+      return undefined;
     const [target, label] = parent.arguments;
     const isLabel = label.type === 'Literal' && typeof label.value === 'string';
-    return isLabel && (isFunctionNode(target) || [...declared, 'this'].includes(pathOf(target)!)) ? target : undefined;
+    return isLabel && (isFunctionNode(target) || [...declared, 'this'].includes(pathOf(target)!))
+      ? target
+      : undefined;
   });
-  const isUnnamed = (node: AnyNode): boolean => node.type === 'VariableDeclarator' && node.init?.type === 'ArrowFunctionExpression';
+  const isUnnamed = (node: AnyNode): boolean =>
+    node.type === 'VariableDeclarator' && node.init?.type === 'ArrowFunctionExpression';
   return named.every(Boolean) && !nodes.some(isUnnamed);
 }
 
 /** Whether a free name is a tool's own, which the user need not lend. */
-export const isToolName = (context: Context, scope: Scope, name: string): boolean => isCoverageName(context, scope, name) || isNamingName(context, scope, name);
+export const isToolName = (context: Context, scope: Scope, name: string): boolean =>
+  isCoverageName(context, scope, name) || isNamingName(context, scope, name);
 
 /** A free name as its author wrote it: vitest and webpack turn an import into a property. This is for messages only. */
 export function writtenName({ name, parent }: FreeName): string {

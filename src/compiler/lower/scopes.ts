@@ -30,7 +30,11 @@ export function refuseFree(context: Context, scope: Scope, name: string): never 
     throw errorAt('syntax', message, unit.text, context.node.start, context.node.end);
   }
   if (name === 'console') refuseConsole(context);
-  if (isStandardGlobal(name)) refuseEffect(context, `${name} is not available to compiled code. Use numbers, arrays and plain objects.`);
+  if (isStandardGlobal(name))
+    refuseEffect(
+      context,
+      `${name} is not available to compiled code. Use numbers, arrays and plain objects.`,
+    );
   return context.refuseFinally(`"${name}" is defined outside the function.`, UNLENT);
 }
 
@@ -57,4 +61,3 @@ export function writeName(
     context.refuse(`"${node.name}" cannot be assigned here. Declare it first, with let.`);
   context.write(binding, value, node.name);
 }
-

@@ -20,11 +20,18 @@ import { UNSET, type Binding, type List, type Value } from './symbolic.js';
 import { looking } from './tabulate.js';
 
 const LONGEST_TUPLE = 16;
-const STAYS = 'so each call must really be made. Keep it out of the objective, or watch the run with onProgress.';
+const STAYS =
+  'so each call must really be made. Keep it out of the objective, or watch the run with onProgress.';
 
 const ZERO = int(0);
 
-function access(context: Context, kind: 'read' | 'write', { usage }: StoreCopy, slot = ZERO, range = context.rangeOf(slot)): void {
+function access(
+  context: Context,
+  kind: 'read' | 'write',
+  { usage }: StoreCopy,
+  slot = ZERO,
+  range = context.rangeOf(slot),
+): void {
   context.outerAccesses++;
   context.mark({ kind, usage, range }, slot);
 }
@@ -55,17 +62,24 @@ function findCopy(context: Context, column: Column, part: WrittenPart): [Store, 
 }
 
 function refuseResizing(context: Context): never {
-  return refuseEffect(context, 'it changes the size of one of several outer arrays or collections. Make them inside the function.');
+  return refuseEffect(
+    context,
+    'it changes the size of one of several outer arrays or collections. Make them inside the function.',
+  );
 }
 
 /** Call before changing a part of the column's objects. */
 export function claimOuter(context: Context, column: Column, part: WrittenPart): void {
   if (column.origin !== 'outer')
-    refuseEffect(context, 'it changes `data`, which all evaluations share. Change a copy, made with slice() or {...}.');
+    refuseEffect(
+      context,
+      'it changes `data`, which all evaluations share. Change a copy, made with slice() or {...}.',
+    );
   if (findCopy(context, column, part)) return;
   const objects = column.runs.flatMap((run) => Array.from(run));
   if (part === WHOLE && new Set(objects).size > 1) refuseResizing(context);
-  if (objects.some((object) => Object.isFrozen(object))) context.refuseFinally('it changes an object that is frozen.');
+  if (objects.some((object) => Object.isFrozen(object)))
+    context.refuseFinally('it changes an object that is frozen.');
   addStore(context, objects, part);
 }
 
@@ -81,8 +95,16 @@ function slotOf(context: Context, column: Column, index: Expression, store: Stor
   // Slots that are evenly spaced need no table, and their ranges stay known.
   const [starts] = slots.runs as number[][];
   const stride = starts.length > 1 ? starts[1] - starts[0] : 0;
-  const isEven = slots.once('even', () => slots.runs.length === 1 && stride >= 0 && starts.every((start, k) => start === starts[0] + k * stride));
-  return context.atom(isEven ? arithmetic(context, 'add', arithmetic(context, 'mul', index, int(stride)), int(starts[0])) : readInt(context, slots, index));
+  const isEven = slots.once(
+    'even',
+    () =>
+      slots.runs.length === 1 && stride >= 0 && starts.every((start, k) => start === starts[0] + k * stride),
+  );
+  return context.atom(
+    isEven
+      ? arithmetic(context, 'add', arithmetic(context, 'mul', index, int(stride)), int(starts[0]))
+      : readInt(context, slots, index),
+  );
 }
 
 function readSlot(context: Context, copy: StoreCopy, slot: Expression): Value {
@@ -95,7 +117,12 @@ function writeSlot(context: Context, copy: StoreCopy, slot: Expression, value: V
   copy.slots!.put!(narrowed(context, slot, [0, copy.usage.size - 1]), value);
 }
 
-export function copyOfField(context: Context, column: Column, index: Expression, key: string): { get(): Value; set(value: Value): void } | undefined {
+export function copyOfField(
+  context: Context,
+  column: Column,
+  index: Expression,
+  key: string,
+): { get(): Value; set(value: Value): void } | undefined {
   const [store, copy] = findCopy(context, column, key) ?? [];
   if (!store || !copy) return undefined;
   const slot = slotOf(context, column, index, store);
@@ -103,10 +130,17 @@ export function copyOfField(context: Context, column: Column, index: Expression,
 }
 
 export function writtenFields(context: Context, column: Column): string[] {
-  return context.memory.stores.all.flatMap(({ part }) => (typeof part === 'string' && findCopy(context, column, part) ? [part] : []));
+  return context.memory.stores.all.flatMap(({ part }) =>
+    typeof part === 'string' && findCopy(context, column, part) ? [part] : [],
+  );
 }
 
-export function copyOfItems(context: Context, column: Column, index: Expression, reference: Partial<List>): List | undefined {
+export function copyOfItems(
+  context: Context,
+  column: Column,
+  index: Expression,
+  reference: Partial<List>,
+): List | undefined {
   const [store, copy] = findCopy(context, column, ITEMS) ?? [];
   if (!store || !copy) return undefined;
   const start = slotOf(context, column, index, store);
@@ -150,7 +184,9 @@ const peekSlot = ({ part }: Store, object: object, k: number): unknown =>
   typeof part === 'string' ? peek(object, part) : k in object ? (object as unknown[])[k] : MISSING;
 
 function eachSlot<Result>(store: Store, visit: (object: object, k: number) => Result): Result[] {
-  return [...store.sizes].flatMap(([object, size]) => Array.from({ length: size }, (_, k) => visit(object, k)));
+  return [...store.sizes].flatMap(([object, size]) =>
+    Array.from({ length: size }, (_, k) => visit(object, k)),
+  );
 }
 
 /** Makes the copies that a source starts with. */
@@ -159,16 +195,23 @@ export function copyStores(context: Context): void {
   context.copiesOfStores = new Map(stores.all.map((store) => [store, { usage: new Usage(sizeOf(store)) }]));
   for (const [store, copy] of context.copiesOfStores) {
     const [role, { size }, first] = [`store ${store.id}`, copy.usage, firstOf(store)];
-    const hooks = { onRead: () => access(context, 'read', copy), onAssign: () => access(context, 'write', copy) };
+    const hooks = {
+      onRead: () => access(context, 'read', copy),
+      onAssign: () => access(context, 'write', copy),
+    };
     if (store.part !== WHOLE) {
-      if (!columns.has(role)) columns.set(role, new Column([eachSlot(store, (object, k) => peekSlot(store, object, k))], 'outer'));
-      const item = (k: Expression): Value => (store.startsEmpty ? UNSET : context.readRow(columns.get(role)!, k));
+      if (!columns.has(role))
+        columns.set(role, new Column([eachSlot(store, (object, k) => peekSlot(store, object, k))], 'outer'));
+      const item = (k: Expression): Value =>
+        store.startsEmpty ? UNSET : context.readRow(columns.get(role)!, k);
       context.site(role).eager = true;
       if (store.startsEmpty) context.site(role).form ??= 'buffer';
       copy.slots = generate(context, { length: int(size), item, isShort: size <= LONGEST_TUPLE, role });
     } else if (tagOf(first) === 'Object') copy.whole = { ...context.cell(UNSET), ...hooks };
     else {
-      const whole = Array.isArray(first) ? listOf(context, context.site(role), []) : emptyCollection(context, tagOf(first).endsWith('Map') ? 'Map' : 'Set', role);
+      const whole = Array.isArray(first)
+        ? listOf(context, context.site(role), [])
+        : emptyCollection(context, tagOf(first).endsWith('Map') ? 'Map' : 'Set', role);
       Object.assign((whole.kind === 'list' ? whole : whole.collection!.lists()[0]).length, hooks);
       copy.whole = whole;
     }
@@ -177,32 +220,53 @@ export function copyStores(context: Context): void {
 
 /** Typed arrays can share memory, and then a copy of one would part from the other. */
 export function noteMemory(context: Context, column: Column): void {
-  const written = context.memory.stores.all.flatMap(({ sizes }) => [...sizes.keys()].filter(ArrayBuffer.isView));
+  const written = context.memory.stores.all.flatMap(({ sizes }) =>
+    [...sizes.keys()].filter(ArrayBuffer.isView),
+  );
   if (written.length === 0) return;
   const views = Array.from(column.runs[0]).filter(ArrayBuffer.isView);
-  if (views.some((view) => written.some((other) => overlaps(view, other)))) context.refuseFinally(SHARED_MEMORY);
+  if (views.some((view) => written.some((other) => overlaps(view, other))))
+    context.refuseFinally(SHARED_MEMORY);
 }
 
-const SHARED_MEMORY = 'it writes to a typed array that shares its memory with another. Use one array, and offsets.';
+const SHARED_MEMORY =
+  'it writes to a typed array that shares its memory with another. Use one array, and offsets.';
 const overlaps = (a: ArrayBufferView, b: ArrayBufferView): boolean =>
-  a !== b && a.buffer === b.buffer && a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength;
+  a !== b &&
+  a.buffer === b.buffer &&
+  a.byteOffset < b.byteOffset + b.byteLength &&
+  b.byteOffset < a.byteOffset + a.byteLength;
 
 /** Why a store is not scratch, given how each source uses it. */
 function faultOf(context: Context, store: Store, usages: Usage[]): string | undefined {
-  const anyOf = (part: 'mayBeStale' | 'mayBeWritten', slot: number): boolean => usages.some((usage) => usage[part][slot]);
-  const isAdded = eachSlot(store, (object, k) => store.part === ITEMS && k >= (object as unknown[]).length);
+  const anyOf = (part: 'mayBeStale' | 'mayBeWritten', slot: number): boolean =>
+    usages.some((usage) => usage[part][slot]);
+  // These slots have no copy of what they held before.
+  const isAdded = eachSlot(
+    store,
+    (object, k) => store.part === WHOLE || (store.part === ITEMS && k >= (object as unknown[]).length),
+  );
   if (isAdded.some((added, slot) => anyOf('mayBeStale', slot) && (added || anyOf('mayBeWritten', slot))))
     return `it changes outer state that it may also read before writing, as a counter, a log or a cache does, ${STAYS}`;
-  const isRecord = ({ isRead, mayBeWritten, isWritten }: Usage): boolean => !isRead && mayBeWritten.some((may, slot) => may > isWritten[slot]);
+  const isRecord = ({ isRead, mayBeWritten, isWritten }: Usage): boolean =>
+    !isRead && mayBeWritten.some((may, slot) => may > isWritten[slot]);
   if (usages.some(isRecord)) return `it records something outside itself at some points only, ${STAYS}`;
   const first = firstOf(store);
-  if (store.part === WHOLE && tagOf(first) === 'Object' && !context.memory.names.isCertain(first as OuterVariable))
+  if (
+    store.part === WHOLE &&
+    tagOf(first) === 'Object' &&
+    !context.memory.names.isCertain(first as OuterVariable)
+  )
     return 'it assigns to an outer variable that cannot be told from another of its name. Declare it inside the function.';
   return undefined;
 }
 
 /** Gives a refusal for each store that is not scratch. `usages` has an entry for each source. */
-export function checkStores(context: Context, sources: Map<Store, StoreCopy>[], sharedData: Float64Array): Error[] {
+export function checkStores(
+  context: Context,
+  sources: Map<Store, StoreCopy>[],
+  sharedData: Float64Array,
+): Error[] {
   const { all } = context.memory.stores;
   if (all.length === 0) return [];
   traceUsage(context.out.body, context.marks, sharedData);
@@ -212,16 +276,23 @@ export function checkStores(context: Context, sources: Map<Store, StoreCopy>[], 
   let hasLearnt = false;
   for (const store of all) {
     const usages = sources.map((copies) => copies.get(store)!.usage);
-    const isShared = mayOverlap && views.some((view) => store.sizes.has(view) && views.some((other) => overlaps(view, other)));
+    const isShared =
+      mayOverlap &&
+      views.some((view) => store.sizes.has(view) && views.some((other) => overlaps(view, other)));
     const fault = isShared ? SHARED_MEMORY : faultOf(context, store, usages);
     if (fault) refusals.push(store.refusal(fault));
     if (fault || store.part === WHOLE) continue;
     // What is read and never written is a constant like any other.
-    const constants = eachSlot(store, (object, k) => ({ object, k })).filter((_, slot) => usages.some(({ mayBeStale }) => mayBeStale[slot]));
+    const constants = eachSlot(store, (object, k) => ({ object, k })).filter((_, slot) =>
+      usages.some(({ mayBeStale }) => mayBeStale[slot]),
+    );
     const values = constants.map(({ object, k }) => peekSlot(store, object, k));
-    context.checks.add(() => constants.some(({ object, k }, at) => !Object.is(peekSlot(store, object, k), values[at])));
+    context.checks.add(() =>
+      constants.some(({ object, k }, at) => !Object.is(peekSlot(store, object, k), values[at])),
+    );
     if (store.part === ITEMS) context.checks.add(watchLengths(store));
-    if (constants.length === 0 && !store.startsEmpty && sizeOf(store) > LONGEST_TUPLE) hasLearnt = store.startsEmpty = true;
+    if (constants.length === 0 && !store.startsEmpty && sizeOf(store) > LONGEST_TUPLE)
+      hasLearnt = store.startsEmpty = true;
   }
   if (hasLearnt && refusals.length === 0) throw new Restart();
   return refusals;
@@ -229,6 +300,10 @@ export function checkStores(context: Context, sources: Map<Store, StoreCopy>[], 
 
 /** An array that an evaluation fills past its end may grow that far. */
 function watchLengths({ sizes }: Store): () => boolean {
-  const arrays = [...sizes].map(([array, size]) => ({ array: array as unknown[], least: (array as unknown[]).length, size }));
+  const arrays = [...sizes].map(([array, size]) => ({
+    array: array as unknown[],
+    least: (array as unknown[]).length,
+    size,
+  }));
   return () => arrays.some(({ array, least, size }) => array.length < least || array.length > size);
 }

@@ -74,24 +74,36 @@ export function split(context: Context, shape: Shape, value: Value): (Expression
   const parts = partsOf(shape);
   const options = optionsOf(value);
   const partOf = (option: Single): number => {
-    if (isScalar(option)) return parts.findIndex(({ role }) => role === (option.type === 'bool' ? 'bool' : 'number'));
+    if (isScalar(option))
+      return parts.findIndex(({ role }) => role === (option.type === 'bool' ? 'bool' : 'number'));
     const row = rowOf(option);
     return row ? parts.findIndex(({ role }) => typeof role === 'object' && isSameTable(role, row.table)) : -1;
   };
   const owners = options.map(partOf);
   const byTag = (choices: (readonly [number, Expression])[]): Expression | undefined =>
     choices.reduce<Expression | undefined>(
-      (rest, [k, choice]) => (rest ? choose(context, compare(context, 'eq', (value as Union).tag, int(k)), choice, rest) : choice),
+      (rest, [k, choice]) =>
+        rest ? choose(context, compare(context, 'eq', (value as Union).tag, int(k)), choice, rest) : choice,
       undefined,
     );
   return parts.map(({ role, type }, p) => {
     if (value === UNSET) return undefined;
     if (role !== 'tag') {
-      const given = byTag(options.flatMap((option, k) => (owners[k] === p ? [[k, rowOf(option)?.index ?? (option as Expression)] as const] : [])));
+      const given = byTag(
+        options.flatMap((option, k) =>
+          owners[k] === p ? [[k, rowOf(option)?.index ?? (option as Expression)] as const] : [],
+        ),
+      );
       return given && type === 'float' ? toFloat(context, given) : given;
     }
     const places = options.map((option, k) =>
-      owners[k] >= 0 ? owners[k] : p + Math.max(0, shape.fixed.findIndex((known) => isSame(known, option))),
+      owners[k] >= 0
+        ? owners[k]
+        : p +
+          Math.max(
+            0,
+            shape.fixed.findIndex((known) => isSame(known, option)),
+          ),
     );
     if (value.kind === 'union' && places.every((place, k) => place === k)) return value.tag;
     return byTag(places.map((place, k) => [k, int(place)]));
@@ -99,7 +111,12 @@ export function split(context: Context, shape: Shape, value: Value): (Expression
 }
 
 /** The reverse of `split`. Reading a row writes code, so the parts must be assigned by now. */
-export function join(context: Context, shape: Shape, parts: Expression[], { tables, fixed }: Pick<Shape, 'tables' | 'fixed'> = shape): Value {
+export function join(
+  context: Context,
+  shape: Shape,
+  parts: Expression[],
+  { tables, fixed }: Pick<Shape, 'tables' | 'fixed'> = shape,
+): Value {
   const scalars = Number(shape.number !== undefined) + Number(shape.bool ?? false);
   const rows = tables.map((table, k) => context.readRow(table, parts[scalars + k]) as Single);
   const options = [...parts.slice(0, scalars), ...rows, ...fixed];

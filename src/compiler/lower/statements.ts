@@ -39,7 +39,15 @@ export function call(context: Context, callee: Value, args: Value[], receiver?: 
     if (target.kind === 'builtin' && target.call) return target.call(settled, receiver);
     if (target === UNSET) {
       // The callbacks of a call that is passed over may hold obstacles of their own.
-      if (context.memory.skipped.size > 0) for (const arg of args) if (arg.kind === 'closure') inline(context, arg, arg.node.params.map(() => UNSET), UNSET);
+      if (context.memory.skipped.size > 0)
+        for (const arg of args)
+          if (arg.kind === 'closure')
+            inline(
+              context,
+              arg,
+              arg.node.params.map(() => UNSET),
+              UNSET,
+            );
       return UNSET;
     }
     const reason = `it calls ${describe(target)}, which is not a function.${context.unit.isFormula ? ' To multiply, write *.' : ''}`;
@@ -231,7 +239,9 @@ function run(
       context.write(jumps.jump, RETURNED);
       break;
     default:
-      context.refuseFinally('this kind of statement is not supported. Use conditions, loops and plain functions.');
+      context.refuseFinally(
+        'this kind of statement is not supported. Use conditions, loops and plain functions.',
+      );
   }
   context.node = outer;
 }
@@ -240,7 +250,12 @@ function run(
  * Compiled code does not stop at a throw, so what the block assigns after one is not what JavaScript would
  * have. The handler gets the variables as they were at the first throw.
  */
-function runTry(context: Context, scope: Scope, jumps: Jumps, { block, handler, finalizer }: Syntax.TryStatement): void {
+function runTry(
+  context: Context,
+  scope: Scope,
+  jumps: Jumps,
+  { block, handler, finalizer }: Syntax.TryStatement,
+): void {
   if (finalizer) context.refuseFinally('`finally` is not supported. Put its statements after the `try`.');
   const outer = context.onThrow;
   const saved = new Map<Cell, Cell>();
@@ -250,10 +265,13 @@ function runTry(context: Context, scope: Scope, jumps: Jumps, { block, handler, 
   const { outerAccesses } = context;
   context.onThrow = () => void (mayThrow = true);
   const trial = context.probe(() => run(context, scope, jumps, block));
-  if (mayThrow && (!areUnwritten(trial.buffers) || context.outerAccesses > outerAccesses)) context.refuse('the `try` changes an older array, and may throw part way. Test for the failure instead.');
+  if (mayThrow && (!areUnwritten(trial.buffers) || context.outerAccesses > outerAccesses))
+    context.refuse('the `try` changes an older array, and may throw part way. Test for the failure instead.');
   for (const cell of mayThrow ? trial.writes.keys() : []) saved.set(cell, context.cell(UNSET));
   context.onThrow = () => {
-    branch(context, not(context, hasThrown.value as Expression), () => saved.forEach((copy, cell) => context.write(copy, cell.value)));
+    branch(context, not(context, hasThrown.value as Expression), () =>
+      saved.forEach((copy, cell) => context.write(copy, cell.value)),
+    );
     context.write(hasThrown, bool(true));
   };
   run(context, scope, jumps, block);
@@ -261,7 +279,12 @@ function runTry(context: Context, scope: Scope, jumps: Jumps, { block, handler, 
   branch(context, hasThrown.value as Expression, () => {
     for (const [cell, copy] of saved) context.write(cell, cell === jumps.jump ? RUNNING : copy.value);
     const inner = innerScope(scope);
-    for (const name of namesIn(handler!.param ?? null)) inner.bindings.set(name, { ...context.cell(UNSET), onRead: () => context.refuseFinally('what was thrown cannot be read. Leave the name out of the `catch`.') });
+    for (const name of namesIn(handler!.param ?? null))
+      inner.bindings.set(name, {
+        ...context.cell(UNSET),
+        onRead: () =>
+          context.refuseFinally('what was thrown cannot be read. Leave the name out of the `catch`.'),
+      });
     run(context, inner, jumps, handler!.body);
   });
 }

@@ -4,13 +4,20 @@ import { distribute } from './branch.js';
 import type { Context } from './context.js';
 import { HOLE, UNDEFINED, optionsOf, type Builtin, type Cell, type Struct, type Value } from './symbolic.js';
 
-export function structOf(context: Context, entries: Iterable<readonly [string, Value]>, prototype?: Struct, born = context.now()): Struct {
+export function structOf(
+  context: Context,
+  entries: Iterable<readonly [string, Value]>,
+  prototype?: Struct,
+  born = context.now(),
+): Struct {
   const cells = new Map<string, Cell>();
   const present = new Set<string>();
   // A property that comes later still dates from the object, so that branches and loops track it.
   const cellOf = (key: string): Cell => cells.get(key) ?? cells.set(key, { value: HOLE, born }).get(key)!;
   const keysWhere = (isPrivate: boolean): string[] => {
-    const keys = [...present].filter((key) => key.startsWith(PRIVATE) === isPrivate && struct.get(key) !== HOLE);
+    const keys = [...present].filter(
+      (key) => key.startsWith(PRIVATE) === isPrivate && struct.get(key) !== HOLE,
+    );
     if (keys.some((key) => optionsOf(struct.get(key)).includes(HOLE))) {
       context.refuse(
         'which properties this object has depends on the point. Give it all of them from the start.',
@@ -41,19 +48,24 @@ export function structOf(context: Context, entries: Iterable<readonly [string, V
 /** The keys of all that a copy of the object must hold. */
 export const fieldsOf = (struct: Struct): string[] => [...struct.keys(), ...(struct.privateKeys?.() ?? [])];
 
-const accessorOf = (value: Value): Builtin['accessor'] => (value.kind === 'builtin' ? value.accessor : undefined);
+const accessorOf = (value: Value): Builtin['accessor'] =>
+  value.kind === 'builtin' ? value.accessor : undefined;
 
 /** An own or inherited property, with an accessor left as it is. HOLE if there is none. */
 export function findProperty(context: Context, struct: Struct, key: string): Value {
   const own = struct.get(key);
   if (!struct.prototype || !optionsOf(own).includes(HOLE)) return own;
-  return distribute(context, own, (option) => (option === HOLE ? findProperty(context, struct.prototype!, key) : option));
+  return distribute(context, own, (option) =>
+    option === HOLE ? findProperty(context, struct.prototype!, key) : option,
+  );
 }
 
 /** `found`, or what it gives if it is a getter. */
 export function gotten(context: Context, found: Value, receiver: Value): Value {
   if (!optionsOf(found).some(accessorOf)) return found;
-  return distribute(context, found, (option) => (accessorOf(option) ? (accessorOf(option)!.get?.(receiver) ?? UNDEFINED) : option));
+  return distribute(context, found, (option) =>
+    accessorOf(option) ? (accessorOf(option)!.get?.(receiver) ?? UNDEFINED) : option,
+  );
 }
 
 /** HOLE if there is no such property. */
@@ -61,10 +73,10 @@ export function propertyOf(context: Context, struct: Struct, key: string, receiv
   return gotten(context, findProperty(context, struct, key), receiver);
 }
 
-function findSetter(context: Context, struct: Struct, key: string): Value {
+function findSetter(struct: Struct, key: string): Value {
   if (struct.accessorAt) return struct.accessorAt(key);
   const own = struct.get(key);
-  return own === HOLE && struct.prototype ? findSetter(context, struct.prototype, key) : own;
+  return own === HOLE && struct.prototype ? findSetter(struct.prototype, key) : own;
 }
 
 export function setProperty(context: Context, struct: Struct, key: string, value: Value): void {
@@ -73,7 +85,7 @@ export function setProperty(context: Context, struct: Struct, key: string, value
     struct.set!(key, value);
   };
   // Only a look for a setter, so it must not count as a read of what is stored.
-  const found = context.unwatched(() => findSetter(context, struct, key));
+  const found = context.unwatched(() => findSetter(struct, key));
   if (!optionsOf(found).some(accessorOf)) return store();
   distribute(context, found, (option) => {
     const accessor = accessorOf(option);
@@ -84,10 +96,21 @@ export function setProperty(context: Context, struct: Struct, key: string, value
 }
 
 /** Adds a getter or a setter, beside the other if the object has it. */
-export function defineAccessor(context: Context, struct: Struct, key: string, kind: 'get' | 'set', fn: Value): void {
+export function defineAccessor(
+  context: Context,
+  struct: Struct,
+  key: string,
+  kind: 'get' | 'set',
+  fn: Value,
+): void {
   const half: Builtin['accessor'] =
     kind === 'get'
       ? { get: (receiver) => context.call(fn, [], receiver) }
       : { set: (receiver, value) => void context.call(fn, [value], receiver) };
-  struct.set!(key, { kind: 'builtin', name: key, born: context.now(), accessor: { ...accessorOf(struct.get(key)), ...half } });
+  struct.set!(key, {
+    kind: 'builtin',
+    name: key,
+    born: context.now(),
+    accessor: { ...accessorOf(struct.get(key)), ...half },
+  });
 }

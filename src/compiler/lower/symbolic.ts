@@ -202,7 +202,8 @@ export const isInt = (value: Value): value is Expression & { type: 'int' } =>
 export const isObject = (value: Value): value is List | Struct =>
   value.kind === 'list' || value.kind === 'struct';
 export const isFunction = (value: Value): value is Closure | Builtin =>
-  value.kind === 'closure' || (value.kind === 'builtin' && (value.call ?? value.construct ?? value.initialise) !== undefined);
+  value.kind === 'closure' ||
+  (value.kind === 'builtin' && (value.call ?? value.construct ?? value.initialise) !== undefined);
 export const isNullish = (value: Value): boolean =>
   value.kind === 'plain' && (value.value === undefined || value.value === null);
 export const optionsOf = (value: Value): Single[] => (value.kind === 'union' ? value.options : [value]);

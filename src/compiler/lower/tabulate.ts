@@ -29,7 +29,13 @@ function domainOf(context: Context, value: Value): Domain | undefined {
   if (row) {
     const { table, index } = row;
     if (!(table instanceof Column) || table.runs.length > 1) return undefined;
-    return { values: table.runs[0], index, key: `#${table.id}`, isLive: value.kind !== 'string', origin: table.origin };
+    return {
+      values: table.runs[0],
+      index,
+      key: `#${table.id}`,
+      isLive: value.kind !== 'string',
+      origin: table.origin,
+    };
   }
   const listed = (values: unknown[], index: Expression): Domain => ({
     values,
@@ -39,7 +45,13 @@ function domainOf(context: Context, value: Value): Domain | undefined {
   const options = optionsOf(value);
   if (options.every((option) => option.kind === 'plain' || option.kind === 'constant')) {
     const values = options.map((option) =>
-      option.kind === 'plain' ? (typeof option.value === 'symbol' ? undefined : option.value) : option.type === 'bool' ? option.value === 1 : option.value,
+      option.kind === 'plain'
+        ? typeof option.value === 'symbol'
+          ? undefined
+          : option.value
+        : option.type === 'bool'
+          ? option.value === 1
+          : option.value,
     );
     return listed(values, value.kind === 'union' ? value.tag : int(0));
   }
@@ -66,7 +78,13 @@ function resultsOf(domains: Domain[], size: number, compute: (...args: never[]) 
  * Gives nothing if the arguments are not known well enough. `name` stands for `compute`, whose results are
  * kept. They are parts of the first argument, unless `site` says that they are new.
  */
-export function tabulate(context: Context, name: string, args: Value[], compute: (...args: never[]) => unknown, site?: Site): Value | undefined {
+export function tabulate(
+  context: Context,
+  name: string,
+  args: Value[],
+  compute: (...args: never[]) => unknown,
+  site?: Site,
+): Value | undefined {
   const domains: Domain[] = [];
   for (const arg of args) {
     const domain = domainOf(context, arg);
@@ -76,24 +94,31 @@ export function tabulate(context: Context, name: string, args: Value[], compute:
   const size = domains.reduce((product, { values }) => product * values.length, 1);
   if (size > MOST_RESULTS) return undefined;
   const { columns } = context.memory;
-  const key = [name, site && `${context.unit.text.length}:${context.node.start}`, ...domains.map((domain) => domain.key)].join(' ');
+  const key = [
+    name,
+    site && `${context.unit.text.length}:${context.node.start}`,
+    ...domains.map((domain) => domain.key),
+  ].join(' ');
   if (!columns.has(key)) {
     const results = looking(context, () => resultsOf(domains, size, compute));
     const column = new Column([results], site ?? domains[0]?.origin ?? 'data');
     if (domains.some(({ isLive }) => isLive))
-      column.hasChanged = () => resultsOf(domains, size, compute).some((result, k) => !isSameResult(result, results[k], site));
+      column.hasChanged = () =>
+        resultsOf(domains, size, compute).some((result, k) => !isSameResult(result, results[k], site));
     columns.set(key, column);
   }
   const column = columns.get(key)!;
   if (column.hasChanged) context.checks.add(column.hasChanged);
   const index = domains.reduce(
-    (sum, domain) => arithmetic(context, 'add', arithmetic(context, 'mul', sum, int(domain.values.length)), domain.index),
+    (sum, domain) =>
+      arithmetic(context, 'add', arithmetic(context, 'mul', sum, int(domain.values.length)), domain.index),
     int(0),
   );
   return context.readRow(column, narrowed(context, index, [0, size - 1]));
 }
 
-const isSameResult = (a: unknown, b: unknown, isNew: unknown): boolean => Object.is(a, b) || (Boolean(isNew) && JSON.stringify(a) === JSON.stringify(b));
+const isSameResult = (a: unknown, b: unknown, isNew: unknown): boolean =>
+  Object.is(a, b) || (Boolean(isNew) && JSON.stringify(a) === JSON.stringify(b));
 
 /** An int that is equal for equal strings. */
 export function codeOf(context: Context, text: Value): Expression {
@@ -107,6 +132,8 @@ export function looking<Result>(context: Context, look: () => Result): Result {
   try {
     return look();
   } catch (error) {
-    return context.refuse(error instanceof DataProblem ? error.message : `reading it throws ${quote(messageOf(error))}.`);
+    return context.refuse(
+      error instanceof DataProblem ? error.message : `reading it throws ${quote(messageOf(error))}.`,
+    );
   }
 }

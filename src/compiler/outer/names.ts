@@ -77,7 +77,8 @@ export class OuterNames {
     const receiver = this.lentThis()?.value;
     const target: unknown = Object(receiver)[fn.name.slice('bound '.length)];
     const method = target === fn ? Object.getPrototypeOf(receiver)[fn.name.slice('bound '.length)] : target;
-    const isMatch = typeof method === 'function' && !isNative(sourceOf(method)) && method.length === fn.length;
+    const isMatch =
+      typeof method === 'function' && !isNative(sourceOf(method)) && method.length === fn.length;
     return isMatch ? { target: method, receiver, args: [] } : undefined;
   }
 
@@ -124,14 +125,18 @@ export class OuterNames {
    */
   isCertain(variable: OuterVariable): boolean {
     const { name, value, scope, sightings = [] } = variable;
-    if (!scope?.isUnique) return new Set(sightings.map(({ user }) => sourceOf(user))).size === sightings.length;
+    if (!scope?.isUnique)
+      return new Set(sightings.map(({ user }) => sourceOf(user))).size === sightings.length;
     return [...this.inspected.values()].every((byValue) =>
-      (byValue.get(value) ?? []).every((other) => other === variable || other.name !== name || !other.scope!.isUnique),
+      (byValue.get(value) ?? []).every(
+        (other) => other === variable || other.name !== name || !other.scope!.isUnique,
+      ),
     );
   }
 
   private witnessOf({ place }: VariableScope, users: object[]): { user: object; depth: number } | undefined {
-    const depthIn = (user: object): number => this.internalsOf(user)!.scopes.findIndex((each) => each.place === place);
+    const depthIn = (user: object): number =>
+      this.internalsOf(user)!.scopes.findIndex((each) => each.place === place);
     const user = users.find((each) => depthIn(each) >= 0);
     return user && { user, depth: depthIn(user) };
   }

@@ -13,7 +13,10 @@ export class DataProblem extends Error {}
 export class Accessor {
   private static readonly known = new WeakMap<object, Accessor>();
 
-  private constructor(readonly getter: unknown, readonly setter: unknown) {}
+  private constructor(
+    readonly getter: unknown,
+    readonly setter: unknown,
+  ) {}
 
   static of({ get, set }: PropertyDescriptor): Accessor {
     const key = (get ?? set)!;
@@ -30,7 +33,9 @@ function descriptorOf(object: object, key: string): PropertyDescriptor | undefin
   if (key.startsWith(PRIVATE)) {
     const descriptor = inspection.inspect([object])?.[0].privateMembers.get(key.slice(1));
     if (descriptor) return descriptor;
-    throw new DataProblem(`${key.slice(1)} is private, which only Node can see into. Make it an ordinary property.`);
+    throw new DataProblem(
+      `${key.slice(1)} is private, which only Node can see into. Make it an ordinary property.`,
+    );
   }
   for (let holder = object; holder; holder = Object.getPrototypeOf(holder)) {
     const descriptor = Object.getOwnPropertyDescriptor(holder, key);

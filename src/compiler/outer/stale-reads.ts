@@ -58,7 +58,10 @@ class Trace {
   /** While a loop is tried as a whole: whether a slot has turned out to depend on the round. */
   private trial?: { hasFailed: boolean };
 
-  constructor(private readonly marks: Map<Statement, Mark>, private readonly data: Float64Array) {}
+  constructor(
+    private readonly marks: Map<Statement, Mark>,
+    private readonly data: Float64Array,
+  ) {}
 
   run(block: Statement[]): void {
     for (const statement of block) {
@@ -75,7 +78,8 @@ class Trace {
   private evaluate(node: Expression): number | undefined {
     if (node.kind === 'constant') return node.value;
     if (node.kind === 'variable') return this.values[node.id];
-    if (node.kind === 'data') return node.scope === 'shared' ? this.data[this.evaluate(node.index) ?? -1] : undefined;
+    if (node.kind === 'data')
+      return node.scope === 'shared' ? this.data[this.evaluate(node.index) ?? -1] : undefined;
     if (node.kind === 'select') {
       const test = this.evaluate(node.test);
       return test === undefined ? undefined : this.evaluate(test ? node.whenTrue : node.whenFalse);
@@ -145,7 +149,11 @@ class Trace {
 
     const start = this.trail.length;
     this.run(statement.whenTrue);
-    const [goesOn, written, values] = [this.isReached, this.undo(start), assigned.map((id) => this.values[id])];
+    const [goesOn, written, values] = [
+      this.isReached,
+      this.undo(start),
+      assigned.map((id) => this.values[id]),
+    ];
     this.isReached = true;
     this.run(statement.whenFalse);
     if (!goesOn) return;
@@ -212,7 +220,8 @@ class Trace {
     const ended: InlinedCall[] = [];
     for (const each of pending) {
       const mark = this.marks.get(each);
-      if (each.kind === 'assign' || each.kind === 'for') summary.assigned.push(each.kind === 'for' ? each.counter : each.id);
+      if (each.kind === 'assign' || each.kind === 'for')
+        summary.assigned.push(each.kind === 'for' ? each.counter : each.id);
       if (mark && 'usage' in mark) summary.usages.add(mark.usage);
       else if (mark?.kind === 'returned') ended.push(mark.call);
       else if (mark?.kind === 'return') open.add(mark.call);

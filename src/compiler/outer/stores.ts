@@ -32,7 +32,8 @@ export class Stores {
 
   /** The stores that hold this part of any of the objects. */
   holding(objects: ArrayLike<unknown>, part: WrittenPart): Store[] {
-    const holdsAny = ({ sizes }: Store): boolean => Array.prototype.some.call(objects, (object) => sizes.has(object));
+    const holdsAny = ({ sizes }: Store): boolean =>
+      Array.prototype.some.call(objects, (object) => sizes.has(object));
     return this.all.filter((store) => store.part === part && holdsAny(store));
   }
 

@@ -15,7 +15,8 @@ export function childNodes(node: Node): AnyNode[] {
 export function nodesIn(root: Node, entersFunctions = false): AnyNode[] {
   const nodes = [root as AnyNode];
   for (const node of nodes)
-    if (entersFunctions || !node.type.includes('Function')) for (const child of childNodes(node)) nodes.push(child);
+    if (entersFunctions || !node.type.includes('Function'))
+      for (const child of childNodes(node)) nodes.push(child);
   return nodes;
 }
 
@@ -26,7 +27,9 @@ export function namesIn(pattern: Pattern | null): string[] {
     case 'ArrayPattern':
       return pattern.elements.flatMap(namesIn);
     case 'ObjectPattern':
-      return pattern.properties.flatMap((property) => namesIn(property.type === 'Property' ? property.value : property));
+      return pattern.properties.flatMap((property) =>
+        namesIn(property.type === 'Property' ? property.value : property),
+      );
     case 'AssignmentPattern':
       return namesIn(pattern.left);
     case 'RestElement':
@@ -47,12 +50,17 @@ export function hoistedNames(body: Node): string[] {
 
 function declaredBy(node: AnyNode): string[] {
   if (node.type === 'VariableDeclaration') return node.declarations.flatMap(({ id }) => namesIn(id));
-  return (node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration') && node.id ? [node.id.name] : [];
+  return (node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration') && node.id
+    ? [node.id.name]
+    : [];
 }
 
 /** The names that are in scope within a node because of it. */
 function scopeOf(node: AnyNode): string[] {
-  const own = 'id' in node && node.id?.type === 'Identifier' && node.type !== 'VariableDeclarator' ? [node.id.name] : [];
+  const own =
+    'id' in node && node.id?.type === 'Identifier' && node.type !== 'VariableDeclarator'
+      ? [node.id.name]
+      : [];
   if (node.type === 'ClassBody') return ['this'];
   if (node.type === 'CatchClause') return namesIn(node.param ?? null);
   if (node.type === 'SwitchStatement') return node.cases.flatMap(childNodes).flatMap(declaredBy);
@@ -65,7 +73,8 @@ function scopeOf(node: AnyNode): string[] {
 export function pathOf(node: AnyNode): string | undefined {
   if (node.type === 'ThisExpression') return 'this';
   if (node.type === 'Identifier') return node.name;
-  if (node.type !== 'MemberExpression' || node.computed || node.object.type !== 'Identifier') return undefined;
+  if (node.type !== 'MemberExpression' || node.computed || node.object.type !== 'Identifier')
+    return undefined;
   return node.property.type === 'Identifier' ? `${node.object.name}.${node.property.name}` : undefined;
 }
 
@@ -84,7 +93,8 @@ export function freeNames(root: Node): FreeName[] {
     const declared = added.length > 0 ? new Set([...around, ...added]) : around;
     const { computed, key, property, label, meta, shorthand } = parent as unknown as Record<string, unknown>;
     for (const node of childNodes(parent)) {
-      const isLabel = meta || node === label || (!computed && !shorthand && (node === key || node === property));
+      const isLabel =
+        meta || node === label || (!computed && !shorthand && (node === key || node === property));
       if (isLabel) continue;
       const name = node.type === 'MemberExpression' ? undefined : pathOf(node);
       if (name === undefined) pending.push({ node, declared });
