@@ -4,7 +4,7 @@ import { dualNumbers, forwardProgram } from '../compiler/derivative/forward.js';
 import { reverseProgram } from '../compiler/derivative/reverse.js';
 import type { Interpreter } from '../compiler/interpret.js';
 import type { Program } from '../compiler/ir.js';
-import { runFast } from '../compiler/wasm/scalar.js';
+import { runWithInlineMath } from '../compiler/wasm/inline-math.js';
 
 export type ExactMode = 'reverse' | 'dual' | 'complex-step';
 
@@ -63,7 +63,7 @@ class Derived {
     if (!runner) {
       const program = derive();
       const [inputs, outputs] = [new Float64Array(program.inputs), new Float64Array(program.outputs.length)];
-      this.runners.set(name, (runner = { evaluate: runFast(program), inputs, outputs }));
+      this.runners.set(name, (runner = { evaluate: runWithInlineMath(program), inputs, outputs }));
     }
     return runner;
   }

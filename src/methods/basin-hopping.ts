@@ -11,7 +11,14 @@ import { Descent, type Trial } from './basin-hopping/descent.js';
 import { Differences } from './basin-hopping/differences.js';
 import { hop, settle, startAfresh } from './basin-hopping/hops.js';
 import { mergedMinima, type Minima, record } from './basin-hopping/minima.js';
-import { type BasinHoppingSettings, FIELDS, type Members, SETTINGS, sizesOf, TUNING } from './basin-hopping/settings.js';
+import {
+  type BasinHoppingSettings,
+  FIELDS,
+  type Members,
+  SETTINGS,
+  sizesOf,
+  TUNING,
+} from './basin-hopping/settings.js';
 import type { Population, PopulationMethod, PopulationSetup, Round } from './method.js';
 import { basicState, scatter } from './population/start.js';
 
@@ -61,7 +68,9 @@ function create(setup: PopulationSetup<BasinHoppingSettings>): Population {
   };
   const [curvatures, vectors] = [rows(sizes.curvature), rows(vectorLength)];
   const curvature =
-    pairs === 0 ? fullMatrix(curvatures, dimensions, TUNING.FIRST_MATRIX) : limitedMemory(curvatures, dimensions, pairs);
+    pairs === 0
+      ? fullMatrix(curvatures, dimensions, TUNING.FIRST_MATRIX)
+      : limitedMemory(curvatures, dimensions, pairs);
   const descent = new Descent(setup, members, curvature);
   const differences = vectorLength === 0 ? new Differences(space, members) : undefined;
   const state = { ...basicState(setup), vectors, ...members, curvatures, ...kept, ...differences?.state };

@@ -1,6 +1,7 @@
 /** The table of methods. The contract tests run over it. */
 import { direct } from './direct.js';
 import { ego } from './ego.js';
+import { basinHopping } from './basin-hopping.js';
 import { bfgs } from './bfgs.js';
 import { conjugateGradient } from './conjugate-gradient.js';
 import { gradientDescent } from './gradient-descent.js';
@@ -17,6 +18,7 @@ import { aco } from './aco.js';
 import { apso } from './apso.js';
 import { pso } from './pso.js';
 import { shubert } from './shubert.js';
+import { sqp } from './sqp.js';
 
 // prettier-ignore
 export const METHODS: readonly Method[] = [
@@ -27,6 +29,7 @@ export const METHODS: readonly Method[] = [
   de,
   cmaes,
   sa,
+  basinHopping,
   random,
   grid,
   direct,
@@ -34,6 +37,7 @@ export const METHODS: readonly Method[] = [
   ego,
   nelderMead,
   bfgs,
+  sqp,
   newton,
   conjugateGradient,
   gradientDescent,

@@ -27,7 +27,8 @@ export function dot(a: Float64Array, b: Float64Array, offset = 0): number {
 export function fullMatrix(matrices: Float64Array, dimensions: number, firstFactor: number): Curvature {
   const product = new Float64Array(dimensions);
   function multiply(member: number, vector: Float64Array): void {
-    for (let i = 0; i < dimensions; i++) product[i] = dot(vector, matrices, (member * dimensions + i) * dimensions);
+    for (let i = 0; i < dimensions; i++)
+      product[i] = dot(vector, matrices, (member * dimensions + i) * dimensions);
   }
   return {
     reset() {},

@@ -99,13 +99,20 @@ export class Descent {
       length = Math.max(length, Math.abs(step[d]));
     }
     const [fall, bend] = [-dot(step, gradients, offset), dot(step, change)];
-    const decrease = wasFeasible ? baseValues[member] - trial.value : baseViolations[member] - trial.violation;
+    const decrease = wasFeasible
+      ? baseValues[member] - trial.value
+      : baseViolations[member] - trial.violation;
     const isTaken = hasSlopes && !hasLeft && decrease > TUNING.SUFFICIENT_DECREASE * Math.max(fall, 0);
 
     // The violation has units of its own, so its bend is set to stop the next step halfway to the edge.
     const halfway = (2 * bend) / Math.max(bend - trial.violation, (2 * bend) / TUNING.MOST_SHORTENING);
-    const usedBend = hasLeft ? halfway * fall : isTaken ? bend : Math.min(bend, TUNING.MOST_SHORTENING * fall);
-    const isBent = hasSlopes && !!trial.gradient && fall > 0 && bend > (hasLeft ? 0 : TUNING.LEAST_BEND * fall);
+    const usedBend = hasLeft
+      ? halfway * fall
+      : isTaken
+        ? bend
+        : Math.min(bend, TUNING.MOST_SHORTENING * fall);
+    const isBent =
+      hasSlopes && !!trial.gradient && fall > 0 && bend > (hasLeft ? 0 : TUNING.LEAST_BEND * fall);
     pair.rho = isBent && usedBend > 1 / Number.MAX_VALUE ? 1 / usedBend : 0;
     const isFirst = scales[member] === 0;
     if (pair.rho > 0) {
@@ -130,7 +137,8 @@ export class Descent {
     const isBlocked = (d: number, move: number): boolean =>
       move < 0 ? bases[offset + d] <= lower[d] : move > 0 && bases[offset + d] >= upper[d];
 
-    for (let d = 0; d < dimensions; d++) direction[d] = isBlocked(d, -gradients[offset + d]) ? 0 : -gradients[offset + d];
+    for (let d = 0; d < dimensions; d++)
+      direction[d] = isBlocked(d, -gradients[offset + d]) ? 0 : -gradients[offset + d];
     if (scales[member] > 0) this.curvature.apply(member, iteration, direction, scales[member]);
     let longest = 0;
     for (let d = 0; d < dimensions; d++) {

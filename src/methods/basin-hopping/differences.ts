@@ -41,11 +41,15 @@ export class Differences {
     let d = probes[member];
     if (d === 0) {
       const hasFailed =
-        baseViolations[member] > 0 ? violation >= baseViolations[member] : violation === 0 && value >= baseValues[member];
-      if (value === Infinity || (ages[member] > 0 && hasFailed)) return { value, violation, gradient: undefined };
+        baseViolations[member] > 0
+          ? violation >= baseViolations[member]
+          : violation === 0 && value >= baseValues[member];
+      if (value === Infinity || (ages[member] > 0 && hasFailed))
+        return { value, violation, gradient: undefined };
       [trialValues[member], trialViolations[member]] = [value, violation];
     } else {
-      const rise = trialViolations[member] > 0 ? violation - trialViolations[member] : value - trialValues[member];
+      const rise =
+        trialViolations[member] > 0 ? violation - trialViolations[member] : value - trialValues[member];
       trialGradients[offset + d - 1] = rise / (positions[offset + d - 1] - nexts[offset + d - 1]);
     }
     while (d < dimensions && (kinds[d] !== 'real' || width[d] === 0)) d++;

@@ -63,7 +63,11 @@ export function hop({ space }: Setup, members: Members, member: number, key: num
   const areNeighbours = uniform(key, dimensions + 3) < TUNING.NEIGHBOUR_RATE;
   const first = below(key, dimensions + 4, dimensions);
   const [second, third] = [1, 2].map((k) =>
-    k >= count ? first : areNeighbours ? (first + k) % dimensions : below(key, dimensions + 4 + k, dimensions),
+    k >= count
+      ? first
+      : areNeighbours
+        ? (first + k) % dimensions
+        : below(key, dimensions + 4 + k, dimensions),
   );
   for (let d = 0, at = member * dimensions; d < dimensions; d++, at++) {
     let gene = currents[at];

@@ -7,10 +7,20 @@ import { type Members, MOST_MINIMA, TUNING } from './settings.js';
 /** A slot with no hits is empty. */
 export type Minima = Record<'minima' | 'minimumValues' | 'minimumViolations' | 'hits', Float64Array>;
 
-function areNear({ dimensions, kinds, width }: Space, a: Float64Array, i: number, b: Float64Array, j: number): boolean {
+function areNear(
+  { dimensions, kinds, width }: Space,
+  a: Float64Array,
+  i: number,
+  b: Float64Array,
+  j: number,
+): boolean {
   for (let d = 0; d < dimensions; d++) {
     const [one, other] = [a[i * dimensions + d], b[j * dimensions + d]];
-    if (kinds[d] === 'real' ? Math.abs(one - other) > TUNING.NEARNESS * width[d] : Math.round(one) !== Math.round(other))
+    if (
+      kinds[d] === 'real'
+        ? Math.abs(one - other) > TUNING.NEARNESS * width[d]
+        : Math.round(one) !== Math.round(other)
+    )
       return false;
   }
   return true;
@@ -24,7 +34,12 @@ export function record(space: Space, members: Members, kept: Minima, member: num
   let [slot, isKnown] = [member * slots, false];
   for (let other = member * slots; other < (member + 1) * slots && !isKnown; other++) {
     isKnown = hits[other] > 0 && areNear(space, members.bases, member, minima, other);
-    const isWorse = beats(minimumValues[slot], minimumViolations[slot], minimumValues[other], minimumViolations[other]);
+    const isWorse = beats(
+      minimumValues[slot],
+      minimumViolations[slot],
+      minimumValues[other],
+      minimumViolations[other],
+    );
     if (isKnown || (hits[slot] > 0 && (hits[other] === 0 || isWorse))) slot = other;
   }
   const isBetter = hits[slot] === 0 || beats(value, violation, minimumValues[slot], minimumViolations[slot]);
@@ -46,7 +61,12 @@ export function mergedMinima(space: Space, state: PopulationState): (Candidate &
     if (known) known.hits += hits[slot];
     else if (merged.length < MOST_MINIMA) {
       const genes = minima.slice(slot * dimensions, (slot + 1) * dimensions);
-      merged.push({ genes, value: minimumValues[slot], violation: minimumViolations[slot], hits: hits[slot] });
+      merged.push({
+        genes,
+        value: minimumValues[slot],
+        violation: minimumViolations[slot],
+        hits: hits[slot],
+      });
     }
   }
   return merged;

@@ -1,4 +1,6 @@
 import type { Kernel } from '../kernel.js';
+import { aco } from './aco.js';
+import { apso } from './apso.js';
 import { cmaes } from './cmaes.js';
 import { de } from './de.js';
 import { ga } from './ga.js';
@@ -7,4 +9,4 @@ import { pso } from './pso.js';
 import { random } from './random.js';
 import { sa } from './sa.js';
 
-export const KERNELS: Record<string, Kernel> = { pso, de, cmaes, sa, ga, random, grid };
+export const KERNELS: Record<string, Kernel> = { pso, apso, aco, de, cmaes, sa, ga, random, grid };
