@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compile, compileFormulas, isFormula } from '../../src/compiler/compile.js';
-import { formulaNames, splitRelation } from '../../src/compiler/formula.js';
+import { formulaNames, splitRelation, typedName } from '../../src/compiler/formula.js';
 import { interpret } from '../../src/compiler/interpret.js';
 
 const signature = {
@@ -117,3 +117,14 @@ test('free names and kinds of text', () => {
     false,
   ]);
 });
+
+test('any name can be typed, and is read back', () =>
+  fc.assert(
+    fc.property(
+      fc.oneof(fc.string({ minLength: 1 }), fc.constantFrom('pi', 'true', '`', 'Re(Z)/Ω')),
+      (name) => {
+        expect(formulaNames(`2*${typedName(name)} + 1`)).toEqual([name]);
+      },
+    ),
+    { seed: 1 },
+  ));

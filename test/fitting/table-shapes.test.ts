@@ -49,6 +49,19 @@ describe.each(Object.entries(SAVINGS))('saved with %s', (_, save) => {
       /4 lines .* left out, the first at line 7/,
     ],
     ['a footer whose title begins with a digit', `${TABLE}\n2nd~reading\n`, /1 line .* at line 7/],
+    ['a count of rows', `${TABLE}(4~rows)\n`, /1 line .* at line 6/],
+    ['a label with no colon', `# Data ${TABLE}`, /^$/],
+    ['a label with a time in it', `# Run at 9:15: ${TABLE}`, /^$/],
+    [
+      "R's row names and a quoted last column",
+      `"depth"~"load"~"soil"\n${prefixed((k) => `"${2 * k + 3}"~`).replaceAll('\n', '~"clay"\n')}`,
+      /^$/,
+    ],
+    [
+      'a second comment header over later rows',
+      `# ${TABLE}# depth~torque\n8~1\n9~2\n`,
+      /Another table begins at line 6/,
+    ],
     ['wide digits', TABLE.replace('7~', '７~'), /^$/],
     ['a footer with no gap', `${TABLE}Mean~3\nStd Dev~2.8\n`, /2 lines .* left out, the first at line 6/],
     [
@@ -96,6 +109,11 @@ describe.each(Object.entries(SAVINGS))('saved with %s', (_, save) => {
       expect([y.length, said]).toEqual([8, expect.stringMatching(/second table may begin at line [68]/)]);
     },
   );
+
+  test('two tables of the same groups are two tables', () => {
+    const block = `pile~depth~load\n${prefixed(() => 'A~')}${prefixed(() => 'B~')}\n`;
+    return expectRefusal(fit(LINE, save(block + block), { by: 'pile' }), 'invalid-data', /line 1, line 11/);
+  });
 
   test('groups may each have a header', async () => {
     const block = (name) => `Pile ${name}\npile~depth~load\n${prefixed(() => `${name}~`)}\n`;

@@ -34,6 +34,8 @@ interface GapLine extends Line {
 interface Header {
   line: GapLine;
   likeness: 'same' | 'shared' | 'other';
+  /** Whether a name is in the same place as in this table's header. */
+  isAligned?: boolean;
 }
 
 /** How the row below a gap follows those above it. */
@@ -51,6 +53,8 @@ class ExtentFinder {
   /** Matches most rows and nothing else, which saves splitting them. */
   private readonly usualRow: RegExp;
   private readonly statisticsSeen = new Set<string>();
+  /** The groups of the rows beside each gap. */
+  private readonly groupsSeen = new Set<string>();
   /** The lines since the last row. */
   private gap: GapLine[] = [];
   /** The first row since the last gap, and then the latest ones. */
@@ -67,7 +71,7 @@ class ExtentFinder {
     const cell = `(?:"[^"]*"|[^"${between}]${delimiter === ' ' ? '+' : '*'})[${between}]${delimiter === ' ' ? '+' : ''}`;
     const before = this.numeric.length > 0 ? Math.min(...this.numeric) : 0;
     this.usualRow = new RegExp(
-      `^(?!\\s*[#%/]|\\W*(?:${STATISTICS})\\b) *(?:${cell}){${before}} *"?[-+]?[.]?\\d`,
+      `^(?!\\s*[#%/]|\\W*(?:${STATISTICS})\\b) *(?:${cell}){${before}} *"?[-+]?[.]?\\d(?!.{0,12} \\p{L})`,
       'iu',
     );
   }
@@ -115,8 +119,8 @@ class ExtentFinder {
       return isEmptyRow && (widthOf(cells) > 1 || isMissing(cells[0]) || isValue(cells[0])) ? 'row' : 'words';
     }
     const previous = gap.at(-1)?.kind;
-    // A title may begin with a digit.
-    if (previous && /\p{L}/u.test(line) && !cells.some(isValue)) return 'words';
+    // A title or a note may begin with a digit.
+    if (/\p{L}/u.test(line) && !cells.some(isValue)) return 'words';
     const label = (previous ? cells : [cells[first]]).find((cell) => STATISTIC.test(cell));
     // Percentiles are listed among other statistics.
     const isPercentile = /^\d\d?%$/.test(cells[first]) && this.above[0]?.includes('%') === false;
@@ -166,8 +170,11 @@ class ExtentFinder {
     if (header) {
       // A remark in a comment may happen to have a word for each column.
       const isComment = header.line.kind === 'comment';
-      const isLikely = header.likeness === 'shared' || (isComment && COMMENT.test(layout.line.text));
-      const isCertain = isComment ? isLikely && hasBlank : isLikely || hasBlank;
+      const areBothComments = isComment && COMMENT.test(layout.line.text);
+      const isLikely = header.likeness === 'shared' || areBothComments;
+      const isCertain = isComment
+        ? (isLikely && hasBlank) || (areBothComments && header.isAligned)
+        : isLikely || hasBlank;
       if (isCertain || isOtherWidth || trend === 'restarts') return ends({ top: header.line.start });
       return joins(isLikely || hasBlank);
     }
@@ -193,7 +200,11 @@ class ExtentFinder {
         const hasWidth = cells.length === widthOf(row) || (isShared && cells.length === widthOf(row) - 1);
         if (!hasWidth || names.length < 2 || names.some(isValue) || line.text.split('"').length % 2 === 0)
           return [];
-        return { line, likeness: isShared ? 'shared' : 'other' };
+        return {
+          line,
+          likeness: isShared ? 'shared' : 'other',
+          isAligned: names.some((name, k) => name === own[k]),
+        };
       }),
     );
     // Above a header there may be a title, and below it units.
@@ -205,7 +216,9 @@ class ExtentFinder {
   private trendTo(next: string[]): Trend {
     const { right, by } = this.layout.columns;
     const rows = this.above.map((line) => this.cellsOf(line));
-    if (by.some((k) => next[k] !== rows.at(-1)![k])) return 'new-group';
+    const groupOf = (cells: string[]): string => by.map((k) => cells[k]).join('\n');
+    for (const cells of rows) this.groupsSeen.add(groupOf(cells));
+    if (!this.groupsSeen.has(groupOf(next))) return 'new-group';
     const trends = right.map((k) =>
       trendOf(
         rows.map((cells) => cells[k] ?? ''),

@@ -36,8 +36,9 @@ const DELIMITER_NAMES = new Map([
 ]);
 /** How many lines below a header are compared with it, and how many are looked through for them. */
 const BELOW = { compared: 20, searched: 500 };
-/** What may stand before the names, as in "# Data: x y", "VARIABLES = x, y" and "#L x y". */
-const LABEL = /^[^:=]{1,40}[:=](?![^()[\]]*[)\]])|^\W*(?:L|[Ff]ields|FIELDS|[Cc]olumns|COLUMNS)\s/;
+/** What may stand before the names, as in "# Data: x y", "VARIABLES = x, y", "#L x y" and "; x y". */
+const LABEL =
+  /^.{1,60}[:=](?![^()[\]]*[)\]])|^\W{0,4}(?:l|fields|col(?:umn)?s|data|names|variables|header)\s|^\s*[;!*@$]+/i;
 
 export function delimitersFor(option: string | undefined): string[] {
   const given = DELIMITER_NAMES.get(option ?? '') ?? option;
@@ -111,6 +112,9 @@ function agreement(sample: Sample, names: number): number {
   return credits.reduce((sum, credit) => sum + credit, 0) / (sample.length || 1);
 }
 
+/** Whether the first cell is in quotes, though numbers are not. */
+const hasQuotedName = (row: string): boolean => row[0] === '"' && /\d/.test(row.replace(/"[^"]*"/g, ''));
+
 /** Whether the rows begin with a name or a number that the header has no name for, as R and pandas write them. */
 function rowNamesIn(
   sample: Sample,
@@ -122,8 +126,7 @@ function rowNamesIn(
   const rows = end < 0 ? sample : sample.slice(0, end);
   const firsts = rows.map(({ cells }) => cells[0]);
   if (rows.length < (end < 0 ? 2 : 3) || new Set(firsts).size < rows.length) return undefined;
-  if (!firsts.some(isValue) || rows.every(({ line }) => /^"[^"]*".*[^"\s]\s*$/.test(line.text)))
-    return 'names';
+  if (!firsts.some(isValue) || rows.every(({ line }) => hasQuotedName(line.text))) return 'names';
   const from = /^\s/.test(header.text) && firsts[0] === '0' ? 0 : 1;
   const mayBeDecimalCommas = delimiter === ',' && !rows.some(({ line }) => line.text.includes('.'));
   return firsts.every((cell, k) => cell === String(from + k)) && !mayBeDecimalCommas ? 'numbers' : undefined;

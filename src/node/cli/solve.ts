@@ -30,7 +30,8 @@ export function addSolveCommand(program: Command): void {
       numberFlag('--equality-tolerance'),
     )
     .action(run);
-  for (const option of command.options) if (option.long === '--target') option.hideHelp();
+  for (const option of command.options)
+    if (['--target', '--checkpoint'].includes(option.long!)) option.hideHelp();
 
   // An equation such as "-x = 1" is an argument, not a flag.
   const parseOptions = command.parseOptions.bind(command);
