@@ -35,7 +35,7 @@ export function writeStage(
   if (searches.some(({ iteration }) => iteration === 0)) writeStarts(sheets, layout, searches, space);
 }
 
-function writeNumbers(sheets: Sheets, { numberGrid }: Layout, { program, searches }: CompiledStage): void {
+export function writeNumbers(sheets: Sheets, { numberGrid }: Layout, { program, searches }: CompiledStage): void {
   const numbers = new Float32Array(numberGrid.columns * numberGrid.rows);
   numbers.set(program.sharedData);
   searches.forEach(({ start }, i) => {
