@@ -4,12 +4,17 @@ import { compile } from '../../src/compiler/compile.js';
 import { findSums } from '../../src/compiler/sums.js';
 
 const data = { y: Array.from({ length: 9001 }, (_, i) => Math.sin(i) + 1.5) };
-const loop = (start, round, result = 's') => `${start}; for (const y of data.y) { ${round} } return ${result};`;
+const loop = (start, round, result = 's') =>
+  `${start}; for (const y of data.y) { ${round} } return ${result};`;
 
 test.each([
   ['a sum', loop('let s = 0', 's += (y - x[0]) ** 2'), [['add']]],
   ['a sum that skips rows', loop('let s = 1', 'if (y < x[0]) continue; s = s - y + 2'), [['add']]],
-  ['a count and a maximum', loop('let s = 0, n = 0', 'if (y > x[0]) { n++; s = Math.max(s, y * x[1]) }', 's + n'), [['add', 'max']]],
+  [
+    'a count and a maximum',
+    loop('let s = 0, n = 0', 'if (y > x[0]) { n++; s = Math.max(s, y * x[1]) }', 's + n'),
+    [['add', 'max']],
+  ],
   ['an inner loop', loop('let s = 0', 'for (let k = 0; k < 40; k++) s += Math.cos(k * y * x[0])'), [['add']]],
   ['a recurrence', loop('let s = 0', 's = 0.9 * s + y * x[0]'), []],
   ['an alternating sum', loop('let s = 0', 's = y * x[0] - s'), []],
@@ -27,18 +32,40 @@ test.each([
 });
 
 test.each([
-  ['a count, a sum and a maximum', loop('let s = 7, n = 0, m = -1', 'if (y > x[0]) { n++; s -= y; m = Math.max(m, y * x[1]) }', 's / (n + 1) + m')],
+  [
+    'a count, a sum and a maximum',
+    loop(
+      'let s = 7, n = 0, m = -1',
+      'if (y > x[0]) { n++; s -= y; m = Math.max(m, y * x[1]) }',
+      's / (n + 1) + m',
+    ),
+  ],
   [
     'a sum that needs an earlier one',
-    loop('const mean = data.y.reduce((t, y) => t + y * x[0], 0) / 9001; let s = 0', 's += (y * x[1] - mean) ** 2 * Math.cos(y) ** 2 * Math.exp(-y)'),
+    loop(
+      'const mean = data.y.reduce((t, y) => t + y * x[0], 0) / 9001; let s = 0',
+      's += (y * x[1] - mean) ** 2 * Math.cos(y) ** 2 * Math.exp(-y)',
+    ),
   ],
   [
     'sums that are NaN or infinite',
-    loop('let s = 0', 's += x[1] > 0 ? Math.sqrt(y - x[0]) : y > 2.49999 ? x[0] / 0 : 0', 'Number.isNaN(s) ? -5 : Math.atan(s)'),
+    loop(
+      'let s = 0',
+      's += x[1] > 0 ? Math.sqrt(y - x[0]) : y > 2.49999 ? x[0] / 0 : 0',
+      'Number.isNaN(s) ? -5 : Math.atan(s)',
+    ),
   ],
 ])('a workgroup for each member gives the value of %s', async (_, body) => {
   const objective = new Function('x', 'data', body);
-  const options = { data, bounds: [-2, 2], dimensions: 2, population: 12, method: 'de', backend: 'webgpu', seed: 1 };
+  const options = {
+    data,
+    bounds: [-2, 2],
+    dimensions: 2,
+    population: 12,
+    method: 'de',
+    backend: 'webgpu',
+    seed: 1,
+  };
   const optimizer = await createOptimizer(objective, options);
   expect(optimizer.gpu.wgsl).toContain('fn advance_spread');
   await optimizer.step(1);

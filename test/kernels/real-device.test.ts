@@ -54,7 +54,9 @@ describe('the watchdog', () => {
   });
 
   test('is spared by moves that cost far more than the start', async () => {
-    const distances = Array.from({ length: 6 }, (_, i) => Array.from({ length: 6 }, (__, j) => Math.abs(i - j)));
+    const distances = Array.from({ length: 6 }, (_, i) =>
+      Array.from({ length: 6 }, (__, j) => Math.abs(i - j)),
+    );
     const gpu = await realDevice({ groupMs: (_, isStart) => (isStart ? 0.01 : 40) });
     const method = { name: 'aco', distances, localSearch: true };
     const options = { ...base, bounds: undefined, dimensions: undefined, permutation: 6, method };
@@ -83,7 +85,7 @@ describe('slow readbacks', () => {
   test.each([
     ['100 ms', 100],
     ['up to 100 ms', (now) => 100 - ((now * 37) % 100)],
-  ])('of %s leave 80%% of the throughput', async (_, readbackMs) => {
+  ])('of %s leave four fifths of the throughput', async (_, readbackMs) => {
     const gpu = await realDevice({ groupMs: 1, readbackMs });
     const { iterations } = await minimize(sphere, { ...options, device: gpu.device });
     // The device could make an iteration every 4 ms.
@@ -142,12 +144,20 @@ test.each([
 });
 
 describe('a second call creates no pipeline', () => {
-  const fitting = (x, { times, level }) => times.reduce((sum, t) => sum + (x[0] * t + x[1] - level) ** 2 / t, 0);
-  const times = Array.from({ length: 40 }, (_, i) => 1 + i);
-  const first = { ...base, data: { times, level: 3 }, population: 150, runs: 3, maxIterations: 1, tolerance: 1e-9 };
+  const fitting = (x, { times, level }) =>
+    times.reduce((sum, t) => sum + (x[0] * t + x[1] - level) ** 2 / t, 0);
+  const times = Array.from({ length: 40 }, (_, i) => 1.3 + i);
+  const first = {
+    ...base,
+    data: { times, level: 3 },
+    population: 150,
+    runs: 3,
+    maxIterations: 1,
+    tolerance: 1e-9,
+  };
   const second = {
     ...first,
-    data: { times: times.map((t) => 2.5 * t), level: 3 },
+    data: { times: times.map((t) => 2.5 * t), level: -4.5 },
     bounds: [-2, 7],
     population: 200,
     runs: 4,
@@ -178,7 +188,9 @@ test('a device on which overflow saturates is refused by name, and left by auto'
   const device = await openDevice();
   const createShaderModule = device.createShaderModule.bind(device);
   device.createShaderModule = ({ code }) =>
-    createShaderModule({ code: code.replace('trial.huge * trial.two', 'min(trial.huge * trial.two, 3.4e38)') });
+    createShaderModule({
+      code: code.replace('trial.huge * trial.two', 'min(trial.huge * trial.two, 3.4e38)'),
+    });
   const options = { ...base, device, maxIterations: 2 };
   await expect(minimize(sphere, options)).rejects.toMatchObject({
     code: 'unsupported',

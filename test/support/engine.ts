@@ -6,7 +6,7 @@ import { perform } from '../../src/task.js';
 
 /** The stage that a call of `minimizeMany` would open on `options.backend`. */
 export async function stageOf(objective, options) {
-  const backend = await COMPILED_BACKENDS[options.backend]();
+  const backend = await COMPILED_BACKENDS[options.backend].load();
   const { open } = backend;
   let stage;
   backend.open = (given) => {

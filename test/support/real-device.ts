@@ -48,7 +48,11 @@ export async function realDevice({
   const { queue } = device;
   Object.defineProperty(device, 'queue', { value: queue });
   let uniforms;
-  after(queue, 'writeBuffer', (_, buffer, __, words) => void (buffer.label === 'dispatches' && (uniforms = words)));
+  after(
+    queue,
+    'writeBuffer',
+    (_, buffer, __, words) => void (buffer.label === 'dispatches' && (uniforms = words)),
+  );
 
   let encodedMs = 0;
   after(device, 'createCommandEncoder', (encoder) =>
@@ -57,7 +61,11 @@ export async function realDevice({
       let iterations;
       after(pass, 'setPipeline', (_, pipeline) => void (stage = stages.get(pipeline)));
       // Word 3 of struct Dispatch is the iterations that it makes.
-      after(pass, 'setBindGroup', (_, __, ___, offsets) => void (iterations = offsets && uniforms[offsets[0] / 4 + 3]));
+      after(
+        pass,
+        'setBindGroup',
+        (_, __, ___, offsets) => void (iterations = offsets && uniforms[offsets[0] / 4 + 3]),
+      );
       return after(pass, 'dispatchWorkgroups', (_, width, height = 1) => {
         gpu.dispatches++;
         encodedMs += dispatchMs;

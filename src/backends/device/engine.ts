@@ -21,6 +21,9 @@ export interface Submission {
   to: number;
 }
 
+/** Gives the state of the search at `index`. */
+export type States = (index: number) => PopulationState;
+
 /** A stage that is loaded on a device. */
 export interface DeviceStage {
   /** How many pieces an iteration's members can be split into. */
@@ -34,7 +37,8 @@ export interface DeviceStage {
   readbackMs: number;
   /** Resolves when the device has done it, with the trace if it ends an iteration. */
   submit(submission: Submission): Promise<Trace | undefined>;
-  readState(index: number): Promise<PopulationState>;
+  /** Reads back all searches at once, since a readback for each could take minutes. */
+  readStates(): Promise<States>;
   /** Spares the device a search that the host has stopped. */
   halt?(index: number): void;
   dispose(): void;
@@ -65,6 +69,8 @@ export function deviceEngine(stage: PopulationStage, device: DeviceStage): Engin
   let replayed = iterationOf(stage);
   let reported = replayed;
   const next = { iteration: replayed, part: 0 };
+  /** Kept from the reading of one search's state for the others', until the stage moves on. */
+  let states: States | undefined;
   let tuner = new SubmissionTuner((replayed > 0 && firstMovingSize) || firstSize, readbackMs);
 
   /** Fills the queue with iterations before `end`. */
@@ -74,6 +80,7 @@ export function deviceEngine(stage: PopulationStage, device: DeviceStage): Engin
       const to = Math.min(from + tuner.safeSize, parts);
       const most = Math.min(Math.floor(tuner.usefulSize / parts), device.longestTrace, end - first);
       const submission = { first, iterations: from > 0 ? 1 : Math.max(most, 1), from, to };
+      states = undefined;
       const sent = performance.now();
       const result = device.submit(submission).then((trace) => ({ trace, returned: performance.now() }));
       // A failure is reported in its turn, or not at all once the stage is over.
@@ -109,7 +116,7 @@ export function deviceEngine(stage: PopulationStage, device: DeviceStage): Engin
 
   function* findFault(index: number): Task<Fault> {
     moving = [];
-    const { positions, values } = yield* wait(device.readState(index));
+    const { positions, values } = (yield* wait(device.readStates()))(index);
     const { dimensions } = setup.space;
     const first = values.indexOf(-WORST) * dimensions;
     return new Fault(positions.slice(first, first + dimensions), searches[index].start.run);
@@ -147,8 +154,13 @@ export function deviceEngine(stage: PopulationStage, device: DeviceStage): Engin
         submitUntil(end);
         yield* receive();
       }
-      return yield* wait(device.readState(index));
+      const stateOf = states ?? (yield* wait(device.readStates()));
+      states = searches.length > 1 ? stateOf : undefined;
+      return stateOf(index);
     },
-    dispose: () => device.dispose(),
+    dispose() {
+      states = undefined;
+      device.dispose();
+    },
   };
 }

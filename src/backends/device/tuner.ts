@@ -80,6 +80,6 @@ export class SubmissionTuner {
   private sizeFor(milliseconds: number): number {
     if (this.largest === 0) return this.first;
     const fitting = Math.round((milliseconds * this.parts) / this.milliseconds);
-    return Math.max(1, Math.min(fitting, Math.max(GROWTH * this.largest, this.first)));
+    return Math.max(1, Math.min(fitting, GROWTH * this.largest));
   }
 }

@@ -10,7 +10,7 @@ import { KERNELS } from './kernels/index.js';
 import { layOut, longestSide, placeOf, planSheets } from './layout.js';
 import { Schedule } from './schedule.js';
 import { Sheets } from './sheets.js';
-import { readState, writeStage } from './state.js';
+import { readStates, writeStage } from './state.js';
 
 export async function openEngine(gl: Context, stage: CompiledStage): Promise<Engine> {
   const { setup, searches, program } = stage;
@@ -51,7 +51,7 @@ export async function openEngine(gl: Context, stage: CompiledStage): Promise<Eng
       // A fence is polled, and is seen within a few milliseconds.
       readbackMs: 0,
       submit,
-      readState: (index) => readState(sheets, layout, kernel, index),
+      readStates: () => readStates(sheets, layout, kernel),
       dispose,
     });
   } catch (error) {

@@ -1,8 +1,9 @@
-/** Fills a stage's sheets, from its starts or from saved states, and reads a run's state back. */
+/** Fills a stage's sheets, from its starts or from saved states, and reads its states back. */
 import type { PopulationState } from '../../methods/method.js';
 import { clamp, WIDEST } from '../../problem/space.js';
 import { subkey } from '../../random.js';
 import type { CompiledStage } from '../backend.js';
+import type { States } from '../device/engine.js';
 import { type GeneNarrower, geneNarrower, lastIterationOf, narrow, widen } from '../device/numbers.js';
 import type { Search } from '../search.js';
 import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
@@ -35,7 +36,11 @@ export function writeStage(
   if (searches.some(({ iteration }) => iteration === 0)) writeStarts(sheets, layout, searches, space);
 }
 
-export function writeNumbers(sheets: Sheets, { numberGrid }: Layout, { program, searches }: CompiledStage): void {
+export function writeNumbers(
+  sheets: Sheets,
+  { numberGrid }: Layout,
+  { program, searches }: CompiledStage,
+): void {
   const numbers = new Float32Array(numberGrid.columns * numberGrid.rows);
   numbers.set(program.sharedData);
   searches.forEach(({ start }, i) => {
@@ -139,27 +144,25 @@ function writeStarts(sheets: Sheets, layout: Layout, searches: readonly Search[]
     sheets.write('positions', texels.subarray(pack * layer, (pack + 1) * layer), pack * memberGrid.rows);
 }
 
-export async function readState(
-  sheets: Sheets,
-  { memberGrid, runGrid, population, dimensions }: Layout,
-  kernel: KernelPlan,
-  run: number,
-): Promise<PopulationState> {
-  const state: Record<string, Float64Array> = {};
+export async function readStates(sheets: Sheets, layout: Layout, kernel: KernelPlan): Promise<States> {
+  const { memberGrid, runGrid, population, dimensions } = layout;
   const shown = stateSheets(kernel).filter(([, { genes, fields, whole }]) => genes || fields || whole);
   const [tallies, ...contents] = await sheets.read([['tallies'], ...shown.map(([name]) => [name] as const)]);
-  if (kernel.window) state.windowBest = Float64Array.of(widen(tallies[placeOf(runGrid, run, 2)]));
-  shown.forEach(([name, { genes, fields, whole }], k) => {
-    const at = (member: number, d: number): number =>
-      contents[k][placeOf(memberGrid, run * population + member, d)];
-    const column = (read: (member: number) => number): Float64Array =>
-      new Float64Array(population).map((_, member) => read(member));
-    fields?.forEach((field, channel) => (state[field] = column((member) => widen(at(member, channel)))));
-    if (whole) state[name] = column((member) => at(member, 0) * 2 ** 16 + at(member, 1));
-    if (!genes) return;
-    const points = (state[name] = new Float64Array(population * dimensions));
-    for (let member = 0, i = 0; member < population; member++)
-      for (let d = 0; d < dimensions; d++) points[i++] = at(member, d);
-  });
-  return state as PopulationState;
+  return (run) => {
+    const state: Record<string, Float64Array> = {};
+    if (kernel.window) state.windowBest = Float64Array.of(widen(tallies[placeOf(runGrid, run, 2)]));
+    shown.forEach(([name, { genes, fields, whole }], k) => {
+      const at = (member: number, d: number): number =>
+        contents[k][placeOf(memberGrid, run * population + member, d)];
+      const column = (read: (member: number) => number): Float64Array =>
+        new Float64Array(population).map((_, member) => read(member));
+      fields?.forEach((field, channel) => (state[field] = column((member) => widen(at(member, channel)))));
+      if (whole) state[name] = column((member) => at(member, 0) * 2 ** 16 + at(member, 1));
+      if (!genes) return;
+      const points = (state[name] = new Float64Array(population * dimensions));
+      for (let member = 0, i = 0; member < population; member++)
+        for (let d = 0; d < dimensions; d++) points[i++] = at(member, d);
+    });
+    return state as PopulationState;
+  };
 }

@@ -10,10 +10,11 @@ import { examine } from './examine.js';
 import type { KernelPlan } from './kernel.js';
 import { layOut, type Layout, REPORT_WORDS } from './layout.js';
 import { leadersSpan, membersSpan, Memory, traceSpan } from './memory.js';
+import { objectiveOf } from './objective.js';
 import { shaderFor } from './pipelines.js';
 import { Schedule } from './schedule.js';
 import { assembleShader } from './shader.js';
-import { halt, readState, writeStage } from './state.js';
+import { halt, readStates, writeStage } from './state.js';
 import { uniformsOf } from './uniforms.js';
 
 export async function openEngine(
@@ -23,8 +24,9 @@ export async function openEngine(
 ): Promise<Engine> {
   const layout = layOut(stage, kernel, device);
   const space = singleSpace(stage.setup.space);
-  const uniforms = uniformsOf(stage, kernel, layout, space);
-  const wgsl = assembleShader(stage, kernel, layout, space, uniforms);
+  const objective = objectiveOf(stage, layout);
+  const uniforms = uniformsOf(stage, kernel, layout, space, objective.numbers);
+  const wgsl = assembleShader(stage, kernel, layout, space, uniforms, objective.source);
   const memory = new Memory(device);
   const schedule = new Schedule(device, layout);
   const dispose = (): void => (memory.dispose(), schedule.dispose());
@@ -46,7 +48,7 @@ export async function openEngine(
       firstMovingSize: kernel.cost && sizeFor(kernel.cost),
       readbackMs,
       submit: (submission) => submit(submission, stage.method.hostUpdate && sampler),
-      readState: (index) => readState(memory, layout, index),
+      readStates: () => readStates(memory, layout),
       halt: (index) => halt(memory, index),
       dispose,
     });

@@ -1,9 +1,11 @@
 /** Joins the compiled objective to the kernel that moves a member: defines `input`, and
  * `move_and_evaluate` or, for a workgroup, `evaluate_moved`. */
 import spreadSource from '../../../shaders/spread.wgsl?raw';
+import type { Dialect } from '../../compiler/shader/dialect.js';
 import { indent } from '../../compiler/shader/statements.js';
 import { emitWgsl } from '../../compiler/shader/wgsl.js';
 import { SwarmoptError } from '../../errors.js';
+import { WIDEST } from '../../problem/space.js';
 import { count } from '../../wording.js';
 import type { CompiledStage } from '../backend.js';
 import type { Layout } from './layout.js';
@@ -15,6 +17,8 @@ const MOST_GENES_HELD = 64;
 const MOST_HANDWRITTEN_DIMENSIONS = 2000;
 /** In lines. It is written out for each gene of a pack, and a long body gains little. */
 const LONGEST_SWEPT_BODY = 40;
+/** Any further numbers of the program are compiled in. */
+const MOST_SUPPLIED = 256;
 
 const forEachPack = (genes: string): string =>
   `for (var pack = 0u; pack < PACKS; pack++) { let genes = ${genes};`;
@@ -25,7 +29,26 @@ const MOVING_WITHIN = `var<private> latest_gene: f32;
 fn input(index: i32) -> f32 { return latest_gene; }
 fn move_and_evaluate() -> Outputs { return evaluate_program(); }`;
 
-export function objectiveWgsl({ program, wgsl }: CompiledStage, layout: Layout): string {
+export interface Objective {
+  source: string;
+  /** The numbers that it reads from the uniform `stage`, by their fields' names. */
+  numbers: Record<string, number>;
+}
+
+/** The program's numbers become uniforms, since a scalar in `data` is one of them and may differ next time. */
+export function objectiveOf(stage: CompiledStage, layout: Layout): Objective {
+  const numbers: Objective['numbers'] = {};
+  let supplied = 0;
+  const source = objectiveWgsl(stage, layout, (value) => {
+    if (supplied === MOST_SUPPLIED || value === 0 || !(Math.abs(value) <= WIDEST)) return undefined;
+    const name = `number${supplied++}`;
+    numbers[name] = value;
+    return `stage.${name}`;
+  });
+  return { source, numbers };
+}
+
+function objectiveWgsl({ program, wgsl }: CompiledStage, layout: Layout, supply: Dialect['supply']): string {
   const { dimensions, packWidth, spread } = layout;
   if (wgsl !== undefined && dimensions > MOST_HANDWRITTEN_DIMENSIONS) {
     const limit = count(MOST_HANDWRITTEN_DIMENSIONS);
@@ -35,9 +58,10 @@ export function objectiveWgsl({ program, wgsl }: CompiledStage, layout: Layout):
     );
   }
   const lanes = Array.from({ length: packWidth }, (_, lane) => `${lane}u`);
-  if (spread) return spreadOverWorkgroup(spread, dimensions, lanes);
+  if (spread)
+    return `${emitWgsl(spread.program, { supply })}\n${spreadOverWorkgroup(spread, dimensions, lanes)}`;
   let isSwept = false;
-  const objective = emitWgsl(program, (counter, body) => {
+  const sweep: Dialect['sweep'] = (counter, body) => {
     isSwept = wgsl === undefined && body.length <= LONGEST_SWEPT_BODY;
     if (!isSwept) return undefined;
     const rounds = lanes.flatMap((lane) => [
@@ -46,7 +70,8 @@ export function objectiveWgsl({ program, wgsl }: CompiledStage, layout: Layout):
       '}',
     ]);
     return [MOVING, ...indent(rounds), '}'];
-  });
+  };
+  const objective = emitWgsl(program, { sweep, supply });
   return `${wgsl ?? ''}\n${objective}\n${isSwept ? MOVING_WITHIN : movingFirst(dimensions, lanes, wgsl !== undefined)}`;
 }
 
@@ -65,8 +90,7 @@ fn move_and_evaluate() -> Outputs {
 
 function spreadOverWorkgroup(spread: Spread, dimensions: number, lanes: readonly string[]): string {
   const isHeld = dimensions <= MOST_GENES_HELD;
-  return `${emitWgsl(spread.program)}
-${inputFunction(isHeld, lanes, 'if index < 0 { return spread_input(index); }')}
+  return `${inputFunction(isHeld, lanes, 'if index < 0 { return spread_input(index); }')}
 
 fn evaluate_moved() -> Outputs {
   ${isHeld ? `${forEachPack('positions[slot(this_member, pack)]')}\n    ${holding(lanes)}\n  }` : ''}

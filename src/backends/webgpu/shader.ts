@@ -11,7 +11,6 @@ import type { CompiledStage } from '../backend.js';
 import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
 import type { KernelPlan, Scalar, Structs } from './kernel.js';
 import { GROUP, type Layout, packedArrays } from './layout.js';
-import { objectiveWgsl } from './objective.js';
 import { type Uniforms, wholes } from './uniforms.js';
 
 const FIRST_KERNEL_BINDING = 8;
@@ -32,12 +31,13 @@ export function assembleShader(
   layout: Layout,
   space: SingleSpace,
   uniforms: Uniforms,
+  objective: string,
 ): string {
   const constants = Object.entries({ ...stageConstants(stage, kernel, layout), ...kernel.constants });
   const hooks = Object.entries(DEFAULT_HOOKS).filter(([name]) => !kernel.source.includes(`fn ${name}(`));
   return [
     // First, so that the compiler's line numbers are those of a hand-written objective.
-    objectiveWgsl(stage, layout),
+    objective,
     kernel.source,
     ...hooks.map(([, source]) => source),
     ...kernelBuffers(kernel, layout),

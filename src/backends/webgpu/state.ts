@@ -1,20 +1,21 @@
-/** Fills a stage's buffers, from its starts or from saved states, and reads a run's state back. */
+/** Fills a stage's buffers, from its starts or from saved states, and reads its states back. */
 import type { PopulationState } from '../../methods/method.js';
 import { clamp } from '../../problem/space.js';
 import type { CompiledStage } from '../backend.js';
+import type { States } from '../device/engine.js';
 import { type GeneNarrower, geneNarrower, lastIterationOf, narrow, widen } from '../device/numbers.js';
 import { type SingleSpace, SPACE_ROWS } from '../single-space.js';
 import type { KernelPlan, Packs, Structs } from './kernel.js';
 import { type Layout, packedArrays, RUN_WORDS } from './layout.js';
-import { leadersSpan, type Memory, type Span } from './memory.js';
+import { leadersSpan, type Memory } from './memory.js';
 
 /** The place of `halted` in struct Run of shaders/population.wgsl. */
 const HALTED_WORD = 5;
 
 /** Where one run's share of some of the reference's arrays lies in a buffer. */
 interface Region {
-  spans(run: number): Span[];
-  /** Takes and gives the words of the spans. */
+  /** The stretches that hold it, among the words of the whole buffer. */
+  wordsIn(buffer: Float32Array, run: number): Float32Array[];
   decode(words: readonly Float32Array[]): Record<string, Float64Array>;
   encode(state: PopulationState, words: readonly Float32Array[], narrowGene: GeneNarrower): void;
 }
@@ -22,12 +23,15 @@ interface Region {
 const wholesOf = (words: Float32Array): Uint32Array =>
   new Uint32Array(words.buffer, words.byteOffset, words.length);
 
-/** The structs begin at word `offset` of the buffer `name`. A field with no name is left out. */
-function structRegion(name: string, { length, fields, whole }: Structs, offset: number): Region {
+const stretchOf = (words: Float32Array, index: number, length: number): Float32Array =>
+  words.subarray(index * length, (index + 1) * length);
+
+/** The structs begin at word `offset` of their buffer. A field with no name is left out. */
+function structRegion({ length, fields, whole }: Structs, offset: number): Region {
   const stride = fields.length;
   const named = [...fields.entries()].filter(([, field]) => field);
   return {
-    spans: (run) => [{ name, start: offset + run * length * stride, length: length * stride }],
+    wordsIn: (buffer, run) => [stretchOf(buffer.subarray(offset), run, length * stride)],
     decode([words]) {
       const columns = named.map(([k, field]) => {
         const view = whole?.includes(field) ? wholesOf(words) : words;
@@ -50,12 +54,10 @@ function packRegions(buffer: Packs, layout: Layout): Region[] {
   const packWords = population * packWidth;
   const arrays = packedArrays(buffer, layout).filter(({ length }) => length > 0);
   return arrays.map(({ name, length, firstPack, packs }) => ({
-    spans: (run) =>
-      Array.from({ length: packs }, (_, pack) => ({
-        name: buffer.name,
-        start: ((firstPack + pack) * runs + run) * packWords,
-        length: packWords,
-      })),
+    wordsIn: (words, run) =>
+      Array.from({ length: packs }, (_, pack) =>
+        stretchOf(words, (firstPack + pack) * runs + run, packWords),
+      ),
     decode(words) {
       const array = new Float64Array(population * length);
       for (let d = 0; d < length; d++) {
@@ -86,20 +88,25 @@ function regionsOf(layout: Layout): Map<string, Region[]> {
     const parts = ('parts' in buffer ? buffer.parts : [buffer]).flatMap((part) => {
       const offset = end;
       end += layout.runRoom * part.length * part.fields.length;
-      return part.scratch ? [] : [structRegion(buffer.name, part, offset)];
+      return part.scratch ? [] : [structRegion(part, offset)];
     });
     return [buffer.name, parts];
   });
   return new Map(regions.filter(([, parts]) => parts.length > 0));
 }
 
-export async function readState(memory: Memory, layout: Layout, run: number): Promise<PopulationState> {
+export async function readStates(memory: Memory, layout: Layout): Promise<States> {
+  const buffers = [...regionsOf(layout)];
   // All at once, so that the readbacks' delays overlap.
-  const regions = [...regionsOf(layout).values()].flat();
-  const arrays = await Promise.all(
-    regions.map(async (region) => region.decode(await memory.read(region.spans(run)))),
+  const contents = await Promise.all(
+    buffers.map(([name]) => memory.read([{ name, start: 0, length: layout.sizes.get(name)! / 4 }])),
   );
-  return Object.assign({}, ...arrays) as PopulationState;
+  return (run) => {
+    const arrays = buffers.flatMap(([, regions], k) =>
+      regions.map((region) => region.decode(region.wordsIn(contents[k][0], run))),
+    );
+    return Object.assign({}, ...arrays) as PopulationState;
+  };
 }
 
 export function halt(memory: Memory, run: number): void {
@@ -166,9 +173,8 @@ function writeStates(memory: Memory, layout: Layout, stage: CompiledStage, narro
   memory.write('rows', leadersSpan(layout).start, leaders);
   for (const [name, regions] of regionsOf(layout)) {
     const words = new Float32Array(layout.sizes.get(name)! / 4);
-    const wordsOf = ({ start, length }: Span): Float32Array => words.subarray(start, start + length);
     for (const region of regions)
-      stage.states!.forEach((state, run) => region.encode(state, region.spans(run).map(wordsOf), narrowGene));
+      stage.states!.forEach((state, run) => region.encode(state, region.wordsIn(words, run), narrowGene));
     memory.write(name, 0, words);
   }
 }

@@ -21,6 +21,7 @@ export function uniformsOf(
   kernel: KernelPlan,
   layout: Layout,
   space: SingleSpace,
+  objectiveNumbers: Record<string, number>,
 ): Uniforms {
   const { runs, population, partials, traceStart, runDataStart, tableStart } = layout;
   const { stallIterations, slackIterations } = rules;
@@ -33,6 +34,7 @@ export function uniformsOf(
     firstSlack: rules.firstSlack,
     slackRate: -SLACK_HALVINGS / Math.max(slackIterations, 1),
     ...Object.fromEntries(SPACE_ROWS.map((name) => [name, space[name][0]])),
+    ...objectiveNumbers,
   };
   // WGSL has no empty struct.
   return { stage, settings: kernel.settings ?? { unused: 0 } };

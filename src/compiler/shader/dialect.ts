@@ -27,6 +27,8 @@ export interface Dialect {
   signature(name: string, parameters: string[], takes: Type, gives: Type): string;
   /** Lines to stand for the loop that `findSweep` finds, where the host has a better way to run it. */
   sweep?(counter: string, body: string[]): string[] | undefined;
+  /** What to read in place of one of the program's numbers, where the host can supply it at run time. */
+  supply?(value: number): string | undefined;
   /** The entry point round its body, as lines. `listed` are further outputs, which a loop copies. */
   entry(body: string[], outputs: string[], fault: string, listed?: ListedOutputs): string[];
 }

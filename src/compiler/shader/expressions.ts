@@ -10,6 +10,8 @@ export interface Names {
   variable(id: number): string;
   array(id: number): string;
   routine(routine: Routine): string;
+  /** A variable that holds this number, if it is not to be written out. */
+  number?(value: number): string | undefined;
 }
 
 // prettier-ignore
@@ -51,6 +53,15 @@ export function expressionPrinter(dialect: Dialect, names: Names): (node: Expres
     return value < 0 || Object.is(value, -0) ? [`-${digits}`, true] : [digits];
   }
 
+  /** Most of a power's special cases fall away when the shader's compiler can see the exponent. */
+  function argument(
+    { operation }: Expression & { kind: 'operation' },
+    node: Expression,
+    place: number,
+  ): string {
+    return operation === 'pow' && place === 1 && node.kind === 'constant' ? constant(node)[0] : text(node);
+  }
+
   function shift(operation: Operation, value: Expression, by: Expression): Printed {
     const count = dialect.shiftCount(text(fold(op('bitAnd', by, 31))));
     if (operation === 'shiftRight') return [`${operand(value)} >> ${count}`, true];
@@ -90,8 +101,10 @@ export function expressionPrinter(dialect: Dialect, names: Names): (node: Expres
 
   function print(node: Expression): Printed {
     switch (node.kind) {
-      case 'constant':
-        return constant(node);
+      case 'constant': {
+        const name = node.type === 'float' ? names.number?.(node.value) : undefined;
+        return name ? [name] : constant(node);
+      }
       case 'variable':
         return [names.variable(node.id)];
       case 'element':
@@ -104,7 +117,9 @@ export function expressionPrinter(dialect: Dialect, names: Names): (node: Expres
         return [dialect.select(text(node.test), text(node.whenTrue), text(node.whenFalse))];
       case 'operation':
         if (!isCall(node)) return primitive(node);
-        return [`${names.routine(node.routine)}(${node.args.map(text).join(', ')})`];
+        return [
+          `${names.routine(node.routine)}(${node.args.map((arg, i) => argument(node, arg, i)).join(', ')})`,
+        ];
     }
   }
 

@@ -114,12 +114,24 @@ export function printShader(dialect: Dialect, source: Program): string {
   const declarations = arrays.map(
     ({ type, length }, id) => `${dialect.declare(names.array(id), type, { length: Math.max(length, 1) })};`,
   );
-  const { lines, results } = printBody(dialect, names, {
-    variables,
-    statements: body,
-    results: [fault, ...outputs],
-    sweep: findSweep(program),
-  });
+  function number(value: number): string | undefined {
+    const supplied = dialect.supply?.(value);
+    if (!supplied) return undefined;
+    // Read once, ahead of any loop.
+    const name = `number_n${declarations.length}`;
+    declarations.push(`${dialect.declare(name, 'float', { value: supplied, fixed: true })};`);
+    return name;
+  }
+  const { lines, results } = printBody(
+    dialect,
+    { ...names, number },
+    {
+      variables,
+      statements: body,
+      results: [fault, ...outputs],
+      sweep: findSweep(program),
+    },
+  );
   // An array that may hold NaN holds bits already.
   const bitsOf = (array: number, element: string): string =>
     arrays[array].type === 'int' ? element : `${dialect.conversions.floatBits}(${element})`;

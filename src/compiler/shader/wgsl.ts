@@ -58,6 +58,6 @@ const WGSL: Dialect = {
  * The host supplies `input`, `shared_data` and `run_data`, each `(index: i32) -> f32`, and `infinity() -> f32`,
  * which must not be a constant expression. Inputs must be finite.
  */
-export function emitWgsl(program: Program, sweep?: Dialect['sweep']): string {
-  return printShader({ ...WGSL, sweep }, program);
+export function emitWgsl(program: Program, host: Pick<Dialect, 'sweep' | 'supply'> = {}): string {
+  return printShader({ ...WGSL, ...host }, program);
 }
