@@ -107,6 +107,17 @@ describe('compiling once', () => {
   const objective = (x, { weights }) => weights.reduce((sum, weight, i) => sum + weight * x[i % 3] ** 2, 0);
   const weights = (shift) => ({ weights: Array.from({ length: 50 }, (_, i) => i + shift) });
 
+  test('a call that differs only in its seed, target and data assembles nothing, and uses its own data', async () => {
+    const kernel = vi.spyOn(KERNELS, 'de');
+    const options = { ...box, method: 'de', population: 12, precision: 'double' };
+    await minimize(objective, { ...options, data: weights(1) });
+    const second = { ...options, seed: 9, target: -1, data: weights(-20) };
+    const { x } = await minimize(objective, second);
+    expect(kernel).toHaveBeenCalledOnce();
+    const expected = await minimize(objective, { ...second, backend: 'cpu' });
+    x.forEach((gene, d) => expect(gene).toBeCloseTo(expected.x[d], 10));
+  });
+
   test.each([
     [{ name: 'pso' }, { name: 'pso', inertia: 0.5, social: 1.1, velocityLimit: 0.3 }],
     [

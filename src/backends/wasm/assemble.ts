@@ -7,7 +7,6 @@ import type { Variable } from '../../compiler/build.js';
 import { estimateCost } from '../../compiler/cost.js';
 import type { Expression, Statement } from '../../compiler/ir.js';
 import { callKernel, LANES } from '../../compiler/wasm/simd.js';
-import type { CompiledStage } from '../backend.js';
 // prettier-ignore
 import {
   add, and, div, eq, float, int, lt, min, mul, ne, not, op, or, rem, select, sub,
@@ -15,6 +14,7 @@ import {
 import { chooseScore, KernelBuilder, type Score } from './builder.js';
 import type { Accept, Kernel, Steps } from './kernel.js';
 import type { Source } from './objective.js';
+import type { StageOutline } from './outline.js';
 import { BEFORE, CONCLUDE, MOVE, type Schedule, scheduleOf, SLICE } from './schedule.js';
 import { type Block, type Field, type NumberType, SLOT_BYTES, type View } from './storage.js';
 import { subkey } from './stream.js';
@@ -43,11 +43,12 @@ export interface Assembly {
   /** Addresses. */
   header: number;
   records: number;
+  runData: number;
 }
 
-export function assemble(stage: CompiledStage, kernel: Kernel<unknown>, mostThreads: number): Assembly {
-  const builder = new KernelBuilder(stage);
-  return new Assembler(builder, kernel(builder, stage.setup)).assemble(mostThreads);
+export function assemble(outline: StageOutline, kernel: Kernel<unknown>): Assembly {
+  const builder = new KernelBuilder(outline);
+  return new Assembler(builder, kernel(builder, outline.setup)).assemble();
 }
 
 const WORST: Score = { value: float(Infinity), violation: float(Infinity) };
@@ -72,9 +73,8 @@ class Assembler {
     private readonly builder: KernelBuilder,
     private readonly steps: Steps,
   ) {
-    const { stage, runs, tiles } = builder;
-    const { runData } = stage.program;
-    const rowBytes = (runData[0]?.length ?? 0) * builder.sizeOf('float');
+    const { outline, runs, tiles } = builder;
+    const rowBytes = outline.objective.rowLength * builder.sizeOf('float');
     const late = (name: keyof Assembler['late']): Expression =>
       builder.parameter(() => this.late[name], 'int');
     this.parameters = {
@@ -89,12 +89,6 @@ class Assembler {
       records: builder.allocate(runs * RECORD.slots * SLOT_BYTES),
       runData: builder.allocate(runs * rowBytes),
     };
-    if (rowBytes > 0) {
-      stage.searches.forEach(({ start }, run) => {
-        const address = this.memory.runData.address + run * rowBytes;
-        builder.tables.push({ address, type: 'float', values: () => runData[start.run] });
-      });
-    }
     this.recordAt = builder.declare('int');
     this.objectiveScratch = add(
       builder.scratch,
@@ -102,7 +96,7 @@ class Assembler {
     );
   }
 
-  assemble(mostThreads: number): Assembly {
+  assemble(): Assembly {
     const { builder, parameters, memory } = this;
     const [phases, from, to] = [0, 1, 2].map(() => builder.declare('int'));
     const includes = (phase: number): Expression => ne(op('bitAnd', phases, phase), 0);
@@ -130,7 +124,7 @@ class Assembler {
       sharedData: new Float64Array(),
       runData: [],
     };
-    const schedule = scheduleOf(builder.stage, estimateCost({ ...program, body: this.move }), mostThreads);
+    const schedule = scheduleOf(builder.outline, estimateCost({ ...program, body: this.move }));
     const blocks = Math.ceil(tiles / schedule.blockTiles);
     const reports = builder.reserveForMembers(runs * blocks * REPORT_BYTES);
     Object.assign(this.late, { blocks, blockTiles: schedule.blockTiles, reports });
@@ -145,6 +139,7 @@ class Assembler {
       schedule,
       header: memory.header.address,
       records: memory.records.address,
+      runData: memory.runData.address,
     };
   }
 
@@ -249,7 +244,7 @@ class Assembler {
     const value = builder.define(scores.value);
     const violation = builder.isConstrained ? builder.define(scores.violation) : float(0);
     const isMoving = builder.define(lt(member, this.record('moving').get));
-    if (builder.stage.program.fault) {
+    if (builder.outline.objective.mayFault) {
       // Counted through all runs, and from 1, so that one store says all.
       builder.if(and(isMoving, builder.fieldAt('bool', 'tile', scratch, 0).get), () =>
         this.header('faultyMember').set(add(add(mul(run, builder.population), member), 1)),

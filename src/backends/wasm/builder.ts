@@ -8,7 +8,7 @@ import type { Expression } from '../../compiler/ir.js';
 import { LANES } from '../../compiler/wasm/simd.js';
 import { clamp, type Space } from '../../problem/space.js';
 import { EVERYONE } from '../../random.js';
-import type { CompiledStage, Precision } from '../backend.js';
+import type { Precision } from '../backend.js';
 import { singleSpace, SPACE_ROWS } from '../single-space.js';
 import {
   add,
@@ -31,13 +31,13 @@ import {
 import {
   type Column,
   type Field,
-  FIXED_BYTES,
   isEven,
   type NumberType,
   Storage,
   type View,
   wholeLines,
 } from './storage.js';
+import type { StageOutline } from './outline.js';
 import { Stream, subkey, uniform } from './stream.js';
 
 export type { Field, View } from './storage.js';
@@ -78,6 +78,7 @@ function doubleSpace({ lower, upper, origin, width }: Space): Record<SpaceRow, F
 }
 
 export class KernelBuilder extends Storage {
+  readonly setup: StageOutline['setup'];
   readonly precision: Precision;
   /** The gap between 1 and the next float. */
   readonly epsilon: number;
@@ -122,20 +123,20 @@ export class KernelBuilder extends Storage {
   private tilesAddress = 0;
   private readonly tileLayout: Record<'first' | 'bytes' | 'count', Expression>;
 
-  constructor(readonly stage: CompiledStage) {
-    super(stage.precision === 'double' ? 'f64' : 'f32');
-    const { program, setup, searches, precision } = stage;
+  constructor(readonly outline: StageOutline) {
+    super(outline.precision === 'double' ? 'f64' : 'f32');
+    const { objective, setup, precision } = outline;
     const { space, population, vectorLength = 0 } = setup;
-    // The objective's own module finds its data here.
-    this.tables.push({ address: FIXED_BYTES, type: 'float', values: () => program.sharedData });
-    this.reserve(program.sharedData.length * this.sizeOf('float'));
+    // The objective's own module finds its shared data here, at FIXED_BYTES.
+    this.reserve(objective.sharedLength * this.sizeOf('float'));
+    this.setup = setup;
     this.precision = precision;
     this.epsilon = precision === 'double' ? 2 ** -52 : 2 ** -23;
     this.dimensions = space.dimensions;
     this.population = this.parameter(population, 'int');
-    this.runs = searches.length;
+    this.runs = outline.runs;
     this.tiles = Math.ceil(population / LANES);
-    this.isConstrained = program.outputs.length > 1;
+    this.isConstrained = objective.isConstrained;
     this.bounds = precision === 'double' ? doubleSpace(space) : singleSpace(space);
     const columns = SPACE_ROWS.map((row) => [row, this.column(this.bounds[row])]);
     this.space = Object.fromEntries(columns) as KernelBuilder['space'];
@@ -149,7 +150,7 @@ export class KernelBuilder extends Storage {
     this.positions = this.points('positions');
     this.scores = this.scoreField('values', 'violations');
     this.vectors = this.rows('vectors', vectorLength);
-    if (vectorLength === 0 && !stage.method.vector) this.state.delete('vectors');
+    if (!outline.hasVectors) this.state.delete('vectors');
   }
 
   /** Once all state is declared. */
@@ -228,7 +229,7 @@ export class KernelBuilder extends Storage {
 
   /** As `runNumbers`, with `each` numbers for each member. */
   memberNumbers(type: StateArray['type'], each: number, name?: string): View & { array: StateArray } {
-    const length = each * this.stage.setup.population;
+    const length = each * this.setup.population;
     this.memberBytes += this.runs * length * this.sizeOf(type === 'float' ? type : 'int');
     return this.runNumbers(type, length, name);
   }
@@ -303,7 +304,7 @@ export class KernelBuilder extends Storage {
 
   /** Keeps the longest of a member's moves, as a share of the box. It costs nothing with no tolerance to meet. */
   motion(): { note(distance: Expression, d: Expression): void; longest: Expression } {
-    if (this.stage.rules.tolerance === 0) return { note() {}, longest: float(Infinity) };
+    if (!this.outline.hasTolerance) return { note() {}, longest: float(Infinity) };
     const longest = this.define(float(0));
     const isCommon = isEven(this.bounds.scale);
     return {
@@ -325,7 +326,7 @@ export class KernelBuilder extends Storage {
 
   randomPoint(): void {
     const { positions, stream, space } = this;
-    if (this.stage.setup.space.kinds[0] === 'permutation') {
+    if (this.setup.space.kinds[0] === 'permutation') {
       return this.eachGene((d) => {
         const other = stream.below(d, add(d, 1));
         positions.set(d, positions.get(other));

@@ -8,7 +8,7 @@ import { type Assembly, HEADER, RECORD } from './assemble.js';
 import { returnMemory } from './memory.js';
 import { BEFORE, type Phase } from './schedule.js';
 import { type Numbers, RunState } from './state.js';
-import { SLOT_BYTES } from './storage.js';
+import { FIXED_BYTES, SLOT_BYTES } from './storage.js';
 import { type Job, runChunk, threadPool } from './threads.js';
 
 /** Work holds the thread for about this long at a time. */
@@ -47,6 +47,7 @@ export class WasmEngine implements Engine {
     this.hasNewLeader = new Uint8Array(stage.searches.length);
     for (const { address, type, values } of builder.tables)
       numbers[type].set(values(), address / numbers[type].BYTES_PER_ELEMENT);
+    float.set(stage.program.sharedData, FIXED_BYTES / float.BYTES_PER_ELEMENT);
     stage.searches.forEach((search, run) => this.load(search, run));
   }
 
@@ -113,14 +114,16 @@ export class WasmEngine implements Engine {
     return this.records + run * RECORD.slots;
   }
 
-  /** Puts in a search's first points, or the state that it goes on from. */
+  /** Puts in a search's data, and its first points or the state that it goes on from. */
   private load(search: Search, run: number): void {
     const { float, int } = this.open();
-    const { builder, steps } = this.assembly;
+    const { builder, steps, runData } = this.assembly;
     const { start, leader } = search;
     const [at, state] = [this.recordOf(run), this.stateOf(run)];
     int[(at + RECORD.key) * SLOT_INTS] = start.key;
     int[(at + RECORD.given) * SLOT_INTS] = start.starts.length;
+    const row = this.stage.program.runData[start.run];
+    if (row) float.set(row, runData / float.BYTES_PER_ELEMENT + run * row.length);
     if (search.iteration === 0)
       return start.starts.forEach((genes, member) =>
         state.writeRow(builder.state.get('positions')!, member, genes),

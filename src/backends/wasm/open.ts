@@ -3,13 +3,14 @@ import { bindKernel, LANES } from '../../compiler/wasm/simd.js';
 import { SwarmoptError } from '../../errors.js';
 import { count } from '../../wording.js';
 import type { CompiledStage, Engine } from '../backend.js';
-import { assemble } from './assemble.js';
+import { assemblyFor } from './assemblies.js';
 import type { KernelBuilder } from './builder.js';
 import { WasmEngine } from './engine.js';
 import type { Kernel } from './kernel.js';
 import { borrowMemory, largestMemory, MOST_BYTES, returnMemory } from './memory.js';
-import { moduleFor, objectiveModule } from './modules.js';
+import { objectiveModule } from './modules.js';
 import { objectiveScratchBytes, workloadOf } from './objective.js';
+import { outlineOf } from './outline.js';
 import { wholeLines } from './storage.js';
 import { sharingSums } from './sums.js';
 import { threadPool } from './threads.js';
@@ -17,7 +18,8 @@ import { threadPool } from './threads.js';
 export async function openEngine(stage: CompiledStage, method: Kernel<unknown>): Promise<Engine> {
   // All stages share memory if any could, or each module would be needed in two forms.
   const shared = threadPool.size > 1;
-  const assembly = assemble(stage, method, Math.min(stage.threads ?? Infinity, threadPool.size));
+  const outline = outlineOf(stage, Math.min(stage.threads ?? Infinity, threadPool.size));
+  const { assembly, module } = assemblyFor(outline, method, shared);
   const { builder, schedule } = assembly;
   const room = wholeLines(builder.scratchBytes + objectiveScratchBytes(stage.program, builder.floatType));
   if (builder.bytes + room > MOST_BYTES)
@@ -25,7 +27,7 @@ export async function openEngine(stage: CompiledStage, method: Kernel<unknown>):
   const threads = Math.min(schedule.threads, Math.floor((MOST_BYTES - builder.bytes) / room));
   const [objective, kernel] = await Promise.all([
     objectiveModule(stage.program, builder.floatType, shared),
-    moduleFor(assembly.source, shared),
+    module(),
   ]);
   const bytes = builder.bytes + threads * room;
   const memory = borrowMemory(bytes, shared);
@@ -48,7 +50,7 @@ export async function openEngine(stage: CompiledStage, method: Kernel<unknown>):
 }
 
 function tooLarge(builder: KernelBuilder, room: number, mostBytes: number, limit: string): SwarmoptError {
-  const { bytes, memberBytes, tiles, dimensions, runs, stage } = builder;
+  const { bytes, memberBytes, tiles, dimensions, runs, setup } = builder;
   // The margin covers the rounding of each array's length.
   const share = (0.999 * (mostBytes - (bytes - memberBytes) - room)) / memberBytes;
   const members = Math.floor(share * tiles) * LANES;
@@ -57,7 +59,7 @@ function tooLarge(builder: KernelBuilder, room: number, mostBytes: number, limit
     mostBytes > 0 ? 'use fewer runs or less data' : "dispose of runs that are over, or use backend: 'cpu'";
   return new SwarmoptError(
     'limit-exceeded',
-    `A population of ${count(stage.setup.population)}${each} in ${count(dimensions)} dimensions takes ${count(bytes + room)} bytes, ` +
+    `A population of ${count(setup.population)}${each} in ${count(dimensions)} dimensions takes ${count(bytes + room)} bytes, ` +
       `past ${limit} ${count(mostBytes)}; ${members > 0 ? `at most ${count(members)} would fit` : otherwise}.`,
   );
 }

@@ -19,7 +19,7 @@ type ScoreOf = (member: Expression) => Score;
 
 /** Only the first `places` ranks may be asked for. */
 export function ranking(builder: KernelBuilder, scoreOf: ScoreOf, places: number): Ranking {
-  const isShort = places <= MOST_LISTED || builder.stage.setup.population <= 2 * MOST_LISTED;
+  const isShort = places <= MOST_LISTED || builder.setup.population <= 2 * MOST_LISTED;
   const listed = builder.parameter(isShort ? places : 0, 'int');
   const order = builder.memberNumbers('int', 2);
   return {
@@ -62,7 +62,7 @@ export function enterInList(
 /** By value and then by violation, the lowest digit first. The order moves between the halves of `order`. */
 function radixSort(builder: KernelBuilder, scoreOf: ScoreOf, order: View): void {
   const { population, scratch } = builder;
-  const bits = builder.stage.setup.population < LEAST_FOR_BYTES ? 4 : 8;
+  const bits = builder.setup.population < LEAST_FOR_BYTES ? 4 : 8;
   const [digitBits, buckets, passes] = [bits, 2 ** bits, 32 / bits].map((n) => builder.parameter(n, 'int'));
   const [digits, counts] = [builder.memberNumbers('int', 1), builder.runNumbers('int', 2 ** bits)];
   const words = builder.sizeOf('float') / builder.sizeOf('int');

@@ -1,8 +1,7 @@
 /** Cuts an iteration into chunks, each one call of the kernel. How it is cut never changes a result. */
 import { LANES } from '../../compiler/wasm/simd.js';
 import { clamp } from '../../problem/space.js';
-import type { CompiledStage } from '../backend.js';
-import { workloadOf } from './objective.js';
+import type { StageOutline } from './outline.js';
 
 /** The phases of an iteration, as bits. */
 export const [BEFORE, MOVE, CONCLUDE] = [1, 2, 4];
@@ -45,19 +44,19 @@ function phaseOf(bits: number, units: number, unitCost: number, chunkCost: numbe
 }
 
 /** `moveCost` is that of a tile's iteration, apart from the evaluation. */
-export function scheduleOf(stage: CompiledStage, moveCost: number, mostThreads: number): Schedule {
-  const { program, setup, searches, precision } = stage;
+export function scheduleOf(outline: StageOutline, moveCost: number): Schedule {
+  const { setup, precision, runs, mostThreads } = outline;
   const { population, space } = setup;
-  const [runs, tiles] = [searches.length, Math.ceil(population / LANES)];
-  const { cost, sums } = workloadOf(program);
-  const sharesSums = sums.length > 0 && mostThreads > 1 && runs * tiles < CHUNKS_A_THREAD * mostThreads;
+  const { cost, hasLongSums, mayFault } = outline.objective;
+  const tiles = Math.ceil(population / LANES);
+  const sharesSums = hasLongSums && mostThreads > 1 && runs * tiles < CHUNKS_A_THREAD * mostThreads;
   const width = precision === 'double' ? 2 : 1;
   const tileCost = width * (cost + moveCost + MEMBER_COST);
   const total = runs * tiles * tileCost;
   const threads = Math.floor(
     clamp(Math.min(total / SHORTEST_SHARE, sharesSums ? Infinity : runs * tiles), 1, mostThreads),
   );
-  const longest = LONGEST_CHUNK / (program.fault ? UNBOUNDED_MARGIN : 1);
+  const longest = LONGEST_CHUNK / (mayFault ? UNBOUNDED_MARGIN : 1);
   const share = Math.max(total / (threads * CHUNKS_A_THREAD), SHORTEST_SHARE / 2);
   const chunkCost = threads > 1 ? Math.min(share, longest) : longest;
   const blockTiles = clamp(Math.floor(chunkCost / tileCost), 1, tiles);
@@ -75,6 +74,6 @@ export function scheduleOf(stage: CompiledStage, moveCost: number, mostThreads: 
     sharesSums,
     blockTiles,
     phases,
-    quickIterations: program.fault ? 1 : Math.ceil(LONGEST_CHUNK / total),
+    quickIterations: mayFault ? 1 : Math.ceil(LONGEST_CHUNK / total),
   };
 }

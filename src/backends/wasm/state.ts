@@ -72,6 +72,6 @@ export class RunState {
   }
 
   private rowsOf({ isPerMember }: StateArray): number {
-    return isPerMember ? this.builder.stage.setup.population : 1;
+    return isPerMember ? this.builder.setup.population : 1;
   }
 }

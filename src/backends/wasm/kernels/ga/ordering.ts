@@ -101,7 +101,7 @@ export function rearrange(builder: KernelBuilder, { turns }: Recipe, empty: numb
     inTurn(turns.add, lt(0, empties), () => {
       builder.assign(empties, sub(empties, 1));
       const moved = stream.below(ADDING, length);
-      const choice = stream.below(ADDING + 1, Math.floor(builder.stage.setup.space.upper[0]));
+      const choice = stream.below(ADDING + 1, Math.floor(builder.setup.space.upper[0]));
       builder.for(0, moved, (i) => positions.set(add(empties, i), positions.get(add(add(empties, i), 1))));
       positions.set(add(empties, moved), toFloat(select(lt(choice, empty), choice, add(choice, 1))));
     });

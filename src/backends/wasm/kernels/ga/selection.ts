@@ -24,7 +24,7 @@ export function selector(
 ): Selection {
   const { population, member } = builder;
   const { elites } = recipe;
-  const everyone = builder.stage.setup.population;
+  const everyone = builder.setup.population;
   const eliteCount = builder.parameter(elites, 'int');
   const hasWheel = settings.selection !== 'tournament';
   const order = recipe.isRanked ? ranking(builder, scores.of, hasWheel ? everyone : elites) : undefined;

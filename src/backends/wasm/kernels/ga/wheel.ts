@@ -33,7 +33,7 @@ export function wheelOf(
 ): Wheel {
   const { population } = builder;
   const last = sub(population, 1);
-  const scale = wheelScale(builder.stage.setup.population);
+  const scale = wheelScale(builder.setup.population);
   const [levels, ranksAlike] = [builder.parameter(scale.levels), builder.parameter(scale.ranksAlike, 'int')];
   const wheel = builder.memberNumbers('unsigned', 1, 'wheel');
   const sliceStart = (member: Expression): Expression =>
