@@ -22,12 +22,18 @@ export function peerCost(run: (job: Job) => Outcome[], population: number): numb
   return (median(durations) * 1e9) / (population * SWARM.dimensions);
 }
 
-/** The same for `wasm`, on one thread and on two. */
-export async function ownCost(method: Method, population: number): Promise<{ one: number; two: number }> {
+/** The same for `wasm`: on one thread and on two, and on one in double precision. */
+export async function ownCost(
+  method: Method,
+  population: number,
+): Promise<Record<'one' | 'two' | 'double', number>> {
   const iterations = Math.min(100, Math.ceil((8 * SAMPLE_MEMBERS) / population));
-  const on = (threads: number): Promise<Contender> =>
-    stepping({ backend: 'wasm', method, population, threads }, iterations);
-  return race({ one: await on(1), two: await on(2) }, TIMED_ITERATIONS).finally(disposeAll);
+  const on = (threads: number, precision: 'single' | 'double' = 'single'): Promise<Contender> =>
+    stepping({ backend: 'wasm', method, population, threads, precision }, iterations);
+  return race(
+    { one: await on(1), two: await on(2), double: await on(1, 'double') },
+    TIMED_ITERATIONS,
+  ).finally(disposeAll);
 }
 
 const OBJECTIVES = {

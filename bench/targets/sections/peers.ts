@@ -18,6 +18,9 @@ interface Rival {
   largest?: number;
   /** The least ratio that `wasm` on two threads should reach at that population. */
   target?: number;
+  /** The same on one thread in double precision, and for the time to a goal. */
+  doubleTarget?: number;
+  arrivalTarget?: number;
   run(job: Job): Outcome[];
 }
 
@@ -31,10 +34,10 @@ const PEERS = [
     peer: 'pagmo',
     find: findPagmo,
     methods: [
-      { method: 'pso_gen', ours: 'pso', largest: SWARM.population, target: 15 },
+      { method: 'pso_gen', ours: 'pso', largest: SWARM.population, target: 35, doubleTarget: 8 },
       { method: 'de', ours: 'de', largest: SWARM.population, target: 8 },
       // It adapts its rates as our `de` does.
-      { method: 'sade', ours: 'de' },
+      { method: 'sade', ours: 'de', arrivalTarget: 1 },
       { method: 'sga', ours: 'ga', largest: SWARM.population, target: 8 },
     ],
   },
@@ -61,6 +64,9 @@ const SECONDS_A_POPULATION = 2;
 const count = (value: number): string => Math.round(value).toLocaleString('en-US');
 const figure = (value: number): string => (value >= 100 ? count(value) : value.toPrecision(3));
 
+const verdict = (ratio: number, target: number | undefined, what = ''): string[] =>
+  target ? [` ${ratio >= target ? 'met' : 'MISSED'}: ${what}at least ${target}`] : [];
+
 function printRow(name: string, ...cells: string[]): void {
   console.log(`  ${name.padEnd(30)}${cells.map((cell) => cell.padStart(11)).join(' ')}`);
 }
@@ -80,24 +86,41 @@ export async function run(): Promise<void> {
     }));
   });
   if (rivals.length === 0) return;
-  console.log('  The peers work in double precision on one thread, and wasm in single precision.');
+  console.log(
+    '  The peers work in double precision on one thread, and wasm in single precision but for f64.',
+  );
   await compareCosts(rivals);
   for (const goal of GOALS) await compareArrivals(rivals, goal);
 }
 
 async function compareCosts(rivals: readonly Rival[]): Promise<void> {
   console.log(`\n  Rastrigin, ${SWARM.dimensions} dimensions: ns a coordinate, and the peer's time ÷ wasm's`);
-  printRow('', 'members', 'peer', 'ours', '1 thread', '2 threads', 'ratio, 1', 'ratio, 2');
-  for (const { name, ours, largest, target, run: runPeer } of rivals) {
+  printRow(
+    '',
+    'members',
+    'peer',
+    'ours',
+    '1 thread',
+    '2 threads',
+    '1, f64',
+    'ratio, 1',
+    'ratio, 2',
+    'ratio, f64',
+  );
+  for (const { name, ours, largest, target, doubleTarget, run: runPeer } of rivals) {
     for (const population of largest ? [largest, SMALL] : []) {
       const peer = peerCost(runPeer, population);
-      const { one, two } = await ownCost(ours, population);
-      const verdict =
-        target && population === largest
-          ? [` ${peer / two >= target ? 'met' : 'MISSED'}: at least ${target}`]
-          : [];
-      const figures = [one, two, peer / one, peer / two].map(figure);
-      printRow(name, count(population), figure(peer), ours, ...figures, ...verdict);
+      const { one, two, double } = await ownCost(ours, population);
+      const verdicts = [...verdict(peer / two, target), ...verdict(peer / double, doubleTarget, 'in f64 ')];
+      const figures = [one, two, double, peer / one, peer / two, peer / double].map(figure);
+      printRow(
+        name,
+        count(population),
+        figure(peer),
+        ours,
+        ...figures,
+        ...(population === largest ? verdicts : []),
+      );
     }
   }
 }
@@ -116,10 +139,17 @@ async function compareArrivals(rivals: readonly Rival[], goal: Goal): Promise<vo
   );
   printRow('', 'peer', 'members', 'reached', 'ours', 'wasm', 'members', 'reached', 'ratio');
   const own: Partial<Record<Method, Arrival>> = {};
-  for (const { name, ours, run: runPeer } of rivals) {
+  for (const { name, ours, arrivalTarget, run: runPeer } of rivals) {
     const peer = await timeToTarget(runPeer, goal, POPULATIONS, SECONDS_A_POPULATION);
     const wasm = (own[ours] ??= await timeToTarget(ownRunner(ours), goal, POPULATIONS, SECONDS_A_POPULATION));
     const ratio = peer.successes > 0 && wasm.successes > 0 ? figure(peer.seconds / wasm.seconds) : '–';
-    printRow(name, ...cellsOf(peer), ours, ...cellsOf(wasm), ratio);
+    printRow(
+      name,
+      ...cellsOf(peer),
+      ours,
+      ...cellsOf(wasm),
+      ratio,
+      ...verdict(peer.seconds / wasm.seconds, arrivalTarget),
+    );
   }
 }
