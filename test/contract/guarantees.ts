@@ -262,6 +262,19 @@ export const GUARANTEES = [
     },
   },
   {
+    name: 'a saved population resumes as if it had never stopped',
+    applies: ({ hasPopulation }) => hasPopulation,
+    async check(subject) {
+      const options = usual(subject, { maxIterations: 12, target: 1e-3, polish: false });
+      const optimizer = await createOptimizer(bowl, options);
+      await optimizer.step(3);
+      const resume = await optimizer.save();
+      const unbroken = await optimizer.step(Infinity);
+      optimizer.dispose();
+      assert.strictEqual(timeless(await minimize(bowl, { ...options, resume })), timeless(unbroken));
+    },
+  },
+  {
     name: 'constraints hold in f64, and an infeasible result says so',
     applies: inPlane,
     async check(subject) {
