@@ -45,7 +45,12 @@ test.each([
   const optimizer = await createOptimizer(wavy, { ...base, backend: first });
   const before = await optimizer.step(10);
   const resumed = await createOptimizer(wavy, { ...base, backend, resume: await optimizer.save() });
-  expect(await resumed.step(0)).toMatchObject({ backend, iterations: 10, evaluations: 220, x: before.x.map((v) => expect.closeTo(v, 5)) });
+  expect(await resumed.step(0)).toMatchObject({
+    backend,
+    iterations: 10,
+    evaluations: 220,
+    x: before.x.map((v) => expect.closeTo(v, 5)),
+  });
   await Promise.all([optimizer.step(), resumed.step()]);
   const [own, moved] = [await optimizer.readPopulation(), await resumed.readPopulation()];
   moved.positions.forEach((gene, i) => expect(gene).toBeCloseTo(own.positions[i], 3));
@@ -64,42 +69,57 @@ test('the stopping rules may differ, even once the run has ended', async () => {
   expect(spent).toMatchObject({ stop: 'max-evaluations', evaluations: 220, value: progress.value });
 });
 
-test.each(['nelder-mead', 'bfgs', 'direct', 'auto'])('%s keeps its best point and what it has spent', async (method) => {
-  let calls = 0;
-  const counted = (x) => (calls++, wavy(x));
-  const options = { bounds: [-5, 5], dimensions: 3, seed: 1, method, maxEvaluations: 700 };
-  const { resume, progress } = await savedAfter(4, options, counted);
-  const result = await minimize(counted, { ...options, resume });
-  expect(result.value).toBeLessThan(progress.value);
-  expect(result.evaluations).toBe(calls);
-  expect(calls).toBeLessThanOrEqual(700);
-});
+test.each(['nelder-mead', 'bfgs', 'direct', 'auto'])(
+  '%s keeps its best point and what it has spent',
+  async (method) => {
+    let calls = 0;
+    const counted = (x) => (calls++, wavy(x));
+    const options = { bounds: [-5, 5], dimensions: 3, seed: 1, method, maxEvaluations: 700 };
+    const { resume, progress } = await savedAfter(4, options, counted);
+    const result = await minimize(counted, { ...options, resume });
+    expect(result.value).toBeLessThan(progress.value);
+    expect(result.evaluations).toBe(calls);
+    expect(calls).toBeLessThanOrEqual(700);
+  },
+);
 
 describe('a checkpoint', () => {
-  test.each([1, 95, 100, 333])('holds a run that is aborted at call %i, and no call is made twice', async (last) => {
-    let [calls, controller] = [0, undefined];
-    const objective = (x) => (++calls === last && controller?.abort(), wavy(x));
-    const whole = timeless(await minimize(objective, base));
-    [calls, controller] = [0, new AbortController()];
-    const checkpoint = newPath();
-    expect(await minimize(objective, { ...base, checkpoint, signal: controller.signal })).toMatchObject({ stop: 'aborted', evaluations: last });
-    for (let again = 0; again < 2; again++) {
-      expect(timeless(await minimize(objective, { ...base, checkpoint }))).toEqual(whole);
-      expect(calls).toBe(whole.evaluations);
-    }
-  });
+  test.each([1, 95, 100, 333])(
+    'holds a run that is aborted at call %i, and no call is made twice',
+    async (last) => {
+      let [calls, controller] = [0, undefined];
+      const objective = (x) => (++calls === last && controller?.abort(), wavy(x));
+      const whole = timeless(await minimize(objective, base));
+      [calls, controller] = [0, new AbortController()];
+      const checkpoint = newPath();
+      expect(await minimize(objective, { ...base, checkpoint, signal: controller.signal })).toMatchObject({
+        stop: 'aborted',
+        evaluations: last,
+      });
+      for (let again = 0; again < 2; again++) {
+        expect(timeless(await minimize(objective, { ...base, checkpoint }))).toEqual(whole);
+        expect(calls).toBe(whole.evaluations);
+      }
+    },
+  );
 
   test('holds many runs', async () => {
     const options = { ...base, runs: 5, backend: 'wasm', target: -1.9 };
     const checkpoint = newPath();
     await minimizeMany(wavy, { ...options, checkpoint, onProgress: ({ iterations }) => iterations < 7 });
-    const [resumed, whole] = [await minimizeMany(wavy, { ...options, checkpoint }), await minimizeMany(wavy, options)];
+    const [resumed, whole] = [
+      await minimizeMany(wavy, { ...options, checkpoint }),
+      await minimizeMany(wavy, options),
+    ];
     expect(resumed.results.map(timeless)).toEqual(whole.results.map(timeless));
   });
 
   test('that cannot be written is refused before any evaluation', async () => {
     const checkpoint = join(scratch, 'missing', 'run');
-    await expect(minimize(() => expect.unreachable(), { ...base, checkpoint })).rejects.toMatchObject({ code: 'saved-run', message: /Cannot write/ });
+    await expect(minimize(() => expect.unreachable(), { ...base, checkpoint })).rejects.toMatchObject({
+      code: 'saved-run',
+      message: /Cannot write/,
+    });
   });
 });
 
@@ -112,12 +132,17 @@ test.each([
   ['method', () => minimize, wavy, { method: 'de' }],
   ['population', () => minimize, wavy, { population: 21 }],
   ['seed', () => minimize, wavy, { seed: 2 }],
-])('a state with another %s is refused by name, and its file left alone', async (part, call, objective, more) => {
-  const [{ resume }, checkpoint] = [await savedAfter(3), newPath()];
-  writeFileSync(checkpoint, resume);
-  await expect(call()(objective, { ...base, ...more, checkpoint })).rejects.toThrow(`differs in its ${part}`);
-  expect(readFileSync(checkpoint).equals(resume)).toBe(true);
-});
+])(
+  'a state with another %s is refused by name, and its file left alone',
+  async (part, call, objective, more) => {
+    const [{ resume }, checkpoint] = [await savedAfter(3), newPath()];
+    writeFileSync(checkpoint, resume);
+    await expect(call()(objective, { ...base, ...more, checkpoint })).rejects.toThrow(
+      `differs in its ${part}`,
+    );
+    expect(readFileSync(checkpoint).equals(resume)).toBe(true);
+  },
+);
 
 test('functions with one text and different outer values are different problems', async () => {
   const around = (centre) => (x) => (x[0] - centre) ** 2 + x[1] * x[2];

@@ -1,8 +1,9 @@
 /** The problem as compiled code, in each of the forms that stages use. */
 import { Fault } from '../../backends/backend.js';
 import { estimateCost } from '../../compiler/cost.js';
+import { throwsAt } from '../../compiler/fault.js';
 import type { Program } from '../../compiler/ir.js';
-import { runFast } from '../../compiler/wasm/scalar.js';
+import { runWithInlineMath } from '../../compiler/wasm/inline-math.js';
 import { SwarmoptError } from '../../errors.js';
 import { randomPoint } from '../../methods/population/start.js';
 import { type Functions, loopFault } from '../../problem/functions.js';
@@ -28,7 +29,7 @@ export class CompiledProblem {
   readonly cost: number;
   /** From genes to sign · objective and the residuals. */
   readonly ofGenes: Program;
-  private readonly run: ReturnType<typeof runFast>;
+  private readonly run: ReturnType<typeof runWithInlineMath>;
   private readonly answers: Float64Array;
   private samples: Sample[] | undefined;
   private readonly forms: { scores?: Program; smooth?: Program; single?: SinglePrecision } = {};
@@ -45,7 +46,7 @@ export class CompiledProblem {
       const message = `One evaluation takes about ${count(Math.round(this.cost))} operations; compiled code is limited to ${count(MAX_COST)}.`;
       throw new SwarmoptError('limit-exceeded', message);
     }
-    this.run = runFast(this.ofGenes);
+    this.run = runWithInlineMath(this.ofGenes);
     this.answers = new Float64Array(outputs.outputs.length);
   }
 
@@ -98,8 +99,8 @@ export class CompiledProblem {
   }
 
   /** Whether a fault at these genes stands for a `throw` in the user's code. */
-  throwsAt(_genes: Float64Array, _run: number): boolean {
-    return false;
+  throwsAt(genes: Float64Array, run: number): boolean {
+    return throwsAt(this.ofGenes, genes, run);
   }
 
   /** Compares it with the user's own functions at seeded points, and throws if they differ. */
@@ -114,7 +115,11 @@ export class CompiledProblem {
       const original = new Evaluator(context, run, undefined);
       const genes = randomPoint(problem.space, i, new Float64Array(problem.space.dimensions));
       // The compiled form goes first: it ends even where the original would loop for ever.
-      if (!this.run(genes, answers, run)) throw loopFault();
+      if (!this.run(genes, answers, run)) {
+        // A search may never come to where the user's code throws.
+        if (this.throwsAt(genes, run)) continue;
+        throw loopFault();
+      }
       const value = problem.sign * original.assess(genes).objective;
       const expected = [
         problem.wgsl === undefined ? value : answers[0],

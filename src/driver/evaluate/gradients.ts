@@ -2,7 +2,7 @@
 import { gradientProgram } from '../../compiler/derivative/gradient.js';
 import type { Program } from '../../compiler/ir.js';
 import { structureOf } from '../../compiler/structure.js';
-import { runFast } from '../../compiler/wasm/scalar.js';
+import { runWithInlineMath } from '../../compiler/wasm/inline-math.js';
 import { SwarmoptError } from '../../errors.js';
 import type { PopulationState } from '../../methods/method.js';
 import type { Task } from '../../task.js';
@@ -37,10 +37,9 @@ export function* prepareGradients(
 }
 
 function compiledGradients({ scores, ofGenes }: CompiledProblem): Gradients | undefined {
-  const program =
-    structureOf(ofGenes)[0].smoothness === 'stepped' ? undefined : gradientProgram(scores, Infinity);
+  const program = structureOf(ofGenes)[0].hasSlope ? gradientProgram(scores, Infinity) : undefined;
   if (!program) return undefined;
-  const [evaluate, outputs] = [runFast(program), new Float64Array(program.outputs.length)];
+  const [evaluate, outputs] = [runWithInlineMath(program), new Float64Array(program.outputs.length)];
   const slopes = outputs.subarray(SCORE_LENGTH);
   let forGpu: Program | undefined;
   return {

@@ -50,7 +50,9 @@ export function* openPopulation(
     Math.ceil(first.maxEvaluations / population) - 1,
   );
   const horizon = Math.max(1, [allowed, defaults.maxIterations, 1000].find(Number.isFinite)!);
-  const rules = { ...stopRulesOf(context, first, defaults), ...slackOf(context, horizon) };
+  // Slack lets a population close in on an equality. A search that steps onto its points would only lose them.
+  const closesIn = !method.totalEvaluations && (first.isNamed || space.kinds.includes('real'));
+  const rules = { ...stopRulesOf(context, first, defaults), ...(closesIn && slackOf(context, horizon)) };
   const vectorLength = gradients ? space.dimensions : 0;
   const setup = { settings, space, population, horizon, tolerance: rules.tolerance, vectorLength };
   const searches = requests.map((own) => {

@@ -1,7 +1,8 @@
 /** Opens a stage of a sequential method, in the genes that it may move. */
 import { cpuEngine, type CpuSearch } from '../../backends/cpu/engine.js';
 import type { Report, SequentialMethod, UserTerms } from '../../methods/method.js';
-import { createBatch, type Derivatives, type Steps } from '../../problem/batch.js';
+import { narrowed, widened } from '../../methods/sequential/subset.js';
+import { createBatch, type Steps } from '../../problem/batch.js';
 import { continuousGenes, freeGenes, genesOf } from '../../problem/domain.js';
 import type { Problem } from '../../problem/problem.js';
 import { centreOf, subspace } from '../../problem/space.js';
@@ -99,45 +100,4 @@ export function userTermsOf(problem: Problem): UserTerms {
 function* evaluateOnce(): Steps<'converged'> {
   yield createBatch(1, 0);
   return 'converged';
-}
-
-/** Fills the genes that don't move into each point asked for. */
-function* widened<T>(steps: Steps<T>, base: Float64Array, moving: readonly number[]): Steps<T> {
-  let points = new Float64Array(0);
-  for (let step = steps.next(); ; step = steps.next()) {
-    if (step.done) return step.value;
-    const batch = step.value;
-    if (batch && points.length < batch.count * base.length)
-      points = new Float64Array(batch.count * base.length);
-    for (let i = 0; batch && i < batch.count; i++) {
-      points.set(base, i * base.length);
-      for (let k = 0; k < moving.length; k++)
-        points[i * base.length + moving[k]] = batch.points[i * moving.length + k];
-    }
-    yield batch && { ...batch, points };
-  }
-}
-
-function narrowed(
-  { gradient, hessian }: Derivatives,
-  base: Float64Array,
-  moving: readonly number[],
-): Derivatives {
-  const [point, slopes] = [base.slice(), base.slice()];
-  const at = (genes: Float64Array): Float64Array => (moving.forEach((d, k) => (point[d] = genes[k])), point);
-  return {
-    gradient(genes, weights, into) {
-      gradient(at(genes), weights, slopes);
-      moving.forEach((d, k) => (into[k] = slopes[d]));
-    },
-    hessian:
-      hessian &&
-      ((genes, weights, into) => {
-        const whole = new Float64Array(base.length ** 2);
-        hessian(at(genes), weights, whole);
-        moving.forEach((row, i) =>
-          moving.forEach((d, k) => (into[i * moving.length + k] = whole[row * base.length + d])),
-        );
-      }),
-  };
 }

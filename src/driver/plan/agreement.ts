@@ -23,21 +23,29 @@ const SAME_VALUE = { rounding: 1e-13, fall: 1e-10 };
 
 /** Counts one more search. One that began from the best optimum is not independent, and is no evidence for it. */
 export function counted(
-  { best, hits, misses }: Agreement,
+  agreement: Agreement,
   { genes, value, violation, fall }: Optimum,
   space: Space,
   isIndependent = true,
 ): Agreement {
+  const { best, hits, misses } = agreement;
   const found = { genes, value, violation, fall: isIndependent || !best ? fall : best.fall };
-  const isSame =
-    best !== undefined && (areNear(genes, best.genes, space) ? value < Infinity : tie(found, best));
-  const isBetter = value < Infinity && (!best || outranks(found, best));
-  if (isBetter && !isSame) return { best: found, hits: 1, misses: misses + hits };
+  if (isNewBest(agreement, found, space)) return { best: found, hits: 1, misses: misses + hits };
+  const isSame = best !== undefined && areSame(found, best, space);
   return {
-    best: isBetter ? found : best,
+    best: isSame && outranks(found, best) ? found : best,
     hits: hits + Number(isIndependent && isSame),
     misses: misses + Number(isIndependent && !isSame),
   };
+}
+
+/** Whether this is another optimum than the best so far, and a better one. */
+export function isNewBest({ best }: Agreement, found: Optimum, space: Space): boolean {
+  return found.value < Infinity && (!best || (outranks(found, best) && !areSame(found, best, space)));
+}
+
+function areSame(a: Optimum, b: Optimum, space: Space): boolean {
+  return a.value < Infinity && (areNear(a.genes, b.genes, space) || tie(a, b));
 }
 
 export function areNear(a: Float64Array, b: Float64Array, { kinds, width }: Space): boolean {
@@ -49,8 +57,7 @@ export function areNear(a: Float64Array, b: Float64Array, { kinds, width }: Spac
 }
 
 /** Whether two optima are equally good, as far as a search can tell. */
-export function tie(a: Optimum, b: Optimum): boolean {
-  if (a.value === Infinity) return false;
+export function tie(a: Omit<Optimum, 'genes'>, b: Omit<Optimum, 'genes'>): boolean {
   if (a.violation > 0 || b.violation > 0)
     return Math.abs(a.violation - b.violation) <= SAME_VALUE.fall * b.violation;
   const fall = Math.min(a.fall, b.fall);

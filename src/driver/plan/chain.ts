@@ -4,7 +4,6 @@
  */
 import type { Stop } from '../../backends/search.js';
 import { isFixed } from '../../problem/domain.js';
-import type { Task } from '../../task.js';
 import { type Agreement, counted, NO_AGREEMENT } from './agreement.js';
 import { type Choice, grownPopulation, type Plan, type PlanContext, type RunSummary } from './plan.js';
 import { NO_RESERVE, polishReserve, withPolish } from './polish.js';
@@ -25,7 +24,7 @@ const ELITE_SIZE = 16;
 /** The most restarts unless told: with a limit or a target to end them, and with neither. */
 const USUAL_RESTARTS = { limited: 9, unlimited: 4 };
 
-export function* chainPlan(context: PlanContext, choices: readonly Choice[]): Task<Plan> {
+export function chainPlan(context: PlanContext, choices: readonly Choice[]): Plan {
   const { problem, options, clock } = context;
   const { maxIterations, maxEvaluations = Infinity, maxSeconds = Infinity, target } = options;
   const hasLimit = (maxIterations ?? options.maxEvaluations ?? options.maxSeconds) !== undefined;
@@ -84,7 +83,8 @@ export function* chainPlan(context: PlanContext, choices: readonly Choice[]): Ta
       elite: [],
       stop: 'max-evaluations',
     },
-    next(state, run) {
+    // oxlint-disable-next-line require-yield
+    *next(state, run) {
       const { position, restarts, elite } = state;
       if (position === choices.length || (position > 0 && maxIterations === 0)) return state.stop;
       const left = share(state, run);
@@ -117,7 +117,7 @@ export function* chainPlan(context: PlanContext, choices: readonly Choice[]): Ta
       return { position: position + 1, began: now, restarts: 0, agreement: NO_AGREEMENT, elite, stop };
     },
   };
-  return polishes || mayRound ? yield* withPolish(context, searches, polishes) : searches;
+  return polishes || mayRound ? withPolish(context, searches, polishes) : searches;
 }
 
 interface Share {

@@ -4,6 +4,7 @@ import type { Method } from '../../methods/method.js';
 import type { CheckedOptions } from '../../problem/options.js';
 import type { Problem } from '../../problem/problem.js';
 import type { Candidate } from '../../problem/score.js';
+import type { Task } from '../../task.js';
 
 /** A method with its settings checked and filled in. */
 export interface Choice {
@@ -59,7 +60,7 @@ export interface RunSummary {
 export interface Plan<State = unknown> {
   initial: State;
   /** The run's next stage, or why it stops. It changes nothing, so a resumed run may ask again. */
-  next(state: State, run: RunSummary): StageRequest | Stop;
+  next(state: State, run: RunSummary): Task<StageRequest | Stop>;
   /** A new state, for the run as it is once the requested stage has ended. */
   after(state: State, run: RunSummary, outcome: Outcome, request: StageRequest): State;
 }

@@ -5,7 +5,7 @@ import { continuousGenes } from '../../problem/domain.js';
 import type { Candidate } from '../../problem/score.js';
 import type { Task } from '../../task.js';
 import { choiceOf } from './choice.js';
-import type { Plan, PlanContext, RunSummary, StageRequest } from './plan.js';
+import type { Choice, Plan, PlanContext, RunSummary, StageRequest } from './plan.js';
 
 interface PolishState<State> {
   searches: State;
@@ -41,17 +41,20 @@ export function polishReserve({ problem, options }: PlanContext): Reserve {
 }
 
 /** Without `isWanted`, it only moves a falsely feasible point until that is truly feasible. */
-export function* withPolish<State>(
+export function withPolish<State>(
   { problem, options, clock }: PlanContext,
   searches: Plan<State>,
   isWanted: boolean,
   methodName = 'bfgs',
-): Task<Plan<PolishState<State>>> {
+): Plan<PolishState<State>> {
   const dimensions = continuousGenes(problem).length;
-  const choice = choiceOf((yield* loadMethod(methodName))!);
+  let choice: Choice | undefined;
   const { maxEvaluations = Infinity, maxSeconds = Infinity, maxIterations } = options;
 
-  function request({ falselyFeasible }: PolishState<State>, run: RunSummary): PolishRequest | undefined {
+  function* request(
+    { falselyFeasible }: PolishState<State>,
+    run: RunSummary,
+  ): Task<PolishRequest | undefined> {
     const { best, evaluations } = run;
     const hasBudget = evaluations < maxEvaluations && clock.seconds < maxSeconds && maxIterations !== 0;
     if (dimensions === 0 || !hasBudget || !best || best.value === Infinity) return undefined;
@@ -64,7 +67,7 @@ export function* withPolish<State>(
     const usual = usualPolishCost(dimensions);
     const fair = Math.max(usual, Math.min(evaluations, 20 * usual));
     return {
-      choice,
+      choice: (choice ??= choiceOf((yield* loadMethod(methodName))!)),
       role: 'polish',
       isNamed: false,
       starts: [(needsMending ? falselyFeasible : best).genes.slice()],
@@ -77,11 +80,11 @@ export function* withPolish<State>(
 
   return {
     initial: { searches: searches.initial, falselyFeasible: undefined, stop: undefined },
-    next(state, run) {
+    *next(state, run) {
       if (state.stop) return state.stop;
-      const next = searches.next(state.searches, run);
+      const next = yield* searches.next(state.searches, run);
       if (typeof next !== 'string') return next;
-      const polish = request(state, run);
+      const polish = yield* request(state, run);
       return polish ? Object.assign(polish, { stop: next }) : next;
     },
     after(state, run, outcome, ended: PolishRequest) {

@@ -30,7 +30,7 @@ export function* readPlan(context: PlanContext, survey: () => Task<Survey>): Tas
   const { method, population, backend } = context.options;
   if (namesAuto(method)) {
     auto ??= (yield* wait(import('./auto/auto.js'))).autoPlan;
-    return { name: 'auto', plan: yield* auto(context, yield* survey()), listsMinima: true, warnings: [] };
+    return { name: 'auto', plan: auto(context, yield* survey()), listsMinima: true, warnings: [] };
   }
   const listed: unknown[] = Array.isArray(method) ? method : [method];
   if (listed.length === 0) refuse('method', 'at least one method', listed);
@@ -44,7 +44,7 @@ export function* readPlan(context: PlanContext, survey: () => Task<Survey>): Tas
   const ignoresPopulation = population !== undefined && !methods.some(hasPopulation);
   return {
     name: methods.map(({ name }) => name).join(', '),
-    plan: yield* chainPlan(context, choices),
+    plan: chainPlan(context, choices),
     listsMinima: methods.some((one) => one.family === 'population' && one.minima),
     warnings: ignoresPopulation ? [`The population option has no effect on ${methods[0].name}.`] : [],
   };

@@ -48,6 +48,9 @@ export function* openStage(context: StageContext, entries: readonly Entry[]): Ta
   const isCompiled = placement.precision !== undefined;
   entries.forEach(({ owner, resumed }, i) => {
     owner.part = { search: searches[i], isCompiled, isPolish: role === 'polish' };
+    // The scores of an interrupted iteration are taken up only where it goes on as it was.
+    if (resumed?.scored && (searches[i].stop || isCompiled !== resumed.isCompiled))
+      owner.state.evaluations += resumed.scored.values.length;
     // Only now, if the stage has left compiled code, does the judge meet the leader.
     if (resumed?.isCompiled && !isCompiled && resumed.progress.evaluations > 0)
       owner.evaluator.offer(resumed.progress.leader.genes);

@@ -87,7 +87,7 @@ export class Driver {
   }
 
   private *openNext(): Task<void> {
-    const entries = (this.pending ??= this.nextEntries());
+    const entries = (this.pending ??= yield* this.nextEntries());
     if (entries.length === 0) return yield* this.finish();
     const isSearch = entries[0].request.role === 'search';
     if (isSearch) this.searchStage = void this.searchStage?.engine.dispose();
@@ -105,10 +105,10 @@ export class Driver {
   }
 
   /** Sets the stop of each run that has ended. Of the others, those furthest behind that ask alike go next. */
-  private nextEntries(): Entry[] {
+  private *nextEntries(): Task<Entry[]> {
     let first: Run | undefined;
     for (const run of this.runs) {
-      const next = run.stop ?? nextOf(this.context, this.plan.plan, run);
+      const next = run.stop ?? (yield* nextOf(this.context, this.plan.plan, run));
       run.stop = typeof next === 'string' ? next : undefined;
       run.request = typeof next === 'string' ? undefined : next;
       if (run.request && (!first || run.stagesEnded < first.stagesEnded)) first = run;

@@ -11,7 +11,7 @@ import { type Entry, entryOf, readingCost, statesOf } from './active-stage.js';
 import type { Driver } from './driver.js';
 import { differenceBetween, type Identity, identityOf, samplesOf } from './identity.js';
 import { Pacer } from './pacer.js';
-import type { Run, RunState } from './run.js';
+import type { RunState } from './run.js';
 import { decode, encode } from './saved-format.js';
 
 interface SavedRun {
@@ -114,7 +114,7 @@ export function* readSavedRun(context: StageContext, runCount: number): Task<Sav
   );
 }
 
-export function restore(driver: Driver, saved: SavedRun): void {
+export function* restore(driver: Driver, saved: SavedRun): Task<void> {
   const { context, runs, plan } = driver;
   context.clock.setSeconds(saved.seconds);
   if (saved.backend === context.options.backend) driver.placement = saved.placement;
@@ -127,30 +127,29 @@ export function restore(driver: Driver, saved: SavedRun): void {
   const stands = (stop: Stop | undefined): boolean =>
     stop !== undefined && stop !== 'aborted' && !hasNewRules;
   if (hasEnded && searches.every(({ state }) => stands(state.progress.stop))) return;
-  const entries = searches.flatMap(
-    ({ run: index, key, record, planState, starts, population, state }): Entry[] => {
-      const run = runs[index];
-      const ended = hasEnded ? run.state : withSearch(run.state, state, 1);
-      run.state = hasEnded
-        ? { ...withoutReport(withSearch(run.state, state, -1)), plan: planState }
-        : run.state;
-      const request = plan.plan.next(run.state.plan, run);
-      if (
-        typeof request !== 'string' &&
-        request.choice.method.name === method &&
-        request.choice.population === population
-      ) {
-        const progress = {
-          ...state.progress,
-          stop: stands(state.progress.stop) ? state.progress.stop : undefined,
-        };
-        return [{ ...entryOf(run, { ...request, starts }), key, record, resumed: { ...state, progress } }];
-      }
+  const entries: Entry[] = [];
+  for (const { run: index, key, record, planState, starts, population, state } of searches) {
+    const run = runs[index];
+    const ended = hasEnded ? run.state : withSearch(run.state, state, 1);
+    if (hasEnded) run.state = { ...withoutReport(withSearch(run.state, state, -1)), plan: planState };
+    const request = yield* plan.plan.next(run.state.plan, run);
+    if (
+      typeof request !== 'string' &&
+      request.choice.method.name === method &&
+      request.choice.population === population
+    ) {
+      const progress = {
+        ...state.progress,
+        stop: stands(state.progress.stop) ? state.progress.stop : undefined,
+      };
+      entries.push({ ...entryOf(run, { ...request, starts }), key, record, resumed: { ...state, progress } });
+    } else {
       // Under other rules the plan may want another search.
-      dropSearch(run, ended, state);
-      return [];
-    },
-  );
+      run.state = ended;
+      if (state.isCompiled && state.progress.evaluations > 0)
+        run.evaluator.offer(state.progress.leader.genes);
+    }
+  }
   if (entries.length > 0) driver.pending = entries;
 }
 
@@ -167,11 +166,6 @@ function withSearch(state: RunState, { progress }: SearchState, sign: 1 | -1): R
 function withoutReport(state: RunState): RunState {
   const last = state.stages.findLastIndex(({ polish }) => !polish);
   return { ...state, stages: state.stages.filter((_, i) => i !== last) };
-}
-
-function dropSearch(run: Run, ended: RunState, { progress, isCompiled }: SearchState): void {
-  run.state = ended;
-  if (isCompiled && progress.evaluations > 0) run.evaluator.offer(progress.leader.genes);
 }
 
 /** A new file is written at once, so that a path that can't be written is known before any work is done. */

@@ -61,7 +61,7 @@ export function* startDriver({ problem, options, runCount, isStepped, batchObjec
     for (let index = 0; index < runCount; index++)
       runs.push(new Run(context, index, seed + index, plan.plan.initial, runCount));
     const driver = new Driver(context, plan, runs, closeJournal);
-    if (saved) saving.restore(driver, saved);
+    if (saved) yield* saving.restore(driver, saved);
     for (const warning of earlyWarnings.concat(plan.warnings)) context.warn(warning);
     if (options.checkpoint !== undefined) yield* saving!.keepCheckpoint(driver, options.checkpoint, !saved);
     return driver;

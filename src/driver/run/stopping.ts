@@ -3,18 +3,19 @@
  * clock, and why a run as a whole stops.
  */
 import type { Stop } from '../../backends/search.js';
+import type { Task } from '../../task.js';
 import type { Stage, StageContext } from '../place/stage.js';
 import type { Plan, StageRequest } from '../plan/plan.js';
 import { hasReachedTarget } from './end-stage.js';
 import type { Run } from './run.js';
 
 /** Between stages: the run's next request, or its stop. Every run makes its start, so that it has a result. */
-export function nextOf(context: StageContext, plan: Plan, run: Run): StageRequest | Stop {
+export function* nextOf(context: StageContext, plan: Plan, run: Run): Task<StageRequest | Stop> {
   const { clock, options } = context;
   const hasBegun = run.stagesEnded > 0;
   if (hasBegun && hasReachedTarget(context, run)) return 'target';
   if (hasBegun && clock.aborted) return 'aborted';
-  const next = run.request ?? plan.next(run.state.plan, run);
+  const next = run.request ?? (yield* plan.next(run.state.plan, run));
   const isLate = hasBegun && options.maxSeconds !== undefined && clock.seconds >= options.maxSeconds;
   return isLate && typeof next !== 'string' ? 'max-seconds' : next;
 }

@@ -1,254 +1,239 @@
 /** `method: 'auto'`: restarts a portfolio of searches. Each run decides for itself what to try, and when to stop. */
 import type { Stop } from '../../../backends/search.js';
-import { loadAllMethods } from '../../../methods/load.js';
-import { randomPoint } from '../../../methods/population/start.js';
 import { outranks } from '../../../problem/score.js';
-import { EVERYONE, stageKey, subkey } from '../../../random.js';
-import type { Task } from '../../../task.js';
-import { type Agreement, counted, NO_AGREEMENT, type Optimum } from '../agreement.js';
-import { choiceOf } from '../choice.js';
-import type { Choice, Outcome, Plan, PlanContext, RunSummary, StageRequest } from '../plan.js';
-import { NO_RESERVE, polishReserve, usualPolishCost, withPolish } from '../polish.js';
-import { type ArmName, type Attempt, Portfolio } from './portfolio.js';
+import { type Task, wait } from '../../../task.js';
+import { type Agreement, counted, isNewBest, NO_AGREEMENT, type Optimum } from '../agreement.js';
+import type { Outcome, Plan, PlanContext, RunSummary, StageRequest } from '../plan.js';
+import { withPolish } from '../polish.js';
+import { type Accounts, charged, credited, nextStrategy } from './accounts.js';
+import { Budget, type Spending } from './budget.js';
+import { Portfolio } from './portfolio.js';
+import { Requests } from './requests.js';
+import { type Attempt, localMethodFor, type StrategyName } from './strategies.js';
 import type { Survey } from './survey.js';
 
-interface AutoState {
+interface AutoState extends Spending {
+  /** How many attempts of the opening have been made. */
   opened: number;
-  accounts: Partial<Record<ArmName, { tries: number; spent: number }>>;
+  accounts: Accounts;
   agreement: Agreement;
-  gain: { evaluations: number; iterations: number; seconds: number };
-  /** The evaluations that a limit in seconds leaves time for. */
-  affordable: number | undefined;
-  unpolished: { optimum: Optimum; isNear: boolean } | undefined;
-  refines: boolean;
-  arm: ArmName | undefined;
+  /** What the latest attempt still needs, and the strategy that pays for it. */
+  unpolished: (Optimum & { isIndependent: boolean }) | undefined;
+  needsRefining: boolean;
+  strategy: StrategyName | undefined;
+  /** Whether a population has begun from `x0`. */
   hasUsedStart: boolean;
+  /** Set by a search that ends the whole run. */
   stop: Stop | undefined;
 }
 
 interface AutoRequest extends StageRequest {
-  step: 'probe' | 'enumeration' | 'opening' | 'turn' | 'polish' | 'refinement';
-  arm?: ArmName;
-  isNear?: boolean;
+  purpose: 'timing' | 'enumeration' | 'opening' | 'turn' | 'polish' | 'refinement';
+  attempt: Attempt;
+  strategy: StrategyName | undefined;
 }
 
-const WITNESSES = { least: 3, more: 5 };
-const TARGET_PERSISTENCE = 5;
-const PROBE = { points: 3, seconds: 0.02 };
-const LEAST_CHARGE = 100;
+/** The operations after which a run is long enough to look for a GPU. */
+const WORK_BEFORE_GPU = 3e8;
+/** An attempt is charged at least this much, for what setting it up costs. */
+const LEAST_CHARGE = { evaluationsEachVariable: 10, operations: 1e6 };
 
-export function* autoPlan(context: PlanContext, survey: Survey): Task<Plan> {
-  const { problem, options, clock } = context;
-  const methods = yield* loadAllMethods();
-  const portfolio = new Portfolio(context, survey.offered);
-  const { maxIterations, maxEvaluations, maxSeconds, target, backend, population } = options;
-  const limits = [maxIterations, maxEvaluations, maxSeconds].filter((limit) => limit !== undefined);
-  const hasBudget = limits.some(Number.isFinite);
-  const most =
-    limits.length > 0
-      ? (maxEvaluations ?? Infinity)
-      : portfolio.usualBudget * (target === undefined ? 1 : TARGET_PERSISTENCE);
-  const reserve = portfolio.polishes ? polishReserve(context) : NO_RESERVE;
-  const deadline = (maxSeconds ?? Infinity) * (1 - reserve.seconds);
-  const probes =
-    deadline < Infinity &&
-    !survey.compiled &&
-    (backend === 'cpu' || (backend === 'auto' && !options.device)) &&
-    (maxIterations ?? population) === undefined &&
-    context.runCount === 1 &&
-    portfolio.size > 0 &&
-    portfolio.isScarce(0);
-  const choices = new Map<string, Choice>();
-  const budgetOf = (state: AutoState): number => Math.min(most, state.affordable ?? Infinity);
-  const lastOf = (state: AutoState): number =>
-    most - (portfolio.isScarce(budgetOf(state)) || maxEvaluations === undefined ? 0 : reserve.evaluations);
+export function autoPlan(context: PlanContext, survey: Survey): Plan {
+  const portfolio = new Portfolio(context, survey);
+  const { traits } = portfolio;
+  return withPolish(
+    context,
+    new AutoPlan(context, survey, portfolio),
+    traits.polishes,
+    localMethodFor(traits),
+  );
+}
 
-  function request(
+class AutoPlan implements Plan<AutoState> {
+  readonly initial: AutoState = {
+    opened: 0,
+    accounts: {},
+    agreement: NO_AGREEMENT,
+    work: 0,
+    gain: { evaluations: 0, iterations: 0, seconds: 0, work: 0 },
+    affordable: undefined,
+    unpolished: undefined,
+    needsRefining: false,
+    strategy: undefined,
+    hasUsedStart: false,
+    stop: undefined,
+  };
+  private readonly budget: Budget;
+  private readonly requests: Requests;
+  private hasGpu: boolean | undefined;
+
+  constructor(
+    private readonly context: PlanContext,
+    private readonly survey: Survey,
+    private readonly portfolio: Portfolio,
+  ) {
+    this.budget = new Budget(context, portfolio);
+    this.requests = new Requests(context, this.budget.deadline);
+  }
+
+  *next(state: AutoState, run: RunSummary): Task<AutoRequest | Stop> {
+    const { budget, portfolio } = this;
+    const ask = (
+      purpose: AutoRequest['purpose'],
+      attempt: Attempt,
+      strategy = state.strategy,
+    ): Task<AutoRequest> => this.request(state, run, { purpose, attempt, strategy });
+    const hasBegun = run.stagesEnded > 0;
+    const timing = budget.timing(state);
+    const enumeration = portfolio.enumeration(budget.total(state));
+    if (enumeration && !timing) return state.stop ?? (yield* ask('enumeration', enumeration));
+    const limit = hasBegun ? budget.limitReached(state, run) : undefined;
+    if (limit) return limit;
+    if (timing) return yield* ask('timing', timing);
+    if (state.unpolished) return yield* ask('polish', this.polish());
+
+    const opening = portfolio.opening(budget.total(state), budget.stopsByItself)[state.opened];
+    const stop = hasBegun
+      ? (state.stop ?? budget.verdict(state, run, state.agreement, opening === undefined))
+      : undefined;
+    if (stop) return stop;
+    if (state.needsRefining) return yield* ask('refinement', portfolio.refinement()!);
+    if (typeof opening === 'object')
+      return yield* this.request(state, run, { purpose: 'opening', attempt: opening, strategy: undefined });
+
+    const [evaluationsLeft, isWide] = [budget.evaluationsLeft(state, run), yield* this.isWide(state)];
+    const attemptOf = (name: StrategyName): Attempt =>
+      portfolio.strategies[name]({ tries: state.accounts[name]?.tries ?? 0, evaluationsLeft, isWide });
+    // Half of an attempt's likely cost counts as spent, so that a costly one waits until the run is long enough.
+    const name =
+      opening ??
+      nextStrategy(state.accounts, portfolio.shares, (one) => this.likelyCharge(attemptOf(one)) / 2);
+    return yield* ask(opening ? 'opening' : 'turn', attemptOf(name), name);
+  }
+
+  after(
+    before: AutoState,
+    run: RunSummary,
+    outcome: Outcome,
+    { purpose, attempt, strategy, starts }: AutoRequest,
+  ): AutoState {
+    const { problem, options } = this.context;
+    if (purpose === 'timing') return { ...before, affordable: this.budget.affordable(run) };
+    if (purpose === 'enumeration') return { ...before, stop: outcome.stop };
+    const isLocal = attempt.start === 'random';
+    const hasStalled =
+      outcome.stop === 'stalled' &&
+      !isLocal &&
+      (options.stallIterations ?? options.stallSeconds) !== undefined;
+    const charge = this.charge(attempt, outcome.evaluations);
+    const state: AutoState = {
+      ...before,
+      opened: before.opened + Number(purpose === 'opening'),
+      accounts: strategy
+        ? charged(before.accounts, strategy, charge, purpose === 'opening' || purpose === 'turn')
+        : before.accounts,
+      work: before.work + LEAST_CHARGE.operations + outcome.evaluations * attempt.price,
+      unpolished: undefined,
+      needsRefining: false,
+      strategy,
+      hasUsedStart: before.hasUsedStart || (starts === problem.starts && !isLocal),
+      stop: hasStalled ? 'stalled' : undefined,
+    };
+    // It has found only that the variables interact.
+    if (strategy === 'separable' && purpose !== 'polish' && outcome.stop === 'stalled') return state;
+    const { genes, value, violation, fall } = outcome;
+    const found = { genes, value, violation, fall, isIndependent: attempt.start !== 'best' };
+    const { unpolished } = before;
+    if (unpolished) {
+      const polished = outranks(found, unpolished) ? { ...unpolished, genes, value, violation } : unpolished;
+      return this.judged({ ...state, stop: before.stop }, run, polished, true);
+    }
+    const needsPolish =
+      this.portfolio.traits.polishes && value < Infinity && (!attempt.isFinal || outcome.isFalselyFeasible);
+    if (needsPolish)
+      return {
+        ...state,
+        unpolished: outcome.isFalselyFeasible ? { ...found, violation: Number.MIN_VALUE } : found,
+      };
+    return this.judged(state, run, found, attempt.method.name !== 'cmaes');
+  }
+
+  /** Takes note of where an attempt has ended. */
+  private judged(
     state: AutoState,
     run: RunSummary,
-    attempt: Attempt,
-    step: AutoRequest['step'],
-    arm?: ArmName,
-  ): AutoRequest {
-    const { name, ...settings } = attempt.method;
-    const key = JSON.stringify(attempt.method);
-    if (!choices.has(key))
-      choices.set(
-        key,
-        choiceOf(
-          methods.find((method) => method.name === name)!,
-          settings,
-        ),
-      );
-    const left = (maxIterations ?? NaN) - run.iterations;
-    const isLocal = name === 'bfgs';
-    const usesStart =
-      problem.starts.length > 0 &&
-      !state.hasUsedStart &&
-      !(isLocal && (state.accounts.local?.tries ?? 0) > 0);
-    const random = (): Float64Array[] => [
-      randomPoint(
-        problem.space,
-        subkey(stageKey(run.seed, run.stagesEnded), EVERYONE),
-        new Float64Array(problem.space.dimensions),
-      ),
-    ];
+    found: Optimum & { isIndependent: boolean },
+    mayBeRough: boolean,
+  ): AutoState {
+    const { problem, clock } = this.context;
+    const { agreement, accounts, strategy, work } = state;
+    const isGain = isNewBest(agreement, found, problem.space);
     return {
-      choice: choices.get(key)!,
-      role: 'search',
-      isNamed: false,
-      step,
-      arm,
-      isNear: attempt.isNear,
-      deadline,
-      starts:
-        attempt.isNear && run.best
-          ? [run.best.genes.slice()]
-          : usesStart
-            ? problem.starts
-            : isLocal
-              ? random()
-              : [],
-      maxIterations: left >= 0 ? Math.min(left, attempt.maxIterations ?? Infinity) : attempt.maxIterations,
-      maxEvaluations: Math.min(
-        attempt.maxEvaluations ?? Infinity,
-        (step === 'enumeration' ? most : lastOf(state)) - run.evaluations,
-      ),
+      ...state,
+      agreement: counted(agreement, found, problem.space, found.isIndependent),
+      accounts: strategy && found.isIndependent ? credited(accounts, strategy, found) : accounts,
+      gain: isGain
+        ? { evaluations: run.evaluations, iterations: run.iterations, seconds: clock.seconds, work }
+        : state.gain,
+      needsRefining:
+        isGain && mayBeRough && agreement.best !== undefined && this.portfolio.refinement() !== undefined,
     };
   }
 
-  function verdict(state: AutoState, run: RunSummary): Stop | undefined {
-    const { stallIterations = Infinity, stallSeconds = Infinity, tolerance } = options;
-    if (portfolio.size === 0) return 'converged';
-    if (run.iterations >= (maxIterations ?? Infinity)) return 'max-iterations';
-    if (run.evaluations >= lastOf(state)) return 'max-evaluations';
-    if (state.stop) return state.stop;
-    if (
-      run.iterations - state.gain.iterations >= stallIterations ||
-      clock.seconds - state.gain.seconds >= stallSeconds
-    )
-      return 'stalled';
-    if (tolerance === undefined ? hasBudget || target !== undefined : tolerance === 0) return undefined;
-    const { hits, misses } = state.agreement;
-    const hasWaited = misses === 0 || run.evaluations >= 2 * state.gain.evaluations;
-    const isSettled =
-      state.opened >= portfolio.opening(budgetOf(state)).length &&
-      hasWaited &&
-      hits >= WITNESSES.least + Math.min(misses, WITNESSES.more);
-    return isSettled ? 'converged' : undefined;
+  private polish(): Attempt {
+    const local = this.portfolio.strategies.local({ tries: 0, evaluationsLeft: Infinity, isWide: false });
+    return { ...local, maxEvaluations: Math.ceil(local.maxEvaluations! / 2) };
   }
 
-  const searches: Plan<AutoState> = {
-    initial: {
-      opened: 0,
-      accounts: {},
-      agreement: NO_AGREEMENT,
-      gain: { evaluations: 0, iterations: 0, seconds: 0 },
-      affordable: undefined,
-      unpolished: undefined,
-      refines: false,
-      arm: undefined,
-      hasUsedStart: false,
-      stop: undefined,
-    },
-    next(state, run) {
-      if (run.stagesEnded > 0 && clock.seconds >= deadline) return 'max-seconds';
-      if (probes && state.affordable === undefined)
-        return request(
-          state,
-          run,
-          { method: { name: 'random', population: PROBE.points }, maxIterations: 0 },
-          'probe',
-        );
-      const enumeration = portfolio.enumeration(budgetOf(state));
-      if (enumeration) return state.stop ?? request(state, run, enumeration, 'enumeration');
-      if (state.unpolished && run.evaluations < lastOf(state) && maxIterations !== 0) {
-        const attempt = { method: { name: 'bfgs' }, maxEvaluations: usualPolishCost(portfolio.size) };
-        return {
-          ...request(state, run, attempt, 'polish', state.arm),
-          role: 'polish',
-          maxIterations: undefined,
-          starts: [state.unpolished.optimum.genes],
-          endsAtMinimum: true,
-        };
-      }
-      const stop = run.stagesEnded > 0 ? verdict(state, run) : undefined;
-      if (stop) return stop;
-      if (state.refines) return request(state, run, portfolio.refinement()!, 'refinement', state.arm);
-      const load = (name: ArmName): number =>
-        (state.accounts[name]?.spent ?? 0) / portfolio.arms.get(name)!.share;
-      const opening = portfolio.opening(budgetOf(state))[state.opened];
-      const next =
-        opening ??
-        [...portfolio.arms.keys()].reduce((least, name) => (load(name) < load(least) ? name : least));
-      const step = opening ? 'opening' : 'turn';
-      if (typeof next !== 'string') return request(state, run, next, step);
-      return request(
-        state,
-        run,
-        portfolio.arms.get(next)!.attempt(state.accounts[next]?.tries ?? 0, lastOf(state) - run.evaluations),
-        step,
-        next,
-      );
-    },
-    after(before, run, outcome: Outcome, { step, arm, isNear = false, choice, starts }: AutoRequest) {
-      const state: AutoState = { ...before, arm, refines: false, unpolished: undefined };
-      const { name } = choice.method;
-      if (step === 'probe')
-        return {
-          ...state,
-          affordable:
-            clock.seconds / run.evaluations < PROBE.seconds
-              ? Infinity
-              : (maxSeconds! * run.evaluations) / clock.seconds,
-        };
-      if (step === 'enumeration') return { ...state, stop: outcome.stop };
-      if (step === 'opening') state.opened++;
-      if (starts === problem.starts && name !== 'bfgs') state.hasUsedStart = true;
-      const isNew = step === 'opening' || step === 'turn';
-      if (arm) {
-        const { tries = 0, spent = 0 } = state.accounts[arm] ?? {};
-        state.accounts = {
-          ...state.accounts,
-          [arm]: {
-            tries: tries + Number(isNew),
-            spent: spent + Math.max(outcome.evaluations, isNew ? LEAST_CHARGE * portfolio.size : 0),
-          },
-        };
-      }
-      const { genes, value, violation, fall } = outcome;
-      let optimum = { genes, value, violation, fall };
-      if (step !== 'polish') {
-        if (
-          outcome.stop === 'stalled' &&
-          (options.stallIterations ?? options.stallSeconds) !== undefined &&
-          name !== 'bfgs'
-        )
-          state.stop = 'stalled';
-        const isRough = name !== 'bfgs' && (name !== 'cmaes' || problem.constraints.length > 0);
-        if (isRough && portfolio.polishes && value < Infinity)
-          return { ...state, unpolished: { optimum, isNear } };
-      } else
-        optimum = outranks(optimum, before.unpolished!.optimum)
-          ? { ...optimum, fall: before.unpolished!.optimum.fall }
-          : before.unpolished!.optimum;
-      state.agreement = counted(
-        state.agreement,
-        optimum,
-        problem.space,
-        !(before.unpolished?.isNear ?? isNear),
-      );
-      if (
-        state.agreement.best === before.agreement.best ||
-        state.agreement.misses + state.agreement.hits === 0 ||
-        (before.agreement.best && state.agreement.misses === before.agreement.misses)
-      )
-        return state;
-      state.gain = { evaluations: run.evaluations, iterations: run.iterations, seconds: clock.seconds };
-      state.refines =
-        name !== 'cmaes' && before.agreement.best !== undefined && portfolio.refinement() !== undefined;
-      return state;
-    },
-  };
-  return yield* withPolish(context, searches, portfolio.polishes);
+  private *request(
+    state: AutoState,
+    run: RunSummary,
+    own: Pick<AutoRequest, 'purpose' | 'attempt' | 'strategy'>,
+  ): Task<AutoRequest> {
+    const { purpose, attempt } = own;
+    const evaluations =
+      purpose === 'enumeration'
+        ? this.budget.total(state) - run.evaluations
+        : this.budget.evaluationsFor(attempt, state, run);
+    // `x0` starts the first search that comes to an optimum, and the first population too.
+    const takesStart = !state.hasUsedStart && (attempt.start !== 'random' || !state.agreement.best);
+    const request = yield* this.requests.of(
+      attempt,
+      run,
+      localMethodFor(this.portfolio.traits),
+      takesStart,
+      evaluations,
+    );
+    const endsAtMinimum = purpose !== 'timing' && (attempt.isFinal || !this.portfolio.traits.polishes);
+    if (purpose !== 'polish') return { ...request, ...own, endsAtMinimum };
+    const { genes, violation } = state.unpolished!;
+    const needsOriginal = violation === Number.MIN_VALUE;
+    return {
+      ...request,
+      ...own,
+      endsAtMinimum,
+      role: 'polish',
+      starts: [genes],
+      maxIterations: undefined,
+      needsOriginal,
+    };
+  }
+
+  private charge({ price }: Attempt, evaluations: number): number {
+    if (this.budget.countsWork) return LEAST_CHARGE.operations + evaluations * price;
+    return Math.max(evaluations, LEAST_CHARGE.evaluationsEachVariable * this.portfolio.traits.size);
+  }
+
+  private likelyCharge(attempt: Attempt): number {
+    const { population = 1 } = attempt.method;
+    const { size } = this.portfolio.traits;
+    return this.charge(attempt, population * (attempt.maxIterations ?? 20 * size + 50));
+  }
+
+  private *isWide({ work }: AutoState): Task<boolean> {
+    const { hasGpu } = this.survey;
+    if (!hasGpu || !this.budget.countsWork || (work < WORK_BEFORE_GPU && !this.context.options.device))
+      return false;
+    return (this.hasGpu ??= yield* wait(hasGpu()));
+  }
 }

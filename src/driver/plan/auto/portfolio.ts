@@ -1,188 +1,168 @@
-/** What `auto` can try on a problem. It looks at the variables, constraints and budgets, never at the objective. */
-import { usualPopulation } from '../../../methods/cmaes/strategy.js';
-import { continuousGenes, freeKinds, isFixed } from '../../../problem/domain.js';
-import { clamp, isBounded } from '../../../problem/space.js';
-import { grownPopulation, type PlanContext } from '../plan.js';
-import { usualPolishCost } from '../polish.js';
-
-export interface Attempt {
-  /** As the `method` option would give it. */
-  method: { name: string; population?: number; [setting: string]: unknown };
-  /** Whether it starts from the best point so far, and so is no independent search. */
-  isNear?: boolean;
-  maxIterations?: number;
-  maxEvaluations?: number;
-}
-
-/** A kind of search that is tried again and again. */
-export interface Arm {
-  /** Its part of the evaluations, relative to the other arms'. */
-  share: number;
-  /** The attempt after `tries` earlier ones, with `left` evaluations to spend. */
-  attempt(tries: number, left: number): Attempt;
-}
-
-export type ArmName = 'growing' | 'varied' | 'de' | 'pso' | 'local' | 'ga' | 'sa';
+/** Which strategies suit a problem, which go first, and how much a run with no limit may spend. */
+import { isFixed } from '../../../problem/domain.js';
+import type { PlanContext } from '../plan.js';
+import { type Attempt, type Standing, strategiesFor, type StrategyName } from './strategies.js';
+import type { Survey } from './survey.js';
+import { type Traits, traitsOf } from './traits.js';
 
 /** Methods that need more members than one. */
 const LEAST_POPULATION: Record<string, number> = { cmaes: 2, ga: 2, de: 4 };
-/** On a back end that the user names, fewer members would spend their time waiting for it. */
-const LEAST_ON_DEVICE = 256;
-/** Efforts double this many times, and then begin again. */
-const DOUBLINGS = 11;
-/** A population is kept small enough to see this many generations. */
-const LEAST_GENERATIONS = 150;
-const MOST_ENUMERATED = 20_000;
+/** Strategies whose methods have no population, and so no kernel. */
+const SEQUENTIAL: readonly StrategyName[] = ['local', 'separable', 'mixed'];
+/** The operations that a compiled run with no limit may take: a few seconds of one core. */
+const USUAL_WORK = 8e9;
+/** A search that would take more than this is left out of the opening, where local searches may settle it. */
+const OPENING_WORK = 1e8;
+/** Any problem with this few points has them all tried. */
+const FEW_POINTS = 20_000;
 /** Above this many variables, local searches are so much the cheapest that several go first. */
 const MANY_VARIABLES = 30;
-const LOCAL_OPENING = 8;
+const FIRST: Standing = { tries: 0, evaluationsLeft: Infinity, isWide: false };
 
 export class Portfolio {
-  readonly arms = new Map<ArmName, Arm>();
-  /** The variables that are free to move. */
-  readonly size: number;
-  readonly polishes: boolean;
-  private readonly isPermutation: boolean;
-  private readonly isReal: boolean;
-  private readonly hasChoices: boolean;
-  private readonly isOnDevice: boolean;
-  /** Whether searches may be of methods that have no population and no kernel. */
-  private readonly isFree: boolean;
+  readonly traits: Traits;
+  readonly strategies: Record<StrategyName, (standing: Standing) => Attempt>;
+  /** Each strategy's part of the work, relative to the others', before any has shown what it can do. */
+  readonly shares: Map<StrategyName, number>;
 
-  /** `offered` lists the methods of the back end that the user named. */
   constructor(
     private readonly context: PlanContext,
-    private readonly offered: readonly string[] | undefined,
+    private readonly survey: Survey,
   ) {
-    const { problem, options } = context;
-    const kinds = freeKinds(problem);
-    this.size = problem.variables.filter((variable) => !isFixed(variable)).length;
-    this.isPermutation = problem.space.kinds[0] === 'permutation';
-    this.isReal = kinds.size === 1 && kinds.has('real');
-    this.hasChoices = kinds.has('choice');
-    this.isOnDevice = offered !== undefined;
-    this.isFree = !this.isOnDevice && options.population === undefined;
-    this.polishes = options.polish !== false && continuousGenes(problem).length > 0;
-    const all = this.allArms();
-    for (const [name, share] of Object.entries(this.shares()) as [ArmName, number][])
-      if (this.canRun(all[name](0, Infinity).method.name)) this.arms.set(name, { share, attempt: all[name] });
+    this.traits = traitsOf(context, survey);
+    this.strategies = strategiesFor(context, this.traits, survey.isOnGpu);
+    const shares = Object.entries(sharesFor(this.traits)) as [StrategyName, number][];
+    const usable = shares.filter(([name, share]) => share > 0 && this.canUse(name));
     // Every back end has a swarm, and a swarm of any size runs.
-    if (this.arms.size === 0) this.arms.set('pso', { share: 1, attempt: all.pso });
+    this.shares = new Map(usable.length > 0 ? usable : [['pso', 1]]);
   }
 
-  /** The evaluations after which a run with no limit gives up: fewer where each must read many numbers. */
-  get usualBudget(): number {
-    const { options } = this.context;
-    const { size } = this;
-    const wanted = this.isPermutation ? 1000 * size ** 2 : Math.min(30_000 * size, 400_000);
-    const numbers = 20 * size;
-    const population = options.population ?? (this.isOnDevice ? 4 * LEAST_ON_DEVICE : 0);
-    return Math.floor(Math.max(Math.min(wanted, 4e9 / numbers), 5000, 1000 * population));
+  /** What a run with no limit may spend. Work can be counted only where the cost is known. */
+  get usualBudget(): { evaluations: number; work: number } {
+    const { size, kind, cost } = this.traits;
+    const population = this.context.options.population ?? (this.survey.isOnGpu ? 1024 : 0);
+    const wanted = kind === 'permutation' ? 1000 * size ** 2 : Math.min(30_000 * size, 400_000);
+    const evaluations = Math.floor(Math.max(Math.min(wanted, 2e8 / size), 5000, 1000 * population));
+    const isCounted = cost !== undefined && this.traits.isFree && this.context.options.backend !== 'cpu';
+    return {
+      evaluations: isCounted ? 50 * evaluations : evaluations,
+      work: cost === undefined ? Infinity : USUAL_WORK,
+    };
   }
 
-  /** The attempt that tries every point, if there are few enough. */
-  enumeration(budget: number): Attempt | undefined {
-    const { problem } = this.context;
-    const { kinds, lower, upper } = problem.space;
-    if (this.isPermutation || !this.canRun('grid')) return undefined;
+  /** The attempt that tries every point, if `evaluations` and the usual work allow it. */
+  enumeration(evaluations: number): Attempt | undefined {
+    const { problem, options } = this.context;
+    const { kind, size, cost } = this.traits;
+    if ((kind !== 'discrete' && size > 0) || !this.canRun('grid')) return undefined;
+    const { lower, upper } = problem.space;
     const points = problem.variables.map((variable, d) =>
-      isFixed(variable) ? 1 : kinds[d] === 'real' ? Infinity : Math.round(upper[d] - lower[d]),
+      isFixed(variable) ? 1 : Math.round(upper[d] - lower[d]),
     );
     const total = points.reduce((product, count) => product * count, 1);
-    if (total > MOST_ENUMERATED || total + problem.starts.length > budget) return undefined;
-    return { method: { name: 'grid', points, population: this.population(128) } };
+    const price = ((cost ?? Infinity) + 20 * size) / 2;
+    const isQuick = options.backend !== 'cpu' && this.context.runCount * total * price <= USUAL_WORK / 2;
+    if ((total > FEW_POINTS && !isQuick) || total + problem.starts.length > evaluations) return undefined;
+    const population = options.population ?? (total > FEW_POINTS ? 8192 : this.survey.isOnGpu ? 256 : 128);
+    return { method: { name: 'grid', points, population }, isFinal: true, price: 0 };
   }
 
   /** Whether the budget is so small that each point deserves a model's thought. */
-  isScarce(budget: number): boolean {
-    const isModelled = this.isFree && !this.isPermutation && !this.hasChoices && this.size <= 12;
-    return isModelled && isBounded(this.context.problem.space) && budget <= 100 + 20 * this.size;
+  isScarce(evaluations: number): boolean {
+    const { size, kind, hasChoices, isBounded } = this.traits;
+    return (
+      this.usesAnyMethod &&
+      kind !== 'permutation' &&
+      !hasChoices &&
+      size <= 12 &&
+      isBounded &&
+      evaluations <= 100 + 20 * size
+    );
   }
 
-  /** What is tried first, in order, before the arms take turns. */
-  opening(budget: number): (ArmName | Attempt)[] {
-    const { problem } = this.context;
-    const { size } = this;
-    const isLean = budget <= 1000 * size;
-    let first: (ArmName | Attempt)[] = ['growing', 'local', 'de'];
-    if (this.isScarce(budget)) first = [{ method: { name: 'ego' } }, 'local'];
-    else if (!this.isReal) first = [];
-    else if (size > MANY_VARIABLES) first = new Array<ArmName>(LOCAL_OPENING).fill('local');
-    else if (isLean || problem.starts.length > 0) first = ['local', 'growing', 'de'];
-    if (
-      isLean &&
-      !this.isScarce(budget) &&
-      this.isFree &&
-      this.isReal &&
-      size <= 6 &&
-      isBounded(problem.space)
-    ) {
-      const division = { method: { name: 'direct' }, maxEvaluations: Math.ceil(0.4 * budget) };
-      first.splice(problem.starts.length > 0 ? 1 : 0, 0, division);
+  /** What is tried first, in order, before the strategies take turns. */
+  opening(evaluations: number, stopsByItself: boolean): (StrategyName | Attempt)[] {
+    const { size, kind, isBounded, isSeparable, hasGradient, constraints, cost } = this.traits;
+    const hasStart = this.context.problem.starts.length > 0;
+    const isLean = evaluations <= 1000 * size;
+    let first: (StrategyName | Attempt)[];
+    if (this.isScarce(evaluations)) first = [{ method: { name: 'ego' }, price: 0 }, 'local'];
+    else if (kind !== 'real') first = ['mixed', 'tabu'];
+    else {
+      const broad: StrategyName[] = hasGradient && constraints === 0 ? ['hopping', 'growing'] : ['growing'];
+      // A run that stops by itself needs the evidence of an unlike method.
+      if (stopsByItself) broad.push('de');
+      const isAffordable = (name: StrategyName): boolean =>
+        cost === undefined
+          ? size <= MANY_VARIABLES
+          : 500 * size * this.strategies[name](FIRST).price <= OPENING_WORK;
+      const affordable = broad.filter(isAffordable);
+      const more = new Array<StrategyName>(affordable.length > 0 ? 0 : cost === undefined ? 6 : 2).fill(
+        'local',
+      );
+      // A black box may be separable too, and the search for that gives up quickly if it is not.
+      const local: StrategyName[] =
+        cost === undefined && !isLean && !hasGradient ? ['separable', 'local'] : ['local'];
+      first = [...local, ...(isSeparable ? (['separable'] as const) : []), ...affordable, ...more];
+      if (isLean && this.usesAnyMethod && size <= 6 && isBounded)
+        first.splice(hasStart ? 1 : 0, 0, {
+          method: { name: 'direct' },
+          maxEvaluations: Math.ceil(0.4 * evaluations),
+          price: 0,
+        });
     }
-    return first.filter((entry) => typeof entry !== 'string' || this.arms.has(entry));
+    return first.filter((entry) => typeof entry !== 'string' || this.canUse(entry));
   }
 
   /** Takes a new best point to the bottom of a basin that may not be smooth. */
   refinement(): Attempt | undefined {
-    if (!this.isFree || !this.arms.has('growing') || continuousGenes(this.context.problem).length === 0)
-      return undefined;
-    return { method: { name: 'cmaes', step: 1e-3 }, isNear: true };
+    const { isFree, isSmooth, reals } = this.traits;
+    if (!isFree || isSmooth || reals === 0 || !this.shares.has('growing')) return undefined;
+    return { ...this.strategies.growing(FIRST), method: { name: 'cmaes', step: 1e-3 }, start: 'best' };
   }
 
-  private shares(): Partial<Record<ArmName, number>> {
-    if (this.isPermutation) return { sa: 3, ga: 1 };
-    if (this.hasChoices) return { de: 4, ga: 2, sa: 2, varied: 1 };
-    if (!this.isReal) return { de: 3, growing: 3, varied: 1, sa: 1, ga: 1 };
-    return { growing: 9, de: 5, varied: 4, pso: 1, ...(this.isFree && this.polishes && { local: 1 }) };
+  private get usesAnyMethod(): boolean {
+    return this.traits.isFree && !this.survey.offered;
   }
 
-  private canRun(name: string): boolean {
+  private canUse(name: StrategyName): boolean {
+    const { isFree, polishes, isBounded, kind, constraints } = this.traits;
+    if (name === 'separable') return isFree && isBounded && this.context.problem.constraints.length === 0;
+    if (name === 'mixed' && kind !== 'mixed') return false;
+    if (name === 'tabu') return false;
+    if (name === 'hopping' && constraints > 0) return false;
+    return SEQUENTIAL.includes(name)
+      ? isFree && polishes
+      : this.canRun(this.strategies[name](FIRST).method.name);
+  }
+
+  private canRun(method: string): boolean {
     const { population = Infinity } = this.context.options;
-    return (this.offered?.includes(name) ?? true) && population >= (LEAST_POPULATION[name] ?? 1);
+    return (this.survey.offered?.includes(method) ?? true) && population >= (LEAST_POPULATION[method] ?? 1);
   }
+}
 
-  /** The user's, if there is one; else `first` times `factor`, within what memory and the budget allow. */
-  private population(first: number, factor = 1, left = Infinity): number {
-    const fitting = clamp(left / LEAST_GENERATIONS / first, 1, factor);
-    const wanted = Math.max(
-      grownPopulation(this.context, first, fitting),
-      this.isOnDevice ? LEAST_ON_DEVICE : 1,
-    );
-    return this.context.options.population ?? wanted;
-  }
-
-  private allArms(): Record<ArmName, Arm['attempt']> {
-    const { size, isPermutation } = this;
-    const usual = usualPopulation(this.context.problem.space);
-    const effort = (tries: number): number => 2 ** (tries % DOUBLINGS);
-    /** An effort is split evenly between more members and more iterations. */
-    const evolving =
-      (method: Attempt['method'], members: number, iterations: number): Arm['attempt'] =>
-      (tries, left) => ({
-        method: { ...method, population: this.population(members, Math.sqrt(effort(tries)), left) },
-        maxIterations: Math.round(iterations * Math.sqrt(effort(tries))),
-      });
-    const members = clamp(2 * size + 10, 30, 60);
-    const moves = isPermutation ? 10 * size ** 2 + 100 : 200 * size + 100;
-    return {
-      // These two are the regimes of BIPOP-CMA-ES (Hansen 2009), with a sequence in place of its random draws.
-      growing: (tries, left) => ({
-        method: { name: 'cmaes', population: this.population(usual, effort(tries), left) },
-      }),
-      varied: (tries, left) => {
-        const [u, v] = [0.5698, 0.7549].map((stride) => (0.5 + tries * stride) % 1);
-        const population = this.population(usual, 2 ** Math.floor(5 * u * u), left);
-        return { method: { name: 'cmaes', population, step: 0.2 * 0.01 ** v }, isNear: tries % 4 === 3 };
-      },
-      de: evolving({ name: 'de' }, members, 100 + 40 * size),
-      pso: evolving({ name: 'pso', topology: 'ring' }, members, 100 + 20 * size),
-      ga: evolving({ name: 'ga' }, members, 100 + (isPermutation ? 30 : 10) * size),
-      sa: (tries) => ({
-        method: { name: 'sa', population: this.population(4) },
-        maxIterations: moves * effort(tries),
-      }),
-      local: () => ({ method: { name: 'bfgs' }, maxEvaluations: 2 * usualPolishCost(size) }),
-    };
-  }
+function sharesFor({
+  kind,
+  hasChoices,
+  hasGradient,
+  isSmooth,
+  isSeparable,
+  constraints,
+  size,
+}: Traits): Partial<Record<StrategyName, number>> {
+  if (kind === 'permutation') return { tabu: 6, sa: 3, ga: 1 };
+  if (kind === 'discrete') return { tabu: 8, sa: 2, de: 2, ga: 1, growing: hasChoices ? 0 : 1 };
+  if (kind === 'mixed') return { mixed: 4, de: 4, growing: hasChoices ? 0 : 3, varied: 1, ga: 1, sa: 1 };
+  if (!hasGradient) return { growing: 9, varied: 4, de: 3, local: 3, pso: 0.5 };
+  if (constraints > 0) return { local: isSmooth ? 8 : 4, de: 4, growing: 2, varied: 1 };
+  const learning = size <= 100 ? 1 : 0.2;
+  return {
+    hopping: 10,
+    separable: isSeparable ? 10 : 0,
+    de: 2,
+    local: 1,
+    growing: (isSmooth ? 2 : 4) * learning,
+    varied: learning,
+  };
 }
