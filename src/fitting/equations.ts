@@ -7,6 +7,7 @@ import { isList, isRecord, refuse } from '../problem/checks.js';
 import { variableName } from '../problem/domain.js';
 import { type Bounds, type CheckedOptions, readOptions } from '../problem/options.js';
 import { type Problem, readProblem } from '../problem/problem.js';
+import { asSumOfSquares } from '../problem/squares.js';
 import { isVariableOption } from '../problem/variable.js';
 import { count, quote } from '../wording.js';
 import { namesIn } from './names.js';
@@ -22,6 +23,8 @@ const FOREIGN = [
   'target',
   'concurrency',
   'journal',
+  'resume',
+  'checkpoint',
 ] as const;
 
 /** Formulas such as 'x^2 = 2', or functions that are zero at a root. */
@@ -108,7 +111,8 @@ export async function readStatement(equations: unknown, given: Record<string, un
     };
   // The search has a system of its own, since the driver counts its evaluations.
   const [system, searched] = [0, 1].map(() => System.ofFunctions(problem, listed as Residual[]));
-  return { objective: (x) => searched.loss(searched.valuesOf(x)), options, checked, problem, system };
+  const total = (x: unknown): number => searched.loss(searched.valuesOf(x));
+  return { objective: asSumOfSquares(total, listed as Residual[]), options, checked, problem, system };
 }
 
 /** Added in pairs, so that many equations do not nest deep. */

@@ -1,8 +1,11 @@
-/** `solve`: populations search the sum of squares, and least squares finishes the best point of each. */
+/**
+ * `solve`: populations search the sum of squares, and least squares finishes the best point of each. Where
+ * units get in the way of that, a scaled Newton's method takes over, from starts of every magnitude.
+ */
 import { minimizeMany } from '../api/minimize.js';
 import type { Options } from '../api/types.js';
 import type { Stop } from '../backends/search.js';
-import { largestMagnitude } from '../calculus/linear-algebra.js';
+import { dot, largestMagnitude } from '../calculus/linear-algebra.js';
 import type { Result } from '../driver/result.js';
 import { Clock } from '../clock.js';
 import { boolean, isRecord, refuse } from '../problem/checks.js';
@@ -14,15 +17,18 @@ import { perform, type Task, wait } from '../task.js';
 import { count } from '../wording.js';
 import { readStatement, type Root, type Solution, type Statement } from './equations.js';
 import { Descent, type DescentRules } from './marquardt.js';
-import { between, ROOT } from './system.js';
+import { newtonSteps } from './solve/newton.js';
+import { SMALL } from './solve/root-test.js';
+import { type Finding, RootList } from './solve/roots.js';
+import { balancedStart } from './solve/starts.js';
 
 const RULES: DescentRules = { projects: false, tolerance: 1e-12, firstDamping: 1e-3, maxSteps: 300 };
 /** Each round has four times the populations of the one before. Listing goes on while it finds new roots. */
 const ROUNDS = { first: 3, listing: 4 };
 /** Populations times unknowns squared: a descent's cost grows faster than that. */
 const ROUND_WORK = 200_000;
-/** Relative distances: within the first two roots are one; within the second, if what lies between is a root. */
-const NEAR = { same: 1e-7, joined: 1e-3 };
+/** The fewest starts across magnitudes in a round, where their cost allows. */
+const LEAST_BALANCED = 16;
 const MOST_ROOTS = 1000;
 
 interface Range {
@@ -31,11 +37,8 @@ interface Range {
   log?: boolean;
 }
 
-interface Candidate {
-  point: Float64Array;
-  residuals: Float64Array;
+interface Candidate extends Finding {
   loss: number;
-  isRoot: boolean;
   /** The search that led to it, if any. */
   run: Result<unknown> | undefined;
 }
@@ -51,7 +54,7 @@ export async function solveEquations(equations: unknown, options: unknown = {}):
 class Solver {
   readonly clock: Clock;
   private readonly descent: Descent;
-  private readonly roots: Candidate[] = [];
+  private readonly roots: RootList;
   private readonly seed: number;
   private readonly budget: number;
   private readonly tolerance: number | undefined;
@@ -66,6 +69,7 @@ class Solver {
     const { checked, system } = statement;
     this.clock = new Clock(checked.signal, true);
     this.clock.deadline = checked.maxSeconds ?? Infinity;
+    this.roots = new RootList(system, checked.equalityTolerance);
     this.descent = new Descent(system);
     this.seed = checked.seed ?? Math.floor(Math.random() * 2 ** 32);
     this.budget = checked.maxEvaluations ?? Infinity;
@@ -78,7 +82,7 @@ class Solver {
 
   private get isOver(): boolean {
     if (!this.best) return false;
-    const isContent = this.roots.length >= (this.listsRoots ? MOST_ROOTS : 1);
+    const isContent = this.roots.count >= (this.listsRoots ? MOST_ROOTS : 1);
     return isContent || this.clock.interruption !== undefined || this.evaluationsLeft < 2;
   }
 
@@ -95,7 +99,7 @@ class Solver {
     const isBounded = problem.variables.every(({ min, max }) => max - min < Infinity);
     let isGrowing = false;
     for (let round = 0; round < (isGrowing ? ROUNDS.listing : ROUNDS.first) && !this.isOver; round++) {
-      const known = this.roots.length;
+      const known = this.roots.count;
       const ranges = this.searchRanges();
       const runs = yield* this.search(ranges, first * 4 ** round, round);
       for (const run of runs) if (!this.isOver) yield* this.finish(system.valuesOf(run.x), run);
@@ -103,11 +107,13 @@ class Solver {
       const unguided = checked.method === 'auto' ? runs.length / 2 : 0;
       for (let i = 0; i < unguided && !this.isOver; i++)
         yield* this.finish(this.randomPoint(ranges), undefined);
-      isGrowing = this.roots.length > known;
+      const balanced = Math.min(Math.max(unguided, LEAST_BALANCED * 2 ** round), ROUND_WORK / system.size ** 2);
+      for (let i = 0; i < balanced && !this.isOver; i++) yield* this.tryMagnitudes(ranges);
+      isGrowing = this.roots.count > known;
       // Without bounds, a later round reaches where the earlier did not.
       if (known > 0 && !isGrowing && isBounded) break;
     }
-    return this.solution(isGrowing || this.roots.length >= MOST_ROOTS);
+    return this.solution(isGrowing || this.roots.count >= MOST_ROOTS);
   }
 
   /** The best first. By default they are brief, so that their best points differ. */
@@ -157,61 +163,68 @@ class Solver {
     });
   }
 
+  private random(): number {
+    return uniform(this.seed >>> 0, this.draws++);
+  }
+
   private randomPoint(ranges: Range[]): Float64Array {
     return Float64Array.from(ranges, ({ min, max, log }) => {
-      const share = uniform(this.seed >>> 0, this.draws++);
+      const share = this.random();
       return clamp(log ? min * (max / min) ** share : min + share * (max - min), min, max);
     });
   }
 
+  /** Least squares in the user's units, which also gives the nearest point if there is no root. */
   private *finish(start: Float64Array, run: Candidate['run']): Task<void> {
-    const { descent, clock } = this;
+    const { descent } = this;
+    yield* this.takeSteps(() => descent.begin(start, RULES), () => descent.step());
+    const isRoot = this.note(this.roots.examine(descent.point.slice(), start), run);
+    if (!isRoot && !this.isOver) yield* this.rescue(descent.point.slice(), run);
+    if (!isRoot && !this.isOver) yield* this.rescue(start.slice(), run);
+  }
+
+  private *tryMagnitudes(ranges: Range[]): Task<void> {
+    const { system } = this.statement;
+    system.allowance = system.evaluations + this.evaluationsLeft;
+    yield* this.rescue(balancedStart(system, this.randomPoint(ranges), () => this.random()), undefined);
+  }
+
+  /** The scaled Newton's method. Its end counts only if it is a root. */
+  private *rescue(point: Float64Array, run: Candidate['run']): Task<void> {
+    const start = point.slice();
+    const steps = newtonSteps(this.statement.system, point);
+    yield* this.takeSteps(() => {}, () => !steps.next().done);
+    const finding = this.roots.examine(point, start);
+    if (finding.isRoot) this.note(finding, run);
+  }
+
+  private *takeSteps(begin: () => void, step: () => boolean): Task<void> {
+    const { clock } = this;
     const { system } = this.statement;
     const allowance = system.evaluations + this.evaluationsLeft;
     // What is held back is for the residuals and the test of a root.
     system.allowance = allowance - 2 - 4 * system.size;
-    descent.begin(start, RULES);
-    while (!clock.interruption && descent.step()) if (clock.tick()) yield* clock.yieldThread();
+    begin();
+    while (!clock.interruption && step()) if (clock.tick()) yield* clock.yieldThread();
+    if (clock.tick()) yield* clock.yieldThread();
     system.allowance = allowance;
+  }
 
-    const { point, residuals } = this.tidied(descent.point.slice());
-    const loss = residuals.reduce((sum, residual) => sum + residual * residual, 0);
-    const isRoot = system.isRoot(point, residuals, this.tolerance);
-    const candidate = { point, residuals, loss, isRoot, run };
+  /** Returns whether it is a root. */
+  private note(finding: Finding, run: Candidate['run']): boolean {
     const { best } = this;
+    const { isRoot, residuals } = finding;
+    const loss = dot(residuals, residuals);
     if (!best || (!best.isRoot && (isRoot || loss < best.loss || Number.isNaN(best.loss))))
-      this.best = candidate;
-    if (isRoot && !this.roots.some((root) => this.areOne(root.point, point))) this.roots.push(candidate);
-  }
-
-  /** A descent only nears a multiple root at zero, and would report 1e-81. */
-  private tidied(point: Float64Array): Pick<Candidate, 'point' | 'residuals'> {
-    const { system } = this.statement;
-    const residuals = system.residuals(point);
-    const zeroed = point.map((value, j) =>
-      Math.abs(value) < NEAR.same && system.lower[j] <= 0 && system.upper[j] >= 0 ? 0 : value,
-    );
-    if (zeroed.every((value, j) => value === point[j])) return { point, residuals };
-    const atZero = system.residuals(zeroed);
-    return atZero.every((residual, i) => Math.abs(residual) <= Math.abs(residuals[i]))
-      ? { point: zeroed, residuals: atZero }
-      : { point, residuals };
-  }
-
-  private areOne(a: Float64Array, b: Float64Array): boolean {
-    const { system } = this.statement;
-    const isWithin = (share: number): boolean =>
-      a.every((value, j) => Math.abs(value - b[j]) <= share * system.sizeAt(a, j));
-    if (!isWithin(NEAR.joined)) return false;
-    if (isWithin(NEAR.same)) return true;
-    const middle = between(a, b, 0.5);
-    return system.isRoot(middle, system.residuals(middle), this.tolerance);
+      this.best = { ...finding, loss, run };
+    if (isRoot) this.roots.add(finding);
+    return isRoot;
   }
 
   private solution(isIncomplete: boolean): Solution<unknown> {
     const { system } = this.statement;
     const { loss, isRoot, run } = this.best!;
-    const rootOf = (root: Candidate): Root<unknown> => ({
+    const rootOf = (root: Finding): Root<unknown> => ({
       x: system.pointOf(root.point),
       residuals: Array.from(root.residuals),
     });
@@ -221,7 +234,7 @@ class Solver {
     else if (!isRoot) warnings.push(describeMiss(this.best!, this.tolerance));
     else if (this.listsRoots && isIncomplete) {
       warnings.push(
-        `The search was still finding new roots after ${count(this.roots.length)}: there may be more, even a whole curve of them. Narrow the bounds.`,
+        `The search was still finding new roots after ${count(this.roots.count)}: there may be more, even a whole curve of them. Narrow the bounds.`,
       );
     } else if (this.listsRoots && (this.clock.interruption || isSpent)) {
       warnings.push('The search was cut short, so there may be more roots.');
@@ -236,7 +249,7 @@ class Solver {
     return {
       ...rootOf(this.best!),
       solved: isRoot,
-      ...(this.listsRoots && { roots: this.roots.toSorted(byCoordinates).map(rootOf) }),
+      ...(this.listsRoots && { roots: this.roots.inOrder().map(rootOf) }),
       value: loss,
       feasible: true,
       violation: 0,
@@ -264,14 +277,8 @@ function describeMiss({ residuals, loss }: Candidate, tolerance: number | undefi
       ? 'the equations hold only by rounding'
       : `equation ${worst + 1} is off by ${residuals[worst].toPrecision(3)}`;
   const advice =
-    tolerance === undefined && sizes[worst] <= ROOT.tolerance
+    tolerance === undefined && sizes[worst] <= SMALL
       ? ' A residual nears zero there without reaching it; to accept such a point, set equalityTolerance (--equality-tolerance).'
       : '';
   return `No root was found. At the nearest point, ${miss}.${advice}`;
-}
-
-/** Coordinates that differ by rounding alone don't decide the order. */
-function byCoordinates({ point: a }: Candidate, { point: b }: Candidate): number {
-  const j = a.findIndex((value, at) => Math.abs(value - b[at]) > 1e-9 * Math.abs(value) + 1e-15);
-  return j < 0 ? 0 : a[j] - b[j];
 }

@@ -1,11 +1,10 @@
-/** A system of equations as a least-squares problem, and the test of whether a point is a root. */
+/** A system of equations as a least-squares problem. */
 import { compile, type Source } from '../compiler/compile.js';
 import { forwardProgram } from '../compiler/derivative/forward.js';
 import { runFast } from '../compiler/wasm/scalar.js';
 import { messageOf, SwarmoptError } from '../errors.js';
 import { type Problem, signatureOf } from '../problem/problem.js';
 import { clamp } from '../problem/space.js';
-import { valueOf } from '../problem/variable.js';
 import { quote } from '../wording.js';
 import type { LeastSquares } from './marquardt.js';
 import type { Triangle } from './triangle.js';
@@ -13,14 +12,10 @@ import type { Triangle } from './triangle.js';
 export type Residual = (x: unknown, data: unknown) => number;
 type Evaluate = (point: Float64Array, into: Float64Array) => void;
 
-/** The default tolerance: for a residual, and for its ratio to what a `move` of one variable does to it. */
-export const ROOT = { tolerance: 1e-8, move: 0.01, rounding: 1e-14 };
 /** About the cube root of f64's epsilon, the best step for a central difference. */
 const DIFFERENCE_STEP = 6e-6;
-/** Where in the first search's box to look for a residual that is not zero; the middle is too often special. */
-const ANCHORS = [0.53, 0.11, 0.94];
-/** Enough to cross the whole range of f64. */
-const MOST_HALVINGS = 1100;
+/** A difference's step grows by this factor, at most this often, while no residual changes by `clear` of itself. */
+const WIDENING = { factor: 1e4, times: 20, clear: 1e-10 };
 
 export const between = (from: Float64Array, to: Float64Array, share: number): Float64Array =>
   from.map((value, j) => value + share * (to[j] - value));
@@ -36,7 +31,7 @@ export class System implements LeastSquares {
   private readonly block: Float64Array;
 
   private constructor(
-    private readonly problem: Problem,
+    readonly problem: Problem,
     readonly equations: number,
     private readonly evaluate: Evaluate,
     /** From a point followed by a direction, to the residuals' slopes along it. */
@@ -102,15 +97,7 @@ export class System implements LeastSquares {
 
   factor(point: Float64Array, into: Triangle): void {
     const { size, equations, block } = this;
-    const line = new Float64Array(2 * size);
-    line.set(point);
-    for (let j = 0; j < size; j++) {
-      const column = block.subarray(j * equations, (j + 1) * equations);
-      line.fill(0, size)[size + j] = 1;
-      this.slopes?.(line, column);
-      // An infinite slope, as of a square root at zero, would end the descent where it stands.
-      if (!this.slopes || !column.every(Number.isFinite)) column.set(this.differences(point, j));
-    }
+    this.writeSlopes(point, block, (j) => this.differences(point, j, DIFFERENCE_STEP * this.sizeAt(point, j)));
     block.set(
       this.residuals(point).map((residual) => -residual),
       size * equations,
@@ -118,76 +105,50 @@ export class System implements LeastSquares {
     into.absorb(block, equations, equations);
   }
 
-  /** The size against which a change in variable `j` is measured. */
+  /** A row of slopes for each unknown. Unlike `factor`, it takes no unknown to be of ordinary size. */
+  jacobian(point: Float64Array, residuals: Float64Array): Float64Array {
+    const slopes = new Float64Array(this.size * this.equations);
+    this.writeSlopes(point, slopes, (j) => {
+      let step = DIFFERENCE_STEP * (Math.abs(point[j]) || 1e-30 * this.sizeAt(point, j));
+      for (let times = 1; ; times++, step *= WIDENING.factor) {
+        const column = this.differences(point, j, step);
+        const isClear = column.some((slope, i) => Math.abs(slope * step) > WIDENING.clear * Math.abs(residuals[i]));
+        if (isClear || times === WIDENING.times || step > this.upper[j] - this.lower[j]) return column;
+      }
+    });
+    return slopes;
+  }
+
+  /** The size of unknown `j`, or an ordinary small size if it is near zero. */
   sizeAt(point: Float64Array, j: number): number {
     return Math.max(Math.abs(point[j]), 1e-3 * Math.min(1, this.upper[j] - this.lower[j]));
   }
 
-  /**
-   * By default a residual must be small, or no more than rounding the point explains. It must also be tiny beside
-   * its own change nearby, or exp(x) = 0 would be solved by any x below −20.
-   */
-  isRoot(point: Float64Array, residuals: Float64Array, tolerance: number | undefined): boolean {
-    if (tolerance !== undefined) return residuals.every((residual) => Math.abs(residual) <= tolerance);
-    const [nearby, rounding] = [ROOT.move, ROOT.rounding].map((share) =>
-      this.changes(point, residuals, share),
-    );
-    const isSmall = (residual: number, i: number): boolean =>
-      Math.abs(residual) <= Math.min(ROOT.tolerance, ROOT.tolerance * nearby[i]) + rounding[i];
-    return residuals.every(isSmall) && !nearby.some((change, i) => change === 0 && this.hasFaded(point, i));
+  /** `point` with unknown `j` moved, as far as its bounds allow. */
+  moved(point: Float64Array, j: number, distance: number): Float64Array {
+    return point.with(j, clamp(point[j] + distance, this.lower[j], this.upper[j]));
   }
 
-  /**
-   * Whether residual `i`, which is zero all round `point`, is so only by rounding, as exp(x) is below −746. At the
-   * edge of such a stretch it creeps up from nothing, where max(x, 0) or floor(x) would leave zero for good.
-   */
-  private hasFaded(point: Float64Array, i: number): boolean {
-    const { origin, width } = this.problem.space;
-    const sizeOf = (at: Float64Array): number => Math.abs(this.residuals(at)[i]);
-    const anchor = ANCHORS.map((share) =>
-      point.map((_, j) => valueOf(this.problem.variables[j], origin[j] + share * width[j])),
-    ).find((at) => sizeOf(at) > 0);
-    if (!anchor) return false;
-    let [inside, edge]: Float64Array[] = [point, anchor];
-    const gap = (a: Float64Array, b: Float64Array): number =>
-      a.reduce((most, value, j) => Math.max(most, Math.abs(value - b[j]) / this.sizeAt(a, j)), 0);
-    for (let halvings = 0; halvings < MOST_HALVINGS && gap(edge, inside) > ROOT.rounding; halvings++) {
-      const middle = between(inside, edge, 0.5);
-      if (sizeOf(middle) === 0) inside = middle;
-      else edge = middle;
+  private writeSlopes(point: Float64Array, into: Float64Array, estimate: (j: number) => Float64Array): void {
+    const { size, equations } = this;
+    const line = new Float64Array(2 * size);
+    line.set(point);
+    for (let j = 0; j < size; j++) {
+      const column = into.subarray(j * equations, (j + 1) * equations);
+      line.fill(0, size)[size + j] = 1;
+      this.slopes?.(line, column);
+      // An infinite slope, as of a square root at zero, would end the descent where it stands.
+      if (!this.slopes || !column.every(Number.isFinite)) column.set(estimate(j));
     }
-    const beyond = between(edge, anchor, Math.min(1, ROOT.move / gap(edge, anchor)));
-    const atEdge = sizeOf(edge);
-    return atEdge < ROOT.tolerance && atEdge > ROOT.tolerance * sizeOf(beyond);
   }
 
-  /** For each residual, the most that a move of one variable by `share` of its size changes it in both directions. */
-  private changes(point: Float64Array, residuals: Float64Array, share: number): Float64Array {
-    const most = new Float64Array(this.equations);
-    for (let j = 0; j < this.size; j++) {
-      const sides = [-share, share]
-        .map((way) => this.moved(point, j, way))
-        .filter((side) => side[j] !== point[j])
-        .map((side) => this.residuals(side));
-      residuals.forEach((residual, i) => {
-        const changes = sides.map((side) => Math.abs(side[i] - residual)).filter(Number.isFinite);
-        if (changes.length > 0) most[i] = Math.max(most[i], Math.min(...changes));
-      });
-    }
-    return most;
-  }
-
-  private differences(point: Float64Array, j: number): Float64Array {
-    const [[before, low], [after, high]] = [-DIFFERENCE_STEP, DIFFERENCE_STEP].map((share) => {
-      const side = this.moved(point, j, share);
+  private differences(point: Float64Array, j: number, step: number): Float64Array {
+    const [[before, low], [after, high]] = [-step, step].map((distance) => {
+      const side = this.moved(point, j, distance);
       const residuals = this.residuals(side);
       return residuals.every(Number.isFinite) ? [side, residuals] : [point, this.residuals(point)];
     });
     return high.map((residual, i) => (residual - low[i]) / (after[j] - before[j]) || 0);
-  }
-
-  private moved(point: Float64Array, j: number, share: number): Float64Array {
-    return point.with(j, clamp(point[j] + share * this.sizeAt(point, j), this.lower[j], this.upper[j]));
   }
 }
 

@@ -8,6 +8,7 @@ import { numericChoices } from './domain.js';
 import { type Problem, signatureOf } from './problem.js';
 import { type ConstraintScale, unitScale } from './scales.js';
 import { clamp, WIDEST } from './space.js';
+import { squaredTermsOf } from './squares.js';
 import { isPlain, type Variable } from './variable.js';
 
 /** Adds statements and tables to the end of a program. */
@@ -53,18 +54,30 @@ class Extension extends Builder {
 export async function compileProblem(problem: Problem, withObjective = true): Promise<Program> {
   const lefts = problem.constraints.map(({ left }) => left);
   const sources = lefts.filter((left): left is Source => !(left instanceof Float64Array));
-  const compiled = await compile([withObjective ? problem.objective : '0', ...sources], signatureOf(problem));
+  const objective = withObjective ? problem.objective : '0';
+  const terms = squaredTermsOf(objective);
+  const compiled = await compile([...(terms ?? [objective]), ...sources], signatureOf(problem));
   const extension = new Extension(compiled);
-  const [objective, ...rest] = compiled.outputs;
+  const rest = [...compiled.outputs];
+  const value = terms ? sumOfSquares(extension, rest.splice(0, terms.length)) : rest.shift()!;
   const residuals = problem.constraints.map(({ left, sign, offset }) => {
     const side = left instanceof Float64Array ? linearForm(extension, left) : rest.shift()!;
     return signed(offset === 0 ? side : op('sub', side, offset), sign);
   });
-  return extension.finish([signed(objective, problem.sign), ...residuals]);
+  return extension.finish([signed(value, problem.sign), ...residuals]);
 }
 
 function signed(value: Expression, sign: number): Expression {
   return sign < 0 ? op('neg', value) : value;
+}
+
+function sumOfSquares(extension: Extension, terms: Expression[]): Expression {
+  const sum = extension.define(float(0), 'squares');
+  for (const term of terms) {
+    const residual = extension.define(term, 'residual');
+    extension.assign(sum, op('add', sum, op('mul', residual, residual)));
+  }
+  return sum;
 }
 
 function linearForm(extension: Extension, coefficients: Float64Array): Expression {
