@@ -107,7 +107,10 @@ class Solver {
       const unguided = checked.method === 'auto' ? runs.length / 2 : 0;
       for (let i = 0; i < unguided && !this.isOver; i++)
         yield* this.finish(this.randomPoint(ranges), undefined);
-      const balanced = Math.min(Math.max(unguided, LEAST_BALANCED * 2 ** round), ROUND_WORK / system.size ** 2);
+      const balanced = Math.min(
+        Math.max(unguided, LEAST_BALANCED * 2 ** round),
+        ROUND_WORK / system.size ** 2,
+      );
       for (let i = 0; i < balanced && !this.isOver; i++) yield* this.tryMagnitudes(ranges);
       isGrowing = this.roots.count > known;
       // Without bounds, a later round reaches where the earlier did not.
@@ -177,7 +180,10 @@ class Solver {
   /** Least squares in the user's units, which also gives the nearest point if there is no root. */
   private *finish(start: Float64Array, run: Candidate['run']): Task<void> {
     const { descent } = this;
-    yield* this.takeSteps(() => descent.begin(start, RULES), () => descent.step());
+    yield* this.takeSteps(
+      () => descent.begin(start, RULES),
+      () => descent.step(),
+    );
     const isRoot = this.note(this.roots.examine(descent.point.slice(), start), run);
     if (!isRoot && !this.isOver) yield* this.rescue(descent.point.slice(), run);
     if (!isRoot && !this.isOver) yield* this.rescue(start.slice(), run);
@@ -186,14 +192,20 @@ class Solver {
   private *tryMagnitudes(ranges: Range[]): Task<void> {
     const { system } = this.statement;
     system.allowance = system.evaluations + this.evaluationsLeft;
-    yield* this.rescue(balancedStart(system, this.randomPoint(ranges), () => this.random()), undefined);
+    yield* this.rescue(
+      balancedStart(system, this.randomPoint(ranges), () => this.random()),
+      undefined,
+    );
   }
 
   /** The scaled Newton's method. Its end counts only if it is a root. */
   private *rescue(point: Float64Array, run: Candidate['run']): Task<void> {
     const start = point.slice();
     const steps = newtonSteps(this.statement.system, point);
-    yield* this.takeSteps(() => {}, () => !steps.next().done);
+    yield* this.takeSteps(
+      () => {},
+      () => !steps.next().done,
+    );
     const finding = this.roots.examine(point, start);
     if (finding.isRoot) this.note(finding, run);
   }

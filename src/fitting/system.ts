@@ -97,7 +97,9 @@ export class System implements LeastSquares {
 
   factor(point: Float64Array, into: Triangle): void {
     const { size, equations, block } = this;
-    this.writeSlopes(point, block, (j) => this.differences(point, j, DIFFERENCE_STEP * this.sizeAt(point, j)));
+    this.writeSlopes(point, block, (j) =>
+      this.differences(point, j, DIFFERENCE_STEP * this.sizeAt(point, j)),
+    );
     block.set(
       this.residuals(point).map((residual) => -residual),
       size * equations,
@@ -112,7 +114,9 @@ export class System implements LeastSquares {
       let step = DIFFERENCE_STEP * (Math.abs(point[j]) || 1e-30 * this.sizeAt(point, j));
       for (let times = 1; ; times++, step *= WIDENING.factor) {
         const column = this.differences(point, j, step);
-        const isClear = column.some((slope, i) => Math.abs(slope * step) > WIDENING.clear * Math.abs(residuals[i]));
+        const isClear = column.some(
+          (slope, i) => Math.abs(slope * step) > WIDENING.clear * Math.abs(residuals[i]),
+        );
         if (isClear || times === WIDENING.times || step > this.upper[j] - this.lower[j]) return column;
       }
     });

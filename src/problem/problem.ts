@@ -10,8 +10,17 @@ import { type Domain, numericChoices, readDomain } from './domain.js';
 import type { CheckedOptions } from './options.js';
 import { isPlain } from './variable.js';
 
+/** Several objectives. The first is also the problem's `objective`, and gives a point's score. */
+export interface Objectives {
+  /** One for each, or a single one that returns them all. */
+  sources: readonly Source[];
+  /** −1 for each that is maximised. Empty until a single source has shown how many values it gives. */
+  signs: readonly number[];
+}
+
 export interface Problem extends Domain {
   objective: Source;
+  objectives?: Objectives;
   /** A hand-written kernel, of which `objective` is the reference. */
   wgsl: string | undefined;
   /** −1 to maximise: everything past the problem minimises sign · objective. */
@@ -57,7 +66,7 @@ function readObjective(objective: unknown): Pick<Problem, 'objective' | 'wgsl'> 
 }
 
 /** A formula in x1…xn says how many dimensions it has. */
-function impliedDimensions(objective: Source): number {
+export function impliedDimensions(objective: Source): number {
   if (typeof objective !== 'string' || !isFormula(objective)) return 1;
   return formulaNames(objective).reduce(
     (most, name) => Math.max(most, Number(/^x(\d+)$/.exec(name)?.[1] ?? 1)),

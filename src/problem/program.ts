@@ -48,23 +48,31 @@ class Extension extends Builder {
 }
 
 /**
- * Outputs sign · objective, then each constraint's residual, from a point's values. Without
- * `withObjective` the first output is 0.
+ * Outputs sign · objective, then each constraint's residual, from a point's values; with several objectives,
+ * then each of those with its sign. Without `withObjective` the first output is 0.
  */
 export async function compileProblem(problem: Problem, withObjective = true): Promise<Program> {
   const lefts = problem.constraints.map(({ left }) => left);
   const sources = lefts.filter((left): left is Source => !(left instanceof Float64Array));
-  const objective = withObjective ? problem.objective : '0';
-  const terms = squaredTermsOf(objective);
-  const compiled = await compile([...(terms ?? [objective]), ...sources], signatureOf(problem));
+  const { objectives } = problem;
+  const terms = squaredTermsOf(problem.objective);
+  const leading = objectives?.sources ?? terms ?? [withObjective ? problem.objective : '0'];
+  const signature = { ...signatureOf(problem), returnsList: objectives?.sources.length === 1 };
+  const compiled = await compile([...leading, ...sources], signature);
   const extension = new Extension(compiled);
   const rest = [...compiled.outputs];
-  const value = terms ? sumOfSquares(extension, rest.splice(0, terms.length)) : rest.shift()!;
+  const values = rest.splice(0, rest.length - sources.length);
   const residuals = problem.constraints.map(({ left, sign, offset }) => {
     const side = left instanceof Float64Array ? linearForm(extension, left) : rest.shift()!;
     return signed(offset === 0 ? side : op('sub', side, offset), sign);
   });
-  return extension.finish([signed(value, problem.sign), ...residuals]);
+  if (!objectives) {
+    const value = terms ? sumOfSquares(extension, values) : values[0];
+    return extension.finish([signed(value, problem.sign), ...residuals]);
+  }
+  const vector = values.map((value, k) => extension.define(signed(value, objectives.signs[k] ?? 1)));
+  const areFinite = vector.map((value) => op('isFinite', value)).reduce((all, one) => op('and', all, one));
+  return extension.finish([select(areFinite, vector[0], NaN), ...residuals, ...vector]);
 }
 
 function signed(value: Expression, sign: number): Expression {
@@ -152,8 +160,10 @@ export function scoring(
 ): Program {
   const extension = new Extension(program);
   const [compiled, ...residuals] = program.outputs;
+  const vector = residuals.splice(problem.constraints.length);
   const value = problem.wgsl === undefined ? compiled : signed(input(program.inputs), problem.sign);
-  if (residuals.length === 0) return extension.finish([value]);
+  if (residuals.length === 0)
+    return extension.finish(vector.length > 0 ? [value, float(0), ...vector] : [value]);
   const excesses = residuals.map((residual, j) =>
     extension.define(
       problem.constraints[j].equality ? op('sub', op('abs', residual), scales[j].tolerance.usual) : residual,
@@ -170,7 +180,7 @@ export function scoring(
     const scaled = scales.map(({ weight }, j) =>
       weight === 1 ? violations[j] : op('mul', violations[j], clamp(weight, 1 / WIDEST, WIDEST)),
     );
-    return extension.finish([value, fold('add', scaled)]);
+    return extension.finish([value, fold('add', scaled), ...vector]);
   }
 
   const { weight, bonus, jump, weights }: Penalty = problem.penalty;

@@ -34,7 +34,9 @@ export function isRoot(
     let known: Float64Array | undefined;
     return (i) => (known ??= changes(system, point, residuals, (j) => share * size(j)))[i];
   };
-  const [plain, rounding] = [MOVE.plain, MOVE.rounding].map((share) => changesBy(share, (j) => Math.abs(point[j])));
+  const [plain, rounding] = [MOVE.plain, MOVE.rounding].map((share) =>
+    changesBy(share, (j) => Math.abs(point[j])),
+  );
   // An unknown near zero adds nothing to the terms, but moving it still shows how a residual behaves.
   const nearZero = changesBy(MOVE.plain, (j) => system.sizeAt(point, j));
   const boxed: Size = (j) => Math.abs(point[j]) || 1e-3 * system.problem.space.width[j];
@@ -60,7 +62,12 @@ function anchorsOf({ problem: { variables, space }, lower, upper }: System): Flo
 }
 
 /** Far out, rounding hides what keeps parallel curves apart, as it does the constants of x − y = 1 and x − y = 2. */
-function meetAtInfinity(system: System, point: Float64Array, residuals: Float64Array, termsOf: Size): boolean {
+function meetAtInfinity(
+  system: System,
+  point: Float64Array,
+  residuals: Float64Array,
+  termsOf: Size,
+): boolean {
   const { lower, upper } = system;
   if (residuals.length < 2 || lower.every((min, j) => upper[j] - min < Infinity)) return false;
   const usual = anchorsOf(system).map((anchor) => system.residuals(anchor));

@@ -85,7 +85,9 @@ export class RootList {
   private areOne({ point: a, sizes }: KnownRoot, b: Float64Array): boolean {
     const sizeAt = (j: number): number => Math.max(this.system.sizeAt(a, j), sizes[j]);
     if (!a.every((value, j) => Math.abs(value - b[j]) <= NEAR.joined * sizeAt(j))) return false;
-    return a.every((value, j) => Math.abs(value - b[j]) <= NEAR.same * Math.abs(value)) || this.isRootBetween(a, b);
+    return (
+      a.every((value, j) => Math.abs(value - b[j]) <= NEAR.same * Math.abs(value)) || this.isRootBetween(a, b)
+    );
   }
 
   private isRootBetween(a: Float64Array, b: Float64Array): boolean {
