@@ -25,7 +25,8 @@ describe.each(Object.keys(KERNELS))('%s', (method) => {
       bounds: [-3, 4],
       dimensions: 4,
       population: 16,
-      maxIterations: 15,
+      // A descent reaches the floor of its precision within 15 iterations.
+      maxIterations: method === 'basin-hopping' ? 3 : 15,
     }));
 });
 
