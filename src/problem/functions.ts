@@ -17,6 +17,8 @@ export interface Functions {
   /** The left side of each constraint. */
   constraints: GeneFunction[];
   pointOf: Decoder<Point>;
+  /** For several objectives: checks an answer, and gives its values with their signs, in an array that it reuses. */
+  vectorOf?(answer: unknown, genes: Float64Array, offset: number): Float64Array;
 }
 
 export function loopFault(): SwarmoptError {
