@@ -5,8 +5,8 @@ export interface Journal {
   /** The seed of the run that began it. */
   seed: number;
   /** Gives each recorded value once. */
-  recall(run: number, x: unknown): number | undefined;
-  record(run: number, x: unknown, value: number): void;
+  recall(run: number, x: unknown): number | number[] | undefined;
+  record(run: number, x: unknown, value: number | number[]): void;
   close(): void;
 }
 
@@ -20,7 +20,7 @@ export interface Platform {
   /** Finds a WebGPU adapter, or throws saying why there is none. */
   findAdapter(): Promise<GPUAdapter>;
   /** Opens or begins the journal of the problem that `description` spells out. */
-  openJournal(path: string, description: string, seed: number): Journal;
+  openJournal(path: string, description: string, seed: number, hasLists?: boolean): Journal;
   /** Gives nothing if there is no such file. */
   readCheckpoint(path: string): Uint8Array | undefined;
   /** Leaves either the old file or the new one, whenever the process dies. */

@@ -58,7 +58,7 @@ export interface SearchState {
   /** Whether its scores came from compiled code. */
   isCompiled?: boolean;
   /** If it was interrupted within the iteration that `progress` names: the scores of that one's first members. */
-  scored?: { values: Float64Array; violations: Float64Array };
+  scored?: { values: Float64Array; violations: Float64Array; vectors?: Float64Array };
 }
 
 export interface Engine {

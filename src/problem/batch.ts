@@ -10,6 +10,8 @@ export interface Batch {
   violations: Float64Array;
   /** If present, gets a row for each point with each constraint's residual: wanted ≤ 0, or = 0. */
   residuals?: Float64Array;
+  /** Gets a row for each point with the values of several objectives, each to be minimised. */
+  vectors?: Float64Array;
 }
 
 export function createBatch(count: number, dimensions: number, constraints = 0): Batch {

@@ -8,6 +8,7 @@ type Part = 'objective' | 'sign' | 'names' | 'variables' | 'constraints' | 'data
 
 export function definitionOf({
   objective,
+  objectives,
   sign,
   names,
   variables,
@@ -15,8 +16,8 @@ export function definitionOf({
   data,
 }: Problem): Record<Part, unknown> {
   return {
-    objective,
-    sign,
+    objective: objectives?.sources ?? objective,
+    sign: objectives?.signs.flatMap((own, k) => (own < 0 ? [k] : [])) ?? sign,
     names,
     variables: variables.map(({ kind, min, max, log, step, choices }) => [
       kind,

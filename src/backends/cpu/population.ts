@@ -21,7 +21,7 @@ export function populationSearch(
   { resumed, keepsCopy, fillVectors }: PopulationOptions = {},
 ): CpuSearch {
   const { state } = population;
-  const { positions: points, values, violations } = state;
+  const { positions: points, values, violations, vectors } = state;
   const copy = keepsCopy ? structuredClone(state) : undefined;
   /** Set while an iteration is under way. */
   let before: SearchState | undefined;
@@ -47,10 +47,11 @@ export function populationSearch(
       population.propose(round);
       values.fill(Infinity).set(scored?.values ?? []);
       violations.fill(Infinity).set(scored?.violations ?? []);
+      if (scored?.vectors) vectors.set(scored.vectors);
       one.slack = round.slack;
       one.known = scored?.values.length ?? 0;
       const count = Math.min(values.length, search.allowance);
-      yield { count, points, values, violations };
+      yield { count, points, values, violations, vectors };
       fillVectors?.(state, count);
       one.motion = population.accept(round);
       before = undefined;
@@ -63,7 +64,12 @@ export function populationSearch(
     let count = search.evaluations - before.progress.evaluations;
     // Concurrent calls end in any order, and a member that has no answer yet looks like one that has no value.
     if (values.findLastIndex((value) => value < Infinity) >= count) count = values.indexOf(Infinity);
-    return { ...before, scored: { values: values.slice(0, count), violations: violations.slice(0, count) } };
+    const scored = {
+      values: values.slice(0, count),
+      violations: violations.slice(0, count),
+      vectors: vectors?.slice(),
+    };
+    return { ...before, scored };
   }
   return one;
 }

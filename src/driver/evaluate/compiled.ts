@@ -120,19 +120,22 @@ export class CompiledProblem {
         if (this.throwsAt(genes, run)) continue;
         throw loopFault();
       }
-      const value = problem.sign * original.assess(genes).objective;
+      const { objective, vector } = original.assess(genes);
+      const value = problem.sign * objective;
       const expected = [
         problem.wgsl === undefined ? value : answers[0],
         ...problem.constraints.map((_, j) => original.residual(j, genes)),
+        ...(vector && Number.isFinite(value) ? vector : []),
       ];
       const wrong = expected.findIndex((truth, k) => !agree(truth, answers[k]));
       if (wrong >= 0) {
         const where = `at ${quote(functions.pointOf(genes, 0))} it gives ${answers[wrong]} and the original ${expected[wrong]}`;
-        const subject = wrong === 0 ? 'objective' : `constraint ${wrong}`;
+        const subject =
+          wrong === 0 || wrong > problem.constraints.length ? 'objective' : `constraint ${wrong}`;
         const message = `The compiled ${subject} is not the function itself: ${where}. It must give the same value whenever it is called at the same point.`;
         throw new SwarmoptError('not-compilable', message);
       }
-      if (Number.isFinite(value)) samples.push({ genes, run, value });
+      if (Number.isFinite(value)) samples.push({ genes, run, value, vector });
     }
     this.samples = samples;
   }

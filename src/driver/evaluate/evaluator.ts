@@ -15,6 +15,8 @@ import { quote } from '../../wording.js';
 export interface Evaluation extends Score {
   objective: number;
   reportedViolation: number;
+  /** The values of several objectives, each to be minimised. */
+  vector?: Float64Array;
 }
 
 export interface EvaluatedPoint extends Evaluation {
@@ -104,8 +106,8 @@ export class Evaluator implements BatchEvaluator {
   /** Evaluates a point that a compiled back end has already counted. */
   assess(genes: Float64Array): EvaluatedPoint {
     this.score(this.call(this.functions.objective, genes, 0), genes, 0);
-    const { value, violation, objective, reportedViolation } = this.latest;
-    return { value, violation, objective, reportedViolation, genes: genes.slice() };
+    const { value, violation, objective, reportedViolation, vector } = this.latest;
+    return { value, violation, objective, reportedViolation, vector: vector?.slice(), genes: genes.slice() };
   }
 
   /** The same, and shows it to the judge. */
@@ -160,14 +162,19 @@ export class Evaluator implements BatchEvaluator {
     batch.values[i] = latest.value;
     batch.violations[i] = latest.violation;
     batch.residuals?.set(residuals, i * residuals.length);
+    if (latest.vector) batch.vectors!.set(latest.vector, i * latest.vector.length);
     this.hasScored = true;
     this.judge?.consider(latest, batch.points, offset);
   }
 
   private score(answer: unknown, genes: Float64Array, offset: number): void {
-    if (typeof answer !== 'number') throw this.notANumber('The objective', answer, genes, offset);
     const { latest, residuals } = this;
     const { problem, functions } = this.context;
+    if (functions.vectorOf) {
+      const vector = (latest.vector = functions.vectorOf(answer, genes, offset));
+      answer = vector.every(Number.isFinite) ? problem.sign * vector[0] : NaN;
+    }
+    if (typeof answer !== 'number') throw this.notANumber('The objective', answer, genes, offset);
     latest.objective = answer;
     latest.value = problem.sign * answer;
     latest.violation = latest.reportedViolation = 0;

@@ -21,6 +21,8 @@ export interface Sample {
   genes: Float64Array;
   run: number;
   value: number;
+  /** The values of several objectives. */
+  vector?: Float64Array;
 }
 
 /** f32 must tell apart at least this many values across a variable's range, and across the objective's. */
@@ -33,18 +35,22 @@ export function singlePrecisionOf(
   samples: readonly Sample[],
 ): SinglePrecision {
   const [single, answers] = [runFast(roundedToSingle(ofGenes)), new Float64Array(ofGenes.outputs.length)];
-  const { spread, error } = summarise(
-    samples.map(({ genes, run, value }) => {
-      single(genes, answers, run);
-      const rough = problem.wgsl === undefined ? answers[0] : Math.fround(value);
-      return { value, error: Number.isFinite(rough) ? Math.abs(rough - value) : Infinity };
-    }),
+  const summaries = (problem.objectives?.signs ?? [problem.sign]).map((_, k) =>
+    summarise(
+      samples.map(({ genes, run, value: first, vector }) => {
+        single(genes, answers, run);
+        const [value, output] = vector ? [vector[k], answers.length - vector.length + k] : [first, 0];
+        const rough = problem.wgsl === undefined ? answers[output] : Math.fround(value);
+        return { value, error: Number.isFinite(rough) ? Math.abs(rough - value) : Infinity };
+      }),
+    ),
   );
+  const [{ spread, error }] = summaries;
   return {
     imprecision:
       variableImprecision(problem) ??
       constraintImprecision(problem, functions) ??
-      valueImprecision(spread, error),
+      summaries.map((own) => valueImprecision(own.spread, own.error)).find(Boolean),
     leeway: (value) => 1e-3 * Math.abs(value) + 0.02 * spread + 100 * error + 1e-30,
   };
 }

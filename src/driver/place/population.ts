@@ -53,7 +53,7 @@ export function* openPopulation(
   // Slack lets a population close in on an equality. A search that steps onto its points would only lose them.
   const closesIn = !method.totalEvaluations && (first.isNamed || space.kinds.includes('real'));
   const rules = { ...stopRulesOf(context, first, defaults), ...(closesIn && slackOf(context, horizon)) };
-  const vectorLength = gradients ? space.dimensions : 0;
+  const vectorLength = gradients ? space.dimensions : (context.problem.objectives?.signs.length ?? 0);
   const setup = { settings, space, population, horizon, tolerance: rules.tolerance, vectorLength };
   const searches = requests.map((own) => {
     const given = own.request.starts.slice(0, population);

@@ -1,13 +1,18 @@
 import { beats } from '../../problem/score.js';
 import type { EvaluatedPoint, Evaluation, Judge } from '../evaluate/evaluator.js';
 
-/** The judge for one objective: keeps the best point, and of equals the first. */
+/** The judge of a run's score: keeps the best point, and of equals the first. */
 export class BestPoint implements Judge {
   point: EvaluatedPoint | undefined;
 
-  constructor(private readonly dimensions: number) {}
+  /** `next` is shown every point too. */
+  constructor(
+    private readonly dimensions: number,
+    private readonly next?: Judge,
+  ) {}
 
   consider(evaluation: Evaluation, genes: Float64Array, offset: number): void {
+    this.next?.consider(evaluation, genes, offset);
     const { value, violation, objective, reportedViolation } = evaluation;
     if (this.point && !beats(value, violation, this.point.value, this.point.violation)) return;
     const point = (this.point ??= {

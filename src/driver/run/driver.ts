@@ -8,6 +8,7 @@ import { ON_CPU, type Placement, type StageContext } from '../place/stage.js';
 import type { NamedPlan } from '../plan/read-plan.js';
 import { type ActiveStage, type Entry, entryOf, isOver, openStage, statesOf } from './active-stage.js';
 import { compareLeader, endStage } from './end-stage.js';
+import type { FrontKeeper } from './front-keeper.js';
 import { confirmMinima } from './minima.js';
 import { Recovery } from './recovery.js';
 import { report } from './report.js';
@@ -36,6 +37,7 @@ export class Driver {
     readonly plan: NamedPlan,
     readonly runs: readonly Run[],
     private readonly onEnd?: () => void,
+    readonly front?: FrontKeeper,
   ) {
     this.recovery = new Recovery(context);
     this.interruptions = new Interruptions(context);
@@ -70,7 +72,8 @@ export class Driver {
   }
 
   progress(run: Run = this.leadingRun()): Progress<Point> {
-    return report(this.context, run, this.isDone, this.plan.name, this.placement);
+    const progress = report(this.context, run, this.isDone, this.plan.name, this.placement);
+    return (this.front?.report(progress, run) as Progress<Point> | undefined) ?? progress;
   }
 
   leadingRun(): Run {
@@ -134,7 +137,8 @@ export class Driver {
     const { backend } = stage.placement;
     // A GPU reports once a submission; anything else can afford to after each iteration.
     const reportsEach = options.onProgress && (backend === 'cpu' || !COMPILED_BACKENDS[backend].isGpu);
-    const done = yield* stage.engine.advance(reportsEach ? 1 : iterations);
+    const done = yield* stage.engine.advance(reportsEach || this.front?.readsEach(stage) ? 1 : iterations);
+    if (this.front) yield* this.front.read(stage);
     if (options.onProgress?.(this.progress()) === false) clock.abort();
     yield* clock.yieldThread();
     const stop = this.interruptions.of(stage);
@@ -146,6 +150,7 @@ export class Driver {
   }
 
   private *end(stage: ActiveStage): Task<void> {
+    if (this.front) yield* this.front.read(stage);
     yield* endStage(this.context, stage, this.plan.plan);
     if (stage !== this.searchStage) stage.engine.dispose();
     this.stage = undefined;

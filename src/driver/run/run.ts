@@ -1,7 +1,7 @@
 /** One independent run: what it has spent and found, across its stages. */
 import type { Search, Stop } from '../../backends/search.js';
 import { outranks, type Score } from '../../problem/score.js';
-import { type EvaluatedPoint, type EvaluationContext, Evaluator } from '../evaluate/evaluator.js';
+import { type EvaluatedPoint, type EvaluationContext, Evaluator, type Judge } from '../evaluate/evaluator.js';
 import type { RunSummary, StageRequest } from '../plan/plan.js';
 import { BestPoint } from './best-point.js';
 import { createHistory, type History, offerEntry } from './history.js';
@@ -53,8 +53,9 @@ export class Run implements RunSummary {
     seed: number,
     plan: unknown,
     runCount: number,
+    front?: Judge,
   ) {
-    this.judge = new BestPoint(context.problem.space.dimensions);
+    this.judge = new BestPoint(context.problem.space.dimensions, front);
     this.evaluator = new Evaluator(context, index, this.judge);
     this.state = {
       seed,

@@ -21,6 +21,8 @@ interface SavedRun {
   backend: string;
   placement: Placement;
   seconds: number;
+  /** What is kept of a front, for several objectives. */
+  front?: unknown;
   runs: { state: RunState; best: EvaluatedPoint | undefined }[];
   /** The latest stage that is no polish. Once it has ended, the runs' states count its searches. */
   stage: { method: string; hasEnded: boolean; searches: SavedSearch[] } | undefined;
@@ -68,7 +70,7 @@ function rulesOf({ options }: StageContext): string {
   ].join();
 }
 
-export function* save({ context, runs, stage, searchStage, placement }: Driver): Task<Uint8Array> {
+export function* save({ context, runs, stage, searchStage, placement, front }: Driver): Task<Uint8Array> {
   const states = searchStage ? yield* statesOf(searchStage) : [];
   const searches = searchStage?.entries.map(({ run, key, record, planState, request }, i): SavedSearch => {
     const { starts, choice } = request;
@@ -82,6 +84,7 @@ export function* save({ context, runs, stage, searchStage, placement }: Driver):
     backend: context.options.backend,
     placement,
     seconds: context.clock.seconds,
+    front: front?.save(),
     runs: runs.map((run) =>
       polishing.has(run)
         ? { state: { ...run.state, evaluations: run.evaluations }, best: run.bestSoFar() }

@@ -11,6 +11,7 @@ import type { StageContext } from '../place/stage.js';
 import { survey } from '../place/survey.js';
 import { readPlan } from '../plan/read-plan.js';
 import { Driver } from './driver.js';
+import type { FrontKeeper } from './front-keeper.js';
 import { Run } from './run.js';
 
 export interface Call {
@@ -20,15 +21,23 @@ export interface Call {
   /** Whether the caller can ask for its state. */
   isStepped?: boolean;
   batchObjective?: BatchObjective;
+  front?: FrontKeeper;
 }
 
 /** No search is made until the driver is told to advance. */
-export function* startDriver({ problem, options, runCount, isStepped, batchObjective }: Call): Task<Driver> {
+export function* startDriver({
+  problem,
+  options,
+  runCount,
+  isStepped,
+  batchObjective,
+  front,
+}: Call): Task<Driver> {
   if (options.backend === 'cpu') checkPrecision('cpu', ['double'], options.precision);
   const clock = new Clock(options.signal, !batchObjective);
   const runs: Run[] = [];
   const earlyWarnings: string[] = [];
-  const functions = yield* prepareFunctions(problem);
+  const functions = yield* front?.prepareFunctions() ?? prepareFunctions(problem);
   const concurrency = options.concurrency ?? 1;
   const evaluation = { problem, functions, clock, concurrency, batchObjective };
   const context: StageContext = {
@@ -47,7 +56,8 @@ export function* startDriver({ problem, options, runCount, isStepped, batchObjec
   };
   let closeJournal: (() => void) | undefined;
   try {
-    const plan = yield* readPlan({ problem, options, runCount, clock }, () => survey(context));
+    const planning = { problem, options, runCount, clock };
+    const plan = front?.planOf(planning) ?? (yield* readPlan(planning, () => survey(context)));
     const saving =
       (options.resume ?? options.checkpoint) === undefined ? undefined : yield* wait(import('./saving.js'));
     const saved = saving && (yield* saving.readSavedRun(context, runCount));
@@ -58,9 +68,10 @@ export function* startDriver({ problem, options, runCount, isStepped, batchObjec
       [context.functions, closeJournal] = [recorded, journal.close];
       if (!saved) seed = options.seed ?? journal.seed;
     }
+    if (front) yield* front.begin(context, seed, saved?.front);
     for (let index = 0; index < runCount; index++)
-      runs.push(new Run(context, index, seed + index, plan.plan.initial, runCount));
-    const driver = new Driver(context, plan, runs, closeJournal);
+      runs.push(new Run(context, index, seed + index, plan.plan.initial, runCount, front));
+    const driver = new Driver(context, plan, runs, closeJournal, front);
     if (saved) yield* saving.restore(driver, saved);
     for (const warning of earlyWarnings.concat(plan.warnings)) context.warn(warning);
     if (options.checkpoint !== undefined) yield* saving!.keepCheckpoint(driver, options.checkpoint, !saved);
