@@ -37,7 +37,9 @@ export function* prepareGradients(
 }
 
 function compiledGradients({ scores, ofGenes }: CompiledProblem): Gradients | undefined {
-  const program = structureOf(ofGenes)[0].hasSlope ? gradientProgram(scores, Infinity) : undefined;
+  const program = structureOf(ofGenes).some(({ hasSlope }) => hasSlope)
+    ? gradientProgram(scores, Infinity)
+    : undefined;
   if (!program) return undefined;
   const [evaluate, outputs] = [runWithInlineMath(program), new Float64Array(program.outputs.length)];
   const slopes = outputs.subarray(SCORE_LENGTH);

@@ -50,7 +50,11 @@ export class Driver {
   *advance(iterations: number): Task<void> {
     this.context.clock.resume();
     try {
-      for (let left = iterations, hasUserCodeRun = true; !this.isDone; hasUserCodeRun = false) {
+      for (
+        let left = iterations, hasUserCodeRun = this.runs[0].evaluations > 0;
+        !this.isDone;
+        hasUserCodeRun = false
+      ) {
         const { stage } = this;
         try {
           if (this.recovery.noticesChange(hasUserCodeRun)) yield* this.reopen();

@@ -17,7 +17,7 @@ const RECHECK_MS = 20;
 
 export class Recovery {
   private backup: { stage: ActiveStage; pacer: Pacer; states?: SearchState[] } | undefined;
-  private lastCheck = 0;
+  private readonly recheck = new Pacer(RECHECK_MS);
 
   constructor(private readonly context: StageContext) {}
 
@@ -39,9 +39,10 @@ export class Recovery {
   noticesChange(hasUserCodeRun: boolean): boolean {
     const { compilation, options } = this.context;
     if (!compilation.current?.outputs.outer) return false;
-    if (!hasUserCodeRun && performance.now() - this.lastCheck < RECHECK_MS) return false;
+    if (!hasUserCodeRun && !this.recheck.isDue(0)) return false;
+    const began = performance.now();
     const hasChanged = compilation.dropIfOutdated();
-    this.lastCheck = performance.now();
+    this.recheck.done(began);
     if (hasChanged && (options.backend === 'auto' || options.backend === 'cpu'))
       this.leaveCompiledCode(
         new SwarmoptError('not-compilable', 'A value that the objective reads changed during the run.'),
