@@ -215,7 +215,7 @@ class Solver {
     const { system } = this.statement;
     const allowance = system.evaluations + this.evaluationsLeft;
     // What is held back is for the residuals and the test of a root.
-    system.allowance = allowance - 2 - 4 * system.size;
+    system.allowance = allowance - 6 - 4 * system.size;
     begin();
     while (!clock.interruption && step()) if (clock.tick()) yield* clock.yieldThread();
     if (clock.tick()) yield* clock.yieldThread();
@@ -242,7 +242,8 @@ class Solver {
     });
     const warnings: string[] = [];
     const isSpent = this.evaluationsLeft < 2;
-    if (isSpent && !(loss < Infinity)) warnings.push('No root was found within maxEvaluations.');
+    if (isSpent && !isRoot && !(loss > 0 && loss < Infinity))
+      warnings.push('No root was found within maxEvaluations.');
     else if (!isRoot) warnings.push(describeMiss(this.best!, this.tolerance));
     else if (this.listsRoots && isIncomplete) {
       warnings.push(

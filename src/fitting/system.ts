@@ -66,6 +66,10 @@ export class System implements LeastSquares {
     return system;
   }
 
+  get isSpent(): boolean {
+    return this.evaluations >= this.allowance;
+  }
+
   /** A point as the caller writes it. */
   pointOf(point: Float64Array): number[] | Record<string, number> {
     const { names } = this.problem;
@@ -81,7 +85,7 @@ export class System implements LeastSquares {
 
   residuals(point: Float64Array): Float64Array {
     const residuals = new Float64Array(this.equations);
-    if (this.evaluations >= this.allowance) return residuals.fill(NaN);
+    if (this.isSpent) return residuals.fill(NaN);
     this.evaluations++;
     this.evaluate(point, residuals);
     return residuals;

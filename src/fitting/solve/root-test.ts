@@ -46,7 +46,8 @@ export function isRoot(
 
   const holds = (residual: number, i: number): boolean => {
     const miss = Math.abs(residual);
-    if (miss === 0) return rises(i) || !hasFaded(system, point, i);
+    // A test that the budget cut short has shown nothing.
+    if (miss === 0) return rises(i) || !(hasFaded(system, point, i) || system.isSpent);
     if (miss <= Math.min(SMALL, MOVE.plain * SMALL * plain(i))) return true;
     if (miss <= RESOLVED * plain(i) && miss <= rounding(i)) return true;
     return miss <= SMALL * nearZero(i) && point.some((_, j) => isWithinSteps(system, point, residual, i, j));

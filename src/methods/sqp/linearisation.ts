@@ -1,9 +1,12 @@
 /** The constraints and bounds round a point as rows of a quadratic program, in which no unit is left. */
 import { norm, rowOf } from '../../calculus/linear-algebra.js';
-import { clamp } from '../../problem/space.js';
+import { clamp, WIDEST } from '../../problem/space.js';
 import { roundingOf } from '../local/lagrangian.js';
 import type { Iterate, Landscape } from '../local/landscape.js';
 import type { Row } from './quadratic-program.js';
+
+/** As a multiple of a variable's size. */
+const LONGEST_STEP = 100;
 
 /** The range in which each constraint's residual is wanted. */
 export interface Limits {
@@ -74,6 +77,13 @@ export class Linearisation {
       const isOnBound = Math.abs(x + move - bound) <= 4 * Number.EPSILON * Math.abs(move);
       return isOnBound ? bound : clamp(x + move, lower[d], upper[d]);
     });
+  }
+
+  /** The most of a step that takes no variable absurdly far. Between bounds it can't go far. */
+  safeShare(step: Float64Array): number {
+    const { lower, upper } = this.landscape.region;
+    const open = step.map((entry, d) => (upper[d] - lower[d] < WIDEST ? 0 : entry));
+    return Math.min(1, LONGEST_STEP / this.relativeLength(open));
   }
 
   /** The largest part of a step, as a share of its variable's size. */

@@ -12,8 +12,6 @@ const ARMIJO = 1e-4;
 const WEIGHT_MARGIN = 1.5;
 /** No step may break a constraint by more than this many times its size, whatever the objective gains. */
 const MOST_VIOLATION = 2;
-/** As a multiple of a variable's size. */
-const LONGEST_STEP = 100;
 const MOST_TRIALS = 24;
 
 export interface Accepted {
@@ -71,7 +69,7 @@ export class Merit {
     const noise = this.noise(linear);
     const length = linear.relativeLength(move.step);
     let bend: Move | undefined;
-    let share = Math.min(1, LONGEST_STEP / length);
+    let share = linear.safeShare(move.step);
     for (let trial = 0; trial < MOST_TRIALS && (trial === 0 || share * length > shortest); trial++) {
       const [step, coordinates] = (['step', 'coordinates'] as const).map((part) => {
         const vector = move[part].map((entry) => share * entry);

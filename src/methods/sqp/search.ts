@@ -74,8 +74,8 @@ export class SqpSearch {
       const linear = this.linearise();
       if (ending === 'infeasible' || !(yield* land(this.landscape, linear, true))) {
         if (best || ++misses > 1) break;
-        yield* this.nudge(NUDGE.infeasible);
-        this.restart();
+        yield* this.nudge(NUDGE.infeasible, this.landscape.scale);
+        this.restart(this.landscape.scale);
         continue;
       }
       const margin = 10 * this.merit.noise(linear) + 1e-10 * this.valueScale;
@@ -84,7 +84,7 @@ export class SqpSearch {
       else isConverged ||= ending === 'minimum';
       if ((ending === 'minimum' && this.isAtVertex()) || (!isBetter && descent > 1)) break;
       yield END_OF_ITERATION;
-      if (descent === 0) yield* this.nudge(NUDGE.minimum);
+      if (descent === 0) yield* this.nudge(NUDGE.minimum, this.sizes());
       else this.restart();
     }
     if (best) this.here = best;
@@ -209,9 +209,9 @@ export class SqpSearch {
   }
 
   /** Moves each variable by a random amount: downhill, or off its bound. */
-  private *nudge(share: number): Steps<void> {
+  private *nudge(share: number, sizes: Float64Array): Steps<void> {
     const { lower, upper } = this.landscape.region;
-    const [key, sizes] = [subkey(this.setup.key, this.nudges++), this.sizes()];
+    const key = subkey(this.setup.key, this.nudges++);
     const point = this.here.point.map((x, d) => {
       const draw = uniform(key, d) - 0.5;
       const way = -Math.sign(this.here.jacobian[d]) || Math.sign(draw);
