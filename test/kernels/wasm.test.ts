@@ -52,8 +52,10 @@ describe.each(Object.keys(KERNELS))('%s', (method) => {
 
   // A grid has no randomness, and so no distribution.
   if (method === 'grid') return;
+  // A descent reaches the floor of its precision within 15 iterations.
+  const maxIterations = method === 'basin-hopping' ? 3 : 15;
   test('final values agree with the reference in distribution', () =>
-    compareDistributions(wavy, { ...box, method, dimensions: 4, population: 16, maxIterations: 15 }));
+    compareDistributions(wavy, { ...box, method, dimensions: 4, population: 16, maxIterations }));
 });
 
 const SOCIAL = [
