@@ -77,7 +77,9 @@ export function withDefault<T>(fallback: NoInfer<T>, check: Check<T>): Check<T> 
 
 /** An object with no keys but those of `checks`. An empty `name` is the options object itself. */
 export function record<T>(checks: Checks<T>): Check<T> {
-  const known = Object.keys(checks) as (keyof T & string)[];
+  const known = Object.keys(checks);
+  // Copying an object of the right shape is far quicker than adding its keys one by one.
+  const blank: Record<string, unknown> = Object.fromEntries(known.map((key) => [key, undefined]));
   return (value, name) => {
     if (!isRecord(value)) refuse(name || 'The options', 'an object', value);
     const unknown = Object.keys(value).find((key) => !Object.hasOwn(checks, key));
@@ -86,8 +88,11 @@ export function record<T>(checks: Checks<T>): Check<T> {
       const hint = suggestion(unknown, known) || ` It takes: ${known.join(', ') || 'none'}.`;
       throw new SwarmoptError('invalid-option', `${subject} ${quote(unknown)}.${hint}`);
     }
-    const checked = {} as T;
-    for (const key of known) checked[key] = checks[key](value[key], name ? `${name}.${key}` : key);
-    return checked;
+    const checked = { ...blank };
+    for (const key of known) {
+      const result = checks[key as keyof T](value[key], name ? `${name}.${key}` : key);
+      if (result !== undefined) checked[key] = result;
+    }
+    return checked as T;
   };
 }

@@ -109,7 +109,7 @@ export function genesOf(
   point: unknown,
   name: string,
 ): Float64Array {
-  let values: unknown[];
+  let values: ArrayLike<unknown>;
   if (names && isRecord(point)) {
     const stray = Object.keys(point).find((key) => !names.includes(key));
     if (stray !== undefined) {
@@ -119,10 +119,10 @@ export function genesOf(
       );
     }
     values = names.map((key) => point[key]);
-  } else if (isList(point) && point.length === variables.length) values = Array.from(point);
+  } else if (isList(point) && point.length === variables.length) values = point;
   else refuse(name, `an array of ${variables.length} values, one for each variable`, point);
 
-  const genes = Float64Array.from(variables, (variable, d) => {
+  const genes = numbersOf(variables, (variable, d) => {
     const place = names ? `${name}.${names[d]}` : `${name}[${d}]`;
     if (variable.choices) {
       const index = variable.choices.indexOf(values[d]);
@@ -142,11 +142,11 @@ export function genesOf(
 function spaceOf(variables: readonly Variable[], start: Float64Array | undefined): Space {
   const isIndex = ({ step, log }: Variable): boolean => step > 0 && !log;
   const margin = (variable: Variable): number => (isIndex(variable) ? 0.5 : 0);
-  const lower = Float64Array.from(
+  const lower = numbersOf(
     variables,
     (variable) => one.geneOf(variable, variable.min) - margin(variable),
   );
-  const upper = Float64Array.from(
+  const upper = numbersOf(
     variables,
     (variable) => one.geneOf(variable, variable.max) + margin(variable),
   );
@@ -161,6 +161,13 @@ function spaceOf(variables: readonly Variable[], start: Float64Array | undefined
   }
   const kinds = variables.map((variable) => (variable.log ? 'real' : variable.kind));
   return { dimensions: variables.length, kinds, lower, upper, origin, width };
+}
+
+/** As `Float64Array.from`, which is many times slower. */
+function numbersOf(variables: readonly Variable[], read: (variable: Variable, d: number) => number): Float64Array {
+  const numbers = new Float64Array(variables.length);
+  for (let d = 0; d < numbers.length; d++) numbers[d] = read(variables[d], d);
+  return numbers;
 }
 
 export function isFixed({ min, max }: Variable): boolean {
@@ -212,7 +219,8 @@ export function pointDecoder({ variables, names, space }: Domain): Decoder<Point
   if (!variables.every(one.isPlain))
     return (genes, offset) => variables.map((_, d) => valueAt(d, genes[offset + d]));
   // Copying a packed array of doubles is the quickest way to get another.
-  const template = Array.from(lower, () => 0.5);
+  const template: number[] = [];
+  for (let d = 0; d < dimensions; d++) template.push(0.5);
   return (genes, offset) => {
     const point = template.slice();
     for (let d = 0; d < point.length; d++) {

@@ -50,7 +50,8 @@ test('x0 alone is enough, and is tried first', async () => {
 });
 
 test('many smooth variables take only local searches', async () => {
-  const result = await minimize(bowl, { ...plane, dimensions: 300 });
+  const coupled = (x) => bowl(x) + (x[1] - x[0] - 0.01) ** 2;
+  const result = await minimize(coupled, { ...plane, dimensions: 300 });
   expect(new Set(searches(result))).toEqual(new Set(['bfgs']));
   expect(result.value).toBeLessThan(1e-20);
 });
@@ -85,7 +86,7 @@ test('a budget is used up, with the stages reported in bounded space', async () 
   expect(result.stages).toHaveLength(64);
   expect(result.stages.reduce((sum, { evaluations }) => sum + evaluations, 0)).toBe(150_000);
   expect(new Set(result.stages.map(({ method }) => method))).toEqual(
-    new Set(['cmaes', 'de', 'pso', 'restarts']),
+    new Set(['separable', 'basin-hopping', 'cmaes', 'de', 'restarts']),
   );
 });
 
@@ -128,8 +129,9 @@ test('each of many runs is the run that its seed makes alone', async () => {
 });
 
 test('stepping and ask/tell go through the restarts as minimize does', async () => {
-  // A closure, so that none of the three has compiled derivatives.
-  const objective = (x) => bowl(x);
+  // It counts its calls, so that it is a black box to all three.
+  let calls = 0;
+  const objective = (x) => (calls++, bowl(x));
   const whole = { ...(await minimize(objective, plane)), seconds: 0 };
   const optimizer = await createOptimizer(objective, plane);
   while (!optimizer.done) await optimizer.step(7);
@@ -138,4 +140,5 @@ test('stepping and ask/tell go through the restarts as minimize does', async () 
   const asked = createAskTell(plane);
   while (!asked.done) asked.tell(asked.ask().map(objective));
   expect({ ...asked.result, seconds: 0 }).toEqual(whole);
+  expect(calls).toBe(3 * whole.evaluations);
 });

@@ -26,8 +26,12 @@ export interface CpuSearch {
   stateToResume?(): SearchState | undefined;
 }
 
-/** `clock.due` says when the driver wants the thread back. */
-export function cpuEngine(searches: readonly CpuSearch[], clock: { readonly due: boolean }): Engine {
+/** Says when the driver wants the thread back. */
+interface Due {
+  readonly due: boolean;
+}
+
+export function cpuEngine(searches: readonly CpuSearch[], clock: Due): Engine {
   return {
     *advance(iterations) {
       // Several runs keep in step by taking turns.
@@ -45,27 +49,49 @@ export function cpuEngine(searches: readonly CpuSearch[], clock: { readonly due:
   };
 }
 
-function* advance(one: CpuSearch, iterations: number, clock: { readonly due: boolean }): Task<number> {
+/** How far one call of `advance` has come with a search. */
+interface Turn {
+  iterationsLeft: number;
+  /** The batch at which it had to wait: how many of its points are wanted, and how many are scored. */
+  waiting: { batch: Batch; count: number; scored: number } | undefined;
+}
+
+function* advance(one: CpuSearch, iterations: number, clock: Due): Task<number> {
+  const first = one.search.iteration;
+  const turn: Turn = { iterationsLeft: iterations, waiting: undefined };
+  for (advanceAtOnce(one, turn, clock); turn.waiting; advanceAtOnce(one, turn, clock)) {
+    const { batch, count, scored } = turn.waiting;
+    turn.waiting = undefined;
+    if (!takeScores(one, batch, count, yield* one.evaluator.finish(batch, scored, count))) break;
+  }
+  return one.search.iteration - first;
+}
+
+/** Goes on until it must wait. It is no generator, since engines optimise a plain loop better. */
+function advanceAtOnce(one: CpuSearch, turn: Turn, clock: Due): void {
   const { search, evaluator, steps } = one;
-  let done = 0;
   while (!search.stop) {
     const step = steps.next();
     if (step.done) search.stop = step.value;
     else if (step.value === END_OF_ITERATION) {
       search.finishIteration(search.judge(one.motion));
-      if (++done >= iterations || clock.due) break;
+      if (--turn.iterationsLeft <= 0 || clock.due) return;
     } else {
       const batch = step.value;
       const count = Math.min(batch.count, search.allowance);
-      let scored = evaluator.evaluate(batch, Math.min(one.known, count), count);
-      if (scored < count) scored = yield* evaluator.finish(batch, scored, count);
-      search.evaluations += scored;
-      findLeader(search, batch, scored, one.slack);
-      if (scored < count) break;
-      if (count < batch.count) search.stop = 'max-evaluations';
+      const scored = evaluator.evaluate(batch, Math.min(one.known, count), count);
+      if (scored < count) return void (turn.waiting = { batch, count, scored });
+      takeScores(one, batch, count, scored);
     }
   }
-  return done;
+}
+
+/** Returns false if the batch was interrupted. */
+function takeScores({ search, slack }: CpuSearch, batch: Batch, count: number, scored: number): boolean {
+  search.evaluations += scored;
+  findLeader(search, batch, scored, slack);
+  if (scored === count && count < batch.count) search.stop = 'max-evaluations';
+  return scored === count;
 }
 
 function findLeader(

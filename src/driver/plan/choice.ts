@@ -2,7 +2,7 @@
 import { SwarmoptError } from '../../errors.js';
 import { loadAllMethods, loadMethod } from '../../methods/load.js';
 import type { Method } from '../../methods/method.js';
-import { isRecord, oneOf, optional, record, refuse, wholeNumber } from '../../problem/checks.js';
+import { type Check, isRecord, oneOf, optional, record, refuse, wholeNumber } from '../../problem/checks.js';
 import { freeGenes, freeKinds, isFixed, variableName } from '../../problem/domain.js';
 import type { Problem } from '../../problem/problem.js';
 import { subspace } from '../../problem/space.js';
@@ -14,15 +14,17 @@ export function hasPopulation(method: Method): boolean {
   return method.family === 'population' || method.hasPopulation === true;
 }
 
+type Given = { population?: number };
+
 const checkPopulation = optional(wholeNumber(1));
+const readers = new WeakMap<Method, Check<Given>>();
 
 /** `given` holds the settings and perhaps a population; `population` serves where it holds none. */
 export function choiceOf(method: Method, given: Record<string, unknown> = {}, population?: number): Choice {
-  if (!hasPopulation(method))
-    return { method, settings: record(method.settings)(given, method.name), population: undefined };
-  const checks = { ...method.settings, population: checkPopulation };
-  const { population: own, ...settings } = record<{ population?: number }>(checks)(given, method.name);
-  return { method, settings, population: own ?? population };
+  if (!readers.has(method))
+    readers.set(method, record<Given>({ ...method.settings, ...(hasPopulation(method) && { population: checkPopulation }) } as never));
+  const { population: own, ...settings } = readers.get(method)!(given, method.name);
+  return { method, settings, population: hasPopulation(method) ? (own ?? population) : undefined };
 }
 
 /** The other methods are loaded only to name them in a refusal. */

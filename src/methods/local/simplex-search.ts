@@ -1,6 +1,5 @@
 /** The moves of Nelder-Mead, and the restarts that bounds and constraints call for. */
 import { outputsAt, outputsNear, type Region, regionAround, sizeOf } from '../../calculus/differences.js';
-import { rowOf } from '../../calculus/linear-algebra.js';
 import { clamp } from '../../problem/space.js';
 import type { SequentialSetup } from '../method.js';
 import { type Batch, createBatch, END_OF_ITERATION, type Steps } from '../../problem/batch.js';
@@ -85,7 +84,9 @@ export class SimplexSearch {
     const { values } = simplex;
     const n = limits.length;
     const patience = MOVES_PER_VARIABLE * n;
-    const [reflected, other, others] = [1, 1, n].map((count) => createBatch(count, n, region.constraints));
+    const reflected = createBatch(1, n, region.constraints);
+    const other = createBatch(1, n, region.constraints);
+    const others = createBatch(n, n, region.constraints);
     let from = yield* this.begin();
 
     for (;;) {
@@ -170,7 +171,7 @@ export class SimplexSearch {
    */
   private hasLostShape(moves: number, gain: number): boolean {
     const { milestone, reflections } = this;
-    const [best, worst] = [this.simplex.vertex(0).slice(), this.simplex.vertex(milestone.length)];
+    const [best, worst] = [this.simplex.vertex(0), this.simplex.vertex(milestone.length)];
     [this.milestone, this.reflections] = [best, 0];
     if (reflections < moves - 2)
       return this.isWorthwhile(gain) && (this.isHindered || this.region.constraints > 0);
@@ -225,13 +226,13 @@ export class SimplexSearch {
       });
       // An edge too short for the values to show grows; fminsearch would converge on the spot.
       open = open.filter((d, k) => {
-        values[d] = meritAt(rowOf(rows, outputs.length, k));
+        values[d] = meritAt(rows.slice(k * outputs.length, (k + 1) * outputs.length));
         const isUnseen = Math.abs(values[d] - merit) <= 64 * Number.EPSILON * Math.abs(merit);
         edges[d] = Math.max(16 * Math.abs(edges[d]), EDGE_AT_ZERO * Math.min(setup.space.width[d], 1));
         return !given && isUnseen && Math.abs(edges[d]) < setup.space.width[d];
       });
     }
-    simplex.vertex(0).set(point);
+    simplex.vertices.set(point, simplex.order[0] * n);
     simplex.values[0] = merit;
     simplex.replaceOthers(points, values);
     setup.report.state = () => ({
@@ -252,7 +253,7 @@ export class SimplexSearch {
   /** Where to go on from once a simplex has ended with this `gain`, if anywhere. */
   private *restartPoint(gain: number, isCutShort: boolean): Steps<Visit | undefined> {
     const { simplex, constraints, region } = this;
-    const point = simplex.vertex(0).slice();
+    const point = simplex.vertex(0);
     const isWorthIt = this.restartCount++ === 0 || this.isWorthwhile(gain);
     const goesOn = isCutShort || (isWorthIt && (this.isHindered || this.restartsLeft-- > 0));
     if (!constraints) return goesOn ? { point, outputs: Float64Array.of(simplex.values[0]) } : undefined;

@@ -22,13 +22,14 @@ export class Simplex {
     this.lower = lower.map((bound) => Math.max(bound, -1e300));
     this.upper = upper.map((bound) => Math.min(bound, 1e300));
     this.vertices = new Float64Array((dimensions + 1) * dimensions);
-    this.order = Int32Array.from({ length: dimensions + 1 }, (_, row) => row);
+    this.order = new Int32Array(dimensions + 1).map((_, row) => row);
     this.values = new Float64Array(dimensions + 1);
     this.sum = new Float64Array(dimensions);
   }
 
+  /** A copy: a view would move a small array out of the engine's heap, which costs far more. */
   vertex(rank: number): Float64Array {
-    return this.vertices.subarray(this.order[rank] * this.n, (this.order[rank] + 1) * this.n);
+    return this.vertices.slice(this.order[rank] * this.n, (this.order[rank] + 1) * this.n);
   }
 
   /** Writes the point `reach` times as far past the centroid of the others as the worst vertex is before it. */

@@ -17,6 +17,8 @@ export interface Spending {
 
 /** The searches that must end at the best optimum, and how many more at most where others ended elsewhere. */
 const AGREEING = { least: 3, more: 5 };
+/** Where searches disagree, a compiled run goes on for at least this many operations: a blink, for its user. */
+const LEAST_WORK = 1e8;
 /** A target says that something better is there, so a run with no limit tries this many times as long. */
 const TARGET_PERSISTENCE = 5;
 /** Under a limit in seconds, this many points of a black box are timed. Only this slow an evaluation alters the plan. */
@@ -113,7 +115,7 @@ export class Budget {
       return 'stalled';
     if (!this.stopsByItself) return undefined;
     const hasWaited =
-      misses === 0 || (this.countsWork ? work >= 2 * gain.work : run.evaluations >= 2 * gain.evaluations);
+      misses === 0 || (this.countsWork ? work >= Math.max(2 * gain.work, LEAST_WORK) : run.evaluations >= 2 * gain.evaluations);
     return isOpeningDone && hasWaited && hits >= AGREEING.least + Math.min(misses, AGREEING.more)
       ? 'converged'
       : undefined;

@@ -1,5 +1,6 @@
 /** Which strategies suit a problem, which go first, and how much a run with no limit may spend. */
 import { isFixed } from '../../../problem/domain.js';
+import { clamp } from '../../../problem/space.js';
 import type { PlanContext } from '../plan.js';
 import { type Attempt, type Standing, strategiesFor, type StrategyName } from './strategies.js';
 import type { Survey } from './survey.js';
@@ -45,7 +46,7 @@ export class Portfolio {
     const evaluations = Math.floor(Math.max(Math.min(wanted, 2e8 / size), 5000, 1000 * population));
     const isCounted = cost !== undefined && this.traits.isFree && this.context.options.backend !== 'cpu';
     return {
-      evaluations: isCounted ? 50 * evaluations : evaluations,
+      evaluations: isCounted ? clamp(size, 1, 50) * evaluations : evaluations,
       work: cost === undefined ? Infinity : USUAL_WORK,
     };
   }
