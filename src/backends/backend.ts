@@ -95,6 +95,8 @@ export interface Adapter {
 export interface Backend {
   /** The methods that it has kernels for. */
   methods: readonly string[];
+  /** Those for several objectives, which only `pareto` runs. */
+  paretoMethods?: readonly string[];
   precisions: readonly Precision[];
   /** What it would run on. Throws 'backend-unavailable' if nothing. */
   probe(device?: GPUDevice): Promise<Adapter>;

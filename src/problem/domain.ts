@@ -142,14 +142,8 @@ export function genesOf(
 function spaceOf(variables: readonly Variable[], start: Float64Array | undefined): Space {
   const isIndex = ({ step, log }: Variable): boolean => step > 0 && !log;
   const margin = (variable: Variable): number => (isIndex(variable) ? 0.5 : 0);
-  const lower = numbersOf(
-    variables,
-    (variable) => one.geneOf(variable, variable.min) - margin(variable),
-  );
-  const upper = numbersOf(
-    variables,
-    (variable) => one.geneOf(variable, variable.max) + margin(variable),
-  );
+  const lower = numbersOf(variables, (variable) => one.geneOf(variable, variable.min) - margin(variable));
+  const upper = numbersOf(variables, (variable) => one.geneOf(variable, variable.max) + margin(variable));
   const origin = lower.slice();
   const width = upper.map((end, d) => end - lower[d]);
   for (let d = 0; d < variables.length; d++) {
@@ -164,7 +158,10 @@ function spaceOf(variables: readonly Variable[], start: Float64Array | undefined
 }
 
 /** As `Float64Array.from`, which is many times slower. */
-function numbersOf(variables: readonly Variable[], read: (variable: Variable, d: number) => number): Float64Array {
+function numbersOf(
+  variables: readonly Variable[],
+  read: (variable: Variable, d: number) => number,
+): Float64Array {
   const numbers = new Float64Array(variables.length);
   for (let d = 0; d < numbers.length; d++) numbers[d] = read(variables[d], d);
   return numbers;

@@ -3,6 +3,7 @@ import { Fault } from '../../backends/backend.js';
 import { estimateCost } from '../../compiler/cost.js';
 import { throwsAt } from '../../compiler/fault.js';
 import type { Program } from '../../compiler/ir.js';
+import { tabulate } from '../../compiler/tabulate.js';
 import { runWithInlineMath } from '../../compiler/wasm/inline-math.js';
 import { SwarmoptError } from '../../errors.js';
 import { randomPoint } from '../../methods/population/start.js';
@@ -21,7 +22,11 @@ const CHECK = { operations: 2e6, least: 3, most: 16 };
 
 export async function compileWhole(context: EvaluationContext, runCount: number): Promise<CompiledProblem> {
   const { problem } = context;
-  return new CompiledProblem(context, runCount, await compileProblem(problem, problem.wgsl === undefined));
+  return new CompiledProblem(
+    context,
+    runCount,
+    tabulate(await compileProblem(problem, problem.wgsl === undefined)),
+  );
 }
 
 export class CompiledProblem {

@@ -5,6 +5,7 @@
 import type { Backend, Engine, PopulationStage, Precision } from '../../backends/backend.js';
 import { COMPILED_BACKENDS, type CompiledBackendName, SCALAR_CODE } from '../../backends/index.js';
 import { isRefusal, SwarmoptError } from '../../errors.js';
+import type { PopulationMethod } from '../../methods/method.js';
 import type { Problem } from '../../problem/problem.js';
 import { type Task, wait } from '../../task.js';
 import type { CompiledProblem } from '../evaluate/compiled.js';
@@ -45,9 +46,11 @@ export function* openKernels(context: StageContext, request: KernelRequest): Tas
   if (backend === 'cpu') return undefined;
   if (backend === 'auto') return yield* openFastest(context, request);
   const named = yield* wait(COMPILED_BACKENDS[backend].load());
-  const { name } = request.stage.method;
-  if (!named.methods.includes(name)) {
-    const message = `The ${backend} back end has no ${name}; it runs ${named.methods.join(', ')}. Choose another method or back end.`;
+  const { method } = request.stage;
+  const offered = methodsOf(named, method);
+  if (!offered.includes(method.name)) {
+    const others = offered.length > 0 ? `; it runs ${offered.join(', ')}` : '';
+    const message = `The ${backend} back end has no ${method.name}${others}. Choose another method or back end.`;
     throw new SwarmoptError('unsupported', message);
   }
   const compiled = yield* context.compilation.checked();
@@ -94,7 +97,7 @@ function* openFastest(context: StageContext, request: KernelRequest): Task<Kerne
     if (problem.wgsl !== undefined ? !isWebGpu : isGpu && !fillsGpu && !isGiven) continue;
     if (isGpu && context.lostDevices > MOST_NEW_DEVICES) continue;
     const backend = yield* wait(load());
-    if (!backend.methods.includes(method.name)) continue;
+    if (!methodsOf(backend, method).includes(method.name)) continue;
     const adapter = yield* wait(backend.probe(options.device).catch(() => undefined));
     // A GPU imitated in software never beats the CPU that it runs on.
     if (!adapter || (adapter.software && !isGiven)) continue;
@@ -110,6 +113,14 @@ function* openFastest(context: StageContext, request: KernelRequest): Task<Kerne
     }
   }
   return refusal && warnOfCpu(context, refusal, true);
+}
+
+/** The methods of this one's kind that a back end has kernels for. */
+function methodsOf(
+  { methods, paretoMethods = [] }: Backend,
+  { vector }: PopulationMethod,
+): readonly string[] {
+  return vector === 'objectives' ? paretoMethods : methods;
 }
 
 /** Such an objective won't compile, so a small run need not load the compiler to learn that. */

@@ -22,7 +22,13 @@ const readers = new WeakMap<Method, Check<Given>>();
 /** `given` holds the settings and perhaps a population; `population` serves where it holds none. */
 export function choiceOf(method: Method, given: Record<string, unknown> = {}, population?: number): Choice {
   if (!readers.has(method))
-    readers.set(method, record<Given>({ ...method.settings, ...(hasPopulation(method) && { population: checkPopulation }) } as never));
+    readers.set(
+      method,
+      record<Given>({
+        ...method.settings,
+        ...(hasPopulation(method) && { population: checkPopulation }),
+      } as never),
+    );
   const { population: own, ...settings } = readers.get(method)!(given, method.name);
   return { method, settings, population: hasPopulation(method) ? (own ?? population) : undefined };
 }

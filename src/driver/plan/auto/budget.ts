@@ -115,7 +115,10 @@ export class Budget {
       return 'stalled';
     if (!this.stopsByItself) return undefined;
     const hasWaited =
-      misses === 0 || (this.countsWork ? work >= Math.max(2 * gain.work, LEAST_WORK) : run.evaluations >= 2 * gain.evaluations);
+      misses === 0 ||
+      (this.countsWork
+        ? work >= Math.max(2 * gain.work, LEAST_WORK)
+        : run.evaluations >= 2 * gain.evaluations);
     return isOpeningDone && hasWaited && hits >= AGREEING.least + Math.min(misses, AGREEING.more)
       ? 'converged'
       : undefined;
