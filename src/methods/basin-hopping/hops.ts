@@ -25,7 +25,7 @@ export function settle({ space, settings }: Setup, members: Members, member: num
 
   if (members.shakes[member] === 1) {
     const factor = Math.exp(TUNING.STEP_GAIN * (Number(isSame) - TUNING.RETURN_RATE));
-    steps[member] = clamp(steps[member] * factor, 1e-6, TUNING.LONGEST_STEP);
+    steps[member] = clamp(steps[member] * factor, TUNING.SHORTEST_STEP, TUNING.LONGEST_STEP);
   }
   if (areFeasible && !isSame && settings.temperature === undefined) {
     const factor = rise > 0 ? Math.exp(TUNING.TEMPERATURE_GAIN * (TUNING.UPHILL_RATE - Number(isTaken))) : 1;

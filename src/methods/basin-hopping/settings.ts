@@ -63,6 +63,7 @@ export const TUNING = {
   /** How far one hop moves the logarithms of the temperature and of the step. */
   TEMPERATURE_GAIN: 0.3,
   STEP_GAIN: 0.2,
+  SHORTEST_STEP: 1e-6,
   LONGEST_STEP: 0.5,
   /** The share of hops that draw a few genes afresh, and the share of those that take neighbouring genes. */
   REDRAW_RATE: 0.65,

@@ -1,3 +1,4 @@
+import { basinHopping } from './basin-hopping.js';
 import { cmaes } from './cmaes.js';
 import { de } from './de.js';
 import { grid } from './grid.js';
@@ -18,6 +19,7 @@ export const CASES = {
   de,
   cmaes,
   sa,
+  'basin-hopping': basinHopping,
   random,
   grid,
 };

@@ -1,6 +1,7 @@
 import type { Kernel } from '../kernel.js';
 import { aco } from './aco.js';
 import { apso } from './apso.js';
+import { basinHopping } from './basin-hopping.js';
 import { cmaes } from './cmaes.js';
 import { de } from './de.js';
 import { ga } from './ga.js';
@@ -9,4 +10,4 @@ import { pso } from './pso.js';
 import { random } from './random.js';
 import { sa } from './sa.js';
 
-export const KERNELS: Record<string, Kernel> = { pso, apso, aco, de, cmaes, sa, ga, random, grid };
+export const KERNELS: Record<string, Kernel> = { pso, apso, aco, de, cmaes, sa, ga, random, grid, 'basin-hopping': basinHopping };
