@@ -73,7 +73,13 @@ function create(setup: PopulationSetup<BasinHoppingSettings>): Population {
       : limitedMemory(curvatures, dimensions, pairs);
   const descent = new Descent(setup, members, curvature);
   const differences = vectorLength === 0 ? new Differences(space, members) : undefined;
-  const state = { ...basicState(setup), vectors, ...members, curvatures, ...kept, ...differences?.state };
+  const state = {
+    ...basicState(setup),
+    ...(differences?.state ?? { vectors }),
+    ...members,
+    curvatures,
+    ...kept,
+  };
 
   function trialOf(member: number): Trial | undefined {
     if (differences) return differences.collect(member, state);

@@ -42,10 +42,10 @@ export class Descent {
     let [gain, length] = [0, Infinity];
     if (ages[member]++ === 0) this.begin(member, trial);
     else [gain, length] = this.learn(member, trial, hasSlopes, round.iteration);
-    if (baseViolations[member] === Infinity) return 'abandoned';
     const predicted = this.aim(member, round.iteration);
     const latest = Math.max(gain, predicted);
     progresses[member] = clamp(TUNING.FADING * progresses[member], latest, TUNING.MOST_PROGRESS * latest);
+    if (baseViolations[member] === Infinity) return 'abandoned';
     if (predicted === 0 || length <= this.setup.tolerance) return 'converged';
     return this.judge(member, round.leader);
   }
@@ -115,10 +115,10 @@ export class Descent {
       hasSlopes && !!trial.gradient && fall > 0 && bend > (hasLeft ? 0 : TUNING.LEAST_BEND * fall);
     pair.rho = isBent && usedBend > 1 / Number.MAX_VALUE ? 1 / usedBend : 0;
     const isFirst = scales[member] === 0;
-    if (pair.rho > 0) {
-      for (let d = 0; d < dimensions; d++) change[d] /= bend;
-      if (isFirst || isTaken) scales[member] = pair.rho / dot(change, change);
-    }
+    for (let d = 0; d < dimensions; d++) change[d] /= bend;
+    const square = dot(change, change);
+    if (!(square < Infinity)) pair.rho = 0;
+    if (pair.rho > 0 && (isFirst || isTaken)) scales[member] = pair.rho / square;
     this.curvature.learn(member, iteration, pair, scales[member], isFirst);
 
     const isSteep = isTaken && fall - bend > TUNING.STEEP_SHARE * fall;

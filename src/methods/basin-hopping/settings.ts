@@ -42,7 +42,7 @@ export const TUNING = {
   /** A failed step shortens the model's step in its direction by at most this factor. */
   MOST_SHORTENING: 5,
   /** The full matrix starts this much larger than the first step suggests: BFGS shrinks faster than it grows. */
-  FIRST_MATRIX: 5,
+  FIRST_MATRIX: 100,
   /** Progress is the largest recent decrease. It fades by this factor, and is at most so many latest ones. */
   FADING: 0.7,
   MOST_PROGRESS: 100,

@@ -1,38 +1,44 @@
 /** Basin-hopping; src/methods/basin-hopping.ts is the reference. */
 import type { Expression } from '../../../compiler/ir.js';
-import { SwarmoptError } from '../../../errors.js';
 import { type BasinHoppingSettings, sizesOf } from '../../../methods/basin-hopping/settings.js';
-import { eq, float, le, ne } from '../arithmetic.js';
+import { bool, eq, float, le, ne } from '../arithmetic.js';
 import type { Score } from '../builder.js';
 import type { Kernel } from '../kernel.js';
 import { fullMatrix, limitedMemory } from './basin-hopping/curvature.js';
-import { CONVERGED, Descent, GOING } from './basin-hopping/descent.js';
+import { CONVERGED, Descent, GOING, type Trial } from './basin-hopping/descent.js';
+import { forwardDifferences } from './basin-hopping/differences.js';
 import { hop, settle, startAfresh } from './basin-hopping/hops.js';
 import { declareMembers } from './basin-hopping/members.js';
 import { recorder } from './basin-hopping/minima.js';
 
 export const basinHopping: Kernel<BasinHoppingSettings> = (builder, setup) => {
-  if (!setup.vectorLength)
-    throw new SwarmoptError('unsupported', "Without a compiled gradient, basin-hopping runs on backend 'cpu'.");
   const { positions } = builder;
   const { pairs, slots, ...sizes } = sizesOf(setup);
   const members = declareMembers(builder);
   const curvatures = builder.rows('curvatures', sizes.curvature);
   const curvature = pairs === 0 ? fullMatrix(builder, curvatures) : limitedMemory(builder, curvatures, pairs);
   const descent = new Descent(builder, setup, members, curvature);
-  const record = recorder(builder, members, slots);
-  const [step, temperature, patience] = [setup.settings.step, setup.settings.temperature ?? 0, sizes.patience].map(
-    (value) => builder.parameter(value),
-  );
+  const differences = setup.vectorLength ? undefined : forwardDifferences(builder, members, setup.space);
+  const record = recorder(builder, members, slots, setup.space);
+  const [step, temperature, patience] = [
+    setup.settings.step,
+    setup.settings.temperature ?? 0,
+    sizes.patience,
+  ].map((value) => builder.parameter(value));
 
-  function learn(score: Score): Expression {
-    const outcome = descent.advance(score);
+  function learn(trial: Trial): void {
+    const outcome = descent.advance(trial);
     builder.if(ne(outcome, GOING), () => {
       builder.if(eq(outcome, CONVERGED), record);
       settle(builder, members, eq(temperature, 0));
       builder.if(le(patience, members.idleHops.get), () => startAfresh(members));
       hop(builder, members);
     });
+  }
+
+  function accept(score: Score): Expression {
+    if (differences) differences.collect(score, learn);
+    else learn({ ...score, gradient: builder.vectors, hasGradient: bool(true) });
     return float(Infinity);
   }
 
@@ -43,11 +49,12 @@ export const basinHopping: Kernel<BasinHoppingSettings> = (builder, setup) => {
       members.steps.set(step);
       members.temperatures.set(temperature);
       startAfresh(members);
-      return learn;
+      return accept;
     },
     propose() {
       builder.copy(members.nexts, positions);
-      return learn;
+      differences?.nudge();
+      return accept;
     },
   };
 };

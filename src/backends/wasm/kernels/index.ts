@@ -10,4 +10,15 @@ import { pso } from './pso.js';
 import { random } from './random.js';
 import { sa } from './sa.js';
 
-export const KERNELS: Record<string, Kernel> = { pso, apso, aco, de, cmaes, sa, ga, random, grid, 'basin-hopping': basinHopping };
+export const KERNELS: Record<string, Kernel> = {
+  pso,
+  apso,
+  aco,
+  de,
+  cmaes,
+  sa,
+  ga,
+  random,
+  grid,
+  'basin-hopping': basinHopping,
+};

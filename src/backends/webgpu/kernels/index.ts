@@ -9,6 +9,7 @@ export const KERNELS: Record<string, () => Promise<Kernel>> = {
   de: async () => (await import('./de.js')).de,
   cmaes: async () => (await import('./cmaes.js')).cmaes,
   sa: async () => (await import('./sa.js')).sa,
+  'basin-hopping': async () => (await import('./basin-hopping.js')).basinHopping,
   random: async () => (await import('./random.js')).random,
   grid: async () => (await import('./grid.js')).grid,
 };

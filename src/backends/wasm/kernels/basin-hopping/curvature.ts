@@ -27,16 +27,31 @@ export function fullMatrix(builder: KernelBuilder, matrix: View): Curvature {
     });
   }
   const multiply = (vector: View): void =>
-    eachRow((i, at) => product.set(i, sumOverGenes(builder, (j) => mul(vector.get(j), matrix.get(at(j))))));
+    eachRow((i, at) =>
+      product.set(
+        i,
+        sumOverGenes(builder, (j) => mul(vector.get(j), matrix.get(at(j)))),
+      ),
+    );
   return {
     reset() {},
     learn({ step, change, rho }, scale, isFirst) {
       builder.if(and(lt(0, rho), isFirst), () =>
-        eachRow((i, at) => builder.eachGene((j) => matrix.set(at(j), select(eq(i, j), mul(scale, TUNING.FIRST_MATRIX), 0)))),
+        eachRow((i, at) =>
+          builder.eachGene((j) => matrix.set(at(j), select(eq(i, j), mul(scale, TUNING.FIRST_MATRIX), 0))),
+        ),
       );
       builder.if(lt(0, rho), () => {
         multiply(change);
-        const half = builder.define(mul(add(rho, sumOverGenes(builder, (d) => mul(change.get(d), product.get(d)))), 0.5));
+        const half = builder.define(
+          mul(
+            add(
+              rho,
+              sumOverGenes(builder, (d) => mul(change.get(d), product.get(d))),
+            ),
+            0.5,
+          ),
+        );
         builder.eachGene((i) => product.set(i, sub(mul(half, step.get(i)), product.get(i))));
         eachRow((i, at) => {
           const [ownStep, ownProduct] = [builder.define(step.get(i)), builder.define(product.get(i))];

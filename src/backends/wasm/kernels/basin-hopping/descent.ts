@@ -11,6 +11,11 @@ import { type Members, sumOverGenes } from './members.js';
 
 export const [GOING, CONVERGED, ABANDONED] = [0, 1, 2];
 
+export interface Trial extends Score {
+  gradient: View;
+  hasGradient: Expression;
+}
+
 export class Descent {
   private readonly slopes: View;
   private readonly step: View;
@@ -31,29 +36,37 @@ export class Descent {
     this.oldestAge = sizesOf(setup).oldestAge;
   }
 
-  advance(trial: Score): Expression {
+  advance(trial: Trial): Expression {
     const { builder } = this;
     const { ages, baseViolations, progresses } = this.members;
     const hasSlopes = this.readSlopes(trial);
     const [gain, length] = [builder.define(float(0)), builder.define(float(Infinity))];
-    const begins = builder.define(or(eq(ages.get, 0), and(lt(0, baseViolations.get), eq(trial.violation, 0))));
+    const begins = builder.define(
+      or(eq(ages.get, 0), and(lt(0, baseViolations.get), eq(trial.violation, 0))),
+    );
     const moves = builder.define(begins);
     ages.set(add(ages.get, 1));
-    builder.if(begins, () => this.begin(), () => this.learn(trial, hasSlopes, { gain, length, moves }));
+    builder.if(
+      begins,
+      () => this.begin(),
+      () => this.learn(trial, hasSlopes, { gain, length, moves }),
+    );
     builder.if(moves, () => this.moveTo(trial));
     const predicted = this.aim();
     const latest = builder.define(builder.atLeast(gain, predicted));
-    progresses.set(builder.clamp(mul(progresses.get, TUNING.FADING), latest, mul(latest, TUNING.MOST_PROGRESS)));
+    progresses.set(
+      builder.clamp(mul(progresses.get, TUNING.FADING), latest, mul(latest, TUNING.MOST_PROGRESS)),
+    );
     const outcome = select(or(eq(predicted, 0), le(length, this.tolerance)), CONVERGED, this.judge());
     return builder.define(select(eq(baseViolations.get, Infinity), ABANDONED, outcome));
   }
 
-  private readSlopes({ value }: Score): Expression {
+  private readSlopes({ value, gradient, hasGradient }: Trial): Expression {
     const { builder } = this;
     const areFinite = builder.define(lt(value, Infinity));
     builder.eachGene((d) => {
       const width = builder.hold(builder.space.width(d));
-      const slope = builder.define(select(lt(0, width), mul(builder.vectors.get(d), width), 0));
+      const slope = builder.define(select(and(hasGradient, lt(0, width)), mul(gradient.get(d), width), 0));
       const isFinite = builder.define(op('isFinite', slope));
       this.slopes.set(d, select(isFinite, slope, 0));
       builder.assign(areFinite, and(areFinite, isFinite));
@@ -76,7 +89,11 @@ export class Descent {
     for (const field of [scales, progresses]) field.set(float(0));
   }
 
-  private learn(trial: Score, hasSlopes: Expression, { gain, length, moves }: Record<string, Variable>): void {
+  private learn(
+    trial: Trial,
+    hasSlopes: Expression,
+    { gain, length, moves }: Record<string, Variable>,
+  ): void {
     const { builder, slopes, step, change } = this;
     const { nexts, bases, gradients, baseValues, baseViolations, radii, boosts, scales } = this.members;
     const { lower, upper, scale } = builder.space;
@@ -87,7 +104,9 @@ export class Descent {
       const base = builder.define(bases.get(d));
       const moved = builder.define(mul(sub(nexts.get(d), base), scale(d)));
       const isHeld = and(eq(moved, 0), or(le(base, lower(d)), le(upper(d), base)));
-      const changed = builder.define(select(isHeld, 0, sub(slopes.get(d), select(hasLeft, 0, gradients.get(d)))));
+      const changed = builder.define(
+        select(isHeld, 0, sub(slopes.get(d), select(hasLeft, 0, gradients.get(d)))),
+      );
       step.set(d, moved);
       change.set(d, changed);
       builder.assign(longest, builder.atLeast(abs(moved), longest));
@@ -100,10 +119,18 @@ export class Descent {
     const isEnough = lt(mul(builder.atLeast(fall, 0), TUNING.SUFFICIENT_DECREASE), decrease);
     const isTaken = builder.define(and(and(hasSlopes, not(hasLeft)), isEnough));
 
-    const halfway = div(mul(bend, 2), builder.atLeast(sub(bend, trial.violation), mul(bend, 2 / TUNING.MOST_SHORTENING)));
+    const halfway = div(
+      mul(bend, 2),
+      builder.atLeast(sub(bend, trial.violation), mul(bend, 2 / TUNING.MOST_SHORTENING)),
+    );
     const limited = builder.atMost(bend, mul(fall, TUNING.MOST_SHORTENING));
-    const inverse = builder.define(div(1, select(hasLeft, mul(halfway, fall), select(isTaken, bend, limited))));
-    const isBent = and(and(hasSlopes, lt(0, fall)), lt(select(hasLeft, 0, mul(fall, TUNING.LEAST_BEND)), bend));
+    const inverse = builder.define(
+      div(1, select(hasLeft, mul(halfway, fall), select(isTaken, bend, limited))),
+    );
+    const isBent = and(
+      and(and(hasSlopes, trial.hasGradient), lt(0, fall)),
+      lt(select(hasLeft, 0, mul(fall, TUNING.LEAST_BEND)), bend),
+    );
     const rho = builder.define(select(and(isBent, lt(inverse, Infinity)), inverse, 0));
     const isFirst = builder.define(eq(scales.get, 0));
     const perBend = builder.define(div(1, bend));
@@ -118,7 +145,9 @@ export class Descent {
 
     const isSteep = and(isTaken, lt(mul(fall, TUNING.STEEP_SHARE), sub(fall, bend)));
     boosts.set(select(isSteep, builder.atMost(mul(boosts.get, 2), TUNING.MOST_BOOST), 1));
-    radii.set(select(isTaken, builder.clamp(mul(longest, 2), radii.get, TUNING.LONGEST_RADIUS), mul(longest, 0.5)));
+    radii.set(
+      select(isTaken, builder.clamp(mul(longest, 2), radii.get, TUNING.LONGEST_RADIUS), mul(longest, 0.5)),
+    );
     builder.assign(gain, select(isTaken, decrease, 0));
     builder.assign(length, longest);
     builder.assign(moves, isTaken);
@@ -146,7 +175,9 @@ export class Descent {
       direction.set(d, move);
       builder.assign(longest, builder.atLeast(abs(move), longest));
     });
-    const stride = builder.define(builder.atMost(div(radii.get, longest), select(hasModel, boosts.get, Infinity)));
+    const stride = builder.define(
+      builder.atMost(div(radii.get, longest), select(hasModel, boosts.get, Infinity)),
+    );
     builder.eachGene((d) => {
       const move = builder.define(mul(stride, direction.get(d)));
       nexts.set(d, builder.withinBounds(add(bases.get(d), mul(move, width(d))), d));
@@ -158,9 +189,13 @@ export class Descent {
   private judge(): Expression {
     const { builder } = this;
     const { ages, baseValues, baseViolations, progresses, temperatures, thresholds } = this.members;
-    const [value, violation, progress] = [baseValues, baseViolations, progresses].map(({ get }) => builder.define(get));
+    const [value, violation, progress] = [baseValues, baseViolations, progresses].map(({ get }) =>
+      builder.define(get),
+    );
     const isInfeasible = builder.define(lt(0, violation));
-    const height = builder.define(select(eq(builder.leaderScore.violation, 0), sub(value, builder.leaderScore.value), 0));
+    const height = builder.define(
+      select(eq(builder.leaderScore.violation, 0), sub(value, builder.leaderScore.value), 0),
+    );
     const precision = add(mul(temperatures.get, TUNING.COARSE_SHARE), mul(height, TUNING.HEIGHT_SHARE));
     const rules: [Expression, number][] = [
       [le(progress, mul(select(isInfeasible, violation, abs(value)), 2 * builder.epsilon)), CONVERGED],

@@ -1,6 +1,7 @@
 /** Each member's record of minima; src/methods/basin-hopping/minima.ts is the reference. */
 import type { Expression } from '../../../../compiler/ir.js';
 import { TUNING } from '../../../../methods/basin-hopping/settings.js';
+import type { Space } from '../../../../problem/space.js';
 // prettier-ignore
 import { abs, add, and, bool, eq, floor, int, le, lt, mul, not, or, select, sub } from '../../arithmetic.js';
 import type { KernelBuilder, Score } from '../../builder.js';
@@ -11,11 +12,17 @@ const isBelow = (a: Score, b: Score): Expression =>
   or(lt(a.violation, b.violation), and(eq(a.violation, b.violation), lt(a.value, b.value)));
 
 /** Declares the record, and gives the writer of the code that adds a member's base to it. */
-export function recorder(builder: KernelBuilder, members: Members, slots: number): () => void {
+export function recorder(
+  builder: KernelBuilder,
+  members: Members,
+  slots: number,
+  { kinds }: Space,
+): () => void {
   const { dimensions } = builder;
-  const { kinds } = builder.stage.setup.space;
   const minima = builder.rows('minima', slots * dimensions);
-  const [values, violations, hits] = ['minimumValues', 'minimumViolations', 'hits'].map((name) => builder.rows(name, slots));
+  const [values, violations, hits] = ['minimumValues', 'minimumViolations', 'hits'].map((name) =>
+    builder.rows(name, slots),
+  );
   const isReal = builder.column(kinds.map((kind) => Number(kind === 'real')));
   const scoreAt = (slot: Expression): Score => ({ value: values.get(slot), violation: violations.get(slot) });
 
@@ -25,9 +32,19 @@ export function recorder(builder: KernelBuilder, members: Members, slots: number
     const body = builder.block(() => {
       const [one, other] = [members.bases.get(counter), minima.get(add(mul(slot, dimensions), counter))];
       const isClose = le(abs(sub(one, other)), mul(builder.space.width(counter), TUNING.NEARNESS));
-      builder.assign(near, select(eq(isReal(counter), 1), isClose, eq(floor(add(one, 0.5)), floor(add(other, 0.5)))));
+      builder.assign(
+        near,
+        select(eq(isReal(counter), 1), isClose, eq(floor(add(one, 0.5)), floor(add(other, 0.5)))),
+      );
     });
-    builder.body.push({ kind: 'for', counter: counter.id, from: int(0), to: int(dimensions), test: near, body });
+    builder.body.push({
+      kind: 'for',
+      counter: counter.id,
+      from: int(0),
+      to: int(dimensions),
+      test: near,
+      body,
+    });
     return near;
   }
 
