@@ -1,6 +1,6 @@
 /** The public calculus tools. */
 import * as is from '../problem/checks.js';
-import type { Bounds } from '../problem/options.js';
+import { type Bounds, checkScope } from '../problem/options.js';
 import { rowOf, symmetricEigen } from './linear-algebra.js';
 import { LINE_CHECKS, searchLine } from './tools-line.js';
 import { judge, type Verdict } from './tools-optimality.js';
@@ -66,10 +66,6 @@ export interface LineSearchResult<X = number[]> {
 }
 
 const unread: is.Check<unknown> = (value) => value;
-const checkScope: is.Check<() => object> = (value, name) =>
-  typeof value === 'function'
-    ? (value as () => object)
-    : is.refuse(name, 'a function such as () => ({ a, b })', value);
 const COMMON_CHECKS = { data: unread, bounds: unread, scope: is.optional(checkScope) };
 const checkDerivativeOptions = is.record({ ...COMMON_CHECKS, method: checkMethod });
 const checkOptimalityOptions = is.record({

@@ -107,4 +107,6 @@ export interface Signature {
   data: readonly unknown[];
   /** The user's `scope`, which lends outer names. */
   scope?: () => object;
+  /** Set when the first source returns a list of a fixed length, whose items become the first outputs. */
+  returnsList?: boolean;
 }

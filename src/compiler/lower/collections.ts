@@ -3,22 +3,67 @@ import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { WHOLE } from '../outer/stores.js';
 import { branch, distribute, isOption } from './branch.js';
+import { lengthOf } from './buffers.js';
 import { Context } from './context.js';
 import { fold } from './folding.js';
 import { filled, itemAt, readItem, sweep } from './list-access.js';
 import { clear, putAt, splice } from './list-changes.js';
 import { indexOfSame, isFound } from './list-methods.js';
-import { append, lengthOf, listOf } from './lists.js';
-import { mayBeText } from './operators.js';
+import { append, generate, listOf } from './lists.js';
+import { toInt32 } from './numbers.js';
+import { mayBeText, toNumber } from './operators.js';
 import { structOf } from './structs.js';
-import { HOLE, UNDEFINED, UNSET, describe, isNullish } from './symbolic.js';
+import { HOLE, INT_RANGE, UNDEFINED, UNSET, describe, isInt, isNullish, optionsOf } from './symbolic.js';
 import type { Collection, List, Struct, Value } from './symbolic.js';
+import { codeOf } from './tabulate.js';
+
+/** With up to this many keys to choose from, a search is as quick as a table. */
+const FEW_KEYS = 8;
+const MOST_PLACES = 4096;
 
 export function emptyCollection(context: Context, kind: Collection['kind'], role: string = kind): Struct {
   const lists = (kind === 'Map' ? ['keys', 'values'] : ['keys']).map((part) =>
     listOf(context, context.site(`${role} ${part}`), []),
   );
-  return { ...structOf(context, []), collection: { kind, lists: () => lists } };
+  const site = context.site(`${role} places`);
+  const isTabled = site.keys === 'text' || site.keys === 'int';
+  const table = `${role} table`;
+  context.site(table).eager = true;
+  const places = isTabled
+    ? generate(context, { length: int(site.size!), item: () => int(-1), role: table })
+    : undefined;
+  return { ...structOf(context, []), collection: { kind, lists: () => lists, site, places } };
+}
+
+/** Where a key is in the collection's table of places, if it has one. Learns whether it should. */
+function slotOf(context: Context, { site, places }: Collection, key: Value): Expression | undefined {
+  if (!site || site.keys === 'searched') return undefined;
+  const kind = optionsOf(key).every(mayBeText)
+    ? 'text'
+    : isInt(key) && context.rangeOf(key)[0] >= 0
+      ? 'int'
+      : undefined;
+  const slot =
+    kind === 'text'
+      ? toNumber(
+          context,
+          distribute(context, key, (text) => codeOf(context, text)),
+        )
+      : (key as Expression);
+  const [low, high] = kind ? context.rangeOf(slot) : INT_RANGE;
+  if (!kind || high >= MOST_PLACES || (site.keys ?? kind) !== kind) {
+    if (places) context.learn(site, { keys: 'searched' });
+    site.keys = 'searched';
+  } else if (places ? high >= site.size! : high - low >= FEW_KEYS) {
+    context.learn(site, { keys: kind, size: kind === 'text' ? context.memory.codes.size : high + 1 });
+  }
+  return places && context.atom(slot);
+}
+
+/** Call before taking keys out, which moves those after them. */
+function dropPlaces(context: Context, { site, places }: Collection): void {
+  if (places) context.learn(site!, { keys: 'searched' });
+  site!.keys = 'searched';
 }
 
 export function newCollection(
@@ -30,9 +75,9 @@ export function newCollection(
   if (isNullish(source)) return made;
   const addEntry = (entry: Value): Value =>
     kind === 'Set'
-      ? put(context, made, [entry])
+      ? putEntry(context, made, [entry])
       : withList(context, entry, (pair) =>
-          put(
+          putEntry(
             context,
             made,
             [0, 1].map((k) => readItem(context, pair, int(k))),
@@ -45,23 +90,28 @@ export function newCollection(
 /** Calls `whenFound` with the key's place. */
 function search(
   context: Context,
-  keys: List,
+  collection: Collection,
   key: Value,
   whenFound: (index: Expression) => Value | void,
   otherwise: () => Value | void,
 ): Value {
-  const index = context.atom(indexOfSame(context, keys, context.settle(key)));
+  const slot = slotOf(context, collection, key);
+  const index = context.atom(
+    slot
+      ? toInt32(context, toNumber(context, collection.places!.at(slot)))
+      : indexOfSame(context, collection.lists()[0], context.settle(key)),
+  );
   return branch(context, isFound(context, index), () => whenFound(index), otherwise, true);
 }
 
 /** The key's value, or HOLE. */
-function find(context: Context, { collection }: Struct, key: Value): Value {
+export function findEntry(context: Context, { collection }: Struct, key: Value): Value {
   const found = collection!.find?.(key);
   if (found) return found;
-  const [keys, values] = collection!.lists();
+  const [, values] = collection!.lists();
   return search(
     context,
-    keys,
+    collection!,
     key,
     (index) => (values ? itemAt(context, values, index) : bool(true)),
     () => HOLE,
@@ -73,13 +123,16 @@ function changed(context: Context, struct: Struct): List[] {
   return struct.collection!.lists();
 }
 
-function put(context: Context, struct: Struct, args: Value[]): Value {
+export function putEntry(context: Context, struct: Struct, args: Value[]): Value {
   const lists = changed(context, struct);
   const entry = lists.map((_, k) => context.settle(args[k] ?? UNDEFINED));
   const replace = (index: Expression): void => lists[1] && putAt(context, lists[1], index, entry[1]);
-  search(context, lists[0], entry[0], replace, () =>
-    lists.forEach((list, k) => append(context, list, entry[k])),
-  );
+  const collection = struct.collection!;
+  search(context, collection, entry[0], replace, () => {
+    const slot = slotOf(context, collection, entry[0]);
+    if (slot) collection.places!.put!(slot, lengthOf(context, lists[0]));
+    lists.forEach((list, k) => append(context, list, entry[k]));
+  });
   return struct;
 }
 
@@ -94,20 +147,24 @@ function listed(context: Context, { collection }: Struct, part: 'keys' | 'values
 }
 
 const METHODS: Record<string, (context: Context, struct: Struct, args: Value[]) => Value | void> = {
-  get: (context, struct, [key = UNDEFINED]) => filled(context, find(context, struct, key)),
+  get: (context, struct, [key = UNDEFINED]) => filled(context, findEntry(context, struct, key)),
   has: (context, struct, [key = UNDEFINED]) =>
-    isOption(context, find(context, struct, key), (option) => option !== HOLE),
-  set: put,
-  add: put,
+    isOption(context, findEntry(context, struct, key), (option) => option !== HOLE),
+  set: putEntry,
+  add: putEntry,
   delete(context, struct, [key = UNDEFINED]) {
     const lists = changed(context, struct);
+    dropPlaces(context, struct.collection!);
     const remove = (index: Expression): Value => {
       for (const list of lists) splice(context, list, [index, int(1)]);
       return bool(true);
     };
-    return search(context, lists[0], key, remove, () => bool(false));
+    return search(context, struct.collection!, key, remove, () => bool(false));
   },
-  clear: (context, struct) => changed(context, struct).forEach((list) => clear(context, list)),
+  clear(context, struct) {
+    for (const list of changed(context, struct)) clear(context, list);
+    dropPlaces(context, struct.collection!);
+  },
   keys: (context, struct) => listed(context, struct, 'keys'),
   values: (context, struct) => listed(context, struct, 'values'),
   entries: (context, struct) => listed(context, struct, 'entries'),

@@ -16,7 +16,19 @@ import { Layout, type Column } from './column.js';
 import type { Parsed, Parser } from './parse.js';
 import { errorAt, excerpt } from './refusal.js';
 import { INT_RANGE, UNSET, isScalar } from './symbolic.js';
-import type { Binding, Cell, List, Range, Scope, Site, Struct, Table, Unit, Value } from './symbolic.js';
+import type {
+  Binding,
+  Cell,
+  List,
+  Range,
+  Scope,
+  Shape,
+  Site,
+  Struct,
+  Table,
+  Unit,
+  Value,
+} from './symbolic.js';
 
 /** The rounds that all loops with no proven bound may take, together, in one evaluation. */
 export const LOOP_FUEL = 100_000;
@@ -43,7 +55,8 @@ export interface Memory {
   calledGetters: Set<unknown>;
   /** The places that have been refused. They are passed over, so that those after them are found too. */
   skipped: Set<Node>;
-  /** Set when arrays must keep their objects one by one, as a pool of them has led to a refusal. */
+  /** Each is set in turn if a refusal comes where arrays of objects are in buffers. */
+  separatesCalls: boolean;
   avoidsPools: boolean;
 }
 
@@ -62,6 +75,8 @@ export interface Services {
   call(context: Context, callee: Value, args: Value[], receiver?: Value): Value;
   listOf(context: Context, site: Site, items: Value[], typed?: string): List;
   readColumn(context: Context, column: Column, index: Expression): Value;
+  bufferOf(context: Context, site: Site, length: Expression, typed?: string, born?: number): List;
+  copyItems(context: Context, from: List, to: List): void;
 }
 
 export interface Region<Result> {
@@ -125,6 +140,11 @@ export class Context {
   throws = 0;
   outerAccesses = 0;
   hasPools = false;
+  isCopying = false;
+  /** The shapes and sites that code of this attempt relies on. Any other can still learn without a restart. */
+  readonly usedShapes = new Set<Shape | Site>();
+  /** The latest pool that each site has made. */
+  readonly pools = new Map<Site, Table>();
   /** How often a value has been met that is unknown since its place is passed over, now and when `node` began. */
   unknowns = { count: 0, atNode: 0 };
   /** Set within a `try` that has a `catch`. */
@@ -133,10 +153,18 @@ export class Context {
   node!: Node;
   unit!: Unit;
   callDepth = 0;
+  /** Where the calls under way were made, if what is learnt in a function is kept apart for each. */
+  callPath = '';
+  /** Set once a site has learnt what makes earlier code wrong. The attempt goes on only to learn more. */
+  isOutdated = false;
   nesting = 0;
   watches: Watch[] = [];
   /** The enclosing rolled loops: when the innermost began, and about how often their bodies run. */
-  loop = { since: 0, rounds: 1, isFuelled: false };
+  loop: { since: number; rounds: number; isFuelled: boolean; counter?: Expression; outerSince?: number } = {
+    since: 0,
+    rounds: 1,
+    isFuelled: false,
+  };
   /** How many copies of the present code unrolling is making. */
   copies = 1;
 
@@ -150,7 +178,7 @@ export class Context {
 
   constructor(
     readonly memory: Memory,
-    private readonly services: Services,
+    readonly services: Services,
   ) {}
 
   evaluate(scope: Scope, node: AnyNode): Value {
@@ -215,7 +243,8 @@ export class Context {
     throw this.error(reason, code);
   }
 
-  site(role: string): Site {
+  site(name: string): Site {
+    const role = name + this.callPath;
     const roles = this.memory.sites.get(this.node) ?? new Map<string, Site>();
     this.memory.sites.set(this.node, roles);
     if (!roles.has(role)) roles.set(role, {});
@@ -234,7 +263,7 @@ export class Context {
     } catch (error) {
       if (!(error instanceof SwarmoptError) || error.code !== 'not-compilable' || FINAL.has(error))
         throw error;
-      return this.learn(site, { eager: true, error });
+      return this.learn(site, this.isOutdated ? {} : { eager: true, error });
     }
   }
 
@@ -257,7 +286,7 @@ export class Context {
   claim(object: List | Struct, part: WrittenPart): void {
     if (object.lentBy) {
       const error = this.error(
-        'it changes an array or object that a loop passes from round to round. Keep one array and change it in place, or always make a new one.',
+        'it changes an array or object that a loop also holds under another name. Keep one array and change it in place, or always make a new one.',
       );
       this.learn(object.lentBy, { eager: true, error });
     }
@@ -331,11 +360,13 @@ export class Context {
 
   read(cell: Cell): Value {
     cell.onRead?.();
+    if (cell.stored) return cell.stored.read();
     for (const watch of this.watches) if (cell.born < watch.since) watch.reads.set(cell, cell.value);
     return cell.value;
   }
 
   write(cell: Cell, value: Value, name?: string): void {
+    if (cell.stored) return cell.stored.write(value);
     const { since, before } = this.journal;
     if (cell.born < since && !before.has(cell)) before.set(cell, cell.value);
     cell.value = this.settle(value, name);

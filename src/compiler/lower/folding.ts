@@ -1,14 +1,20 @@
 /** Built-in functions that are run now, on values that are known before the run: those of strings, dates and JSON. */
+import { int } from '../build.js';
 import { DataProblem, isNative, sourceOf } from '../outer/properties.js';
 import { distribute } from './branch.js';
 import { Context, EFFECTS } from './context.js';
 import { derive } from './list-access.js';
-import { mayBeText } from './operators.js';
+import { concatenate, mayBeText } from './operators.js';
 import { structOf } from './structs.js';
-import { UNDEFINED, UNSET, isNumber, type Builtin, type Single, type Value } from './symbolic.js';
+import { UNDEFINED, UNSET, isInt, isNumber, plain } from './symbolic.js';
+import type { Builtin, Single, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
+import { fixedNumeral } from './templates.js';
 
 type Native = (...args: never[]) => unknown;
+
+/** Ten to this power has at most 26 significant bits, which exact rounding needs. */
+const MOST_DIGITS = 11;
 
 export function fold(context: Context, name: string, args: Value[], compute: Native): Value {
   if (args.includes(UNSET)) return UNSET;
@@ -52,12 +58,23 @@ export function primitiveMethod(context: Context, receiver: Single, name: string
   const method: unknown = Reflect.get(prototype, name);
   if (typeof method !== 'function' || !isNative(sourceOf(method))) return undefined;
   const compute = (self: unknown, ...args: unknown[]): unknown => method.apply(self, args);
-  return {
-    kind: 'builtin',
-    name,
-    isMethod: true,
-    call: (args) => fold(context, name, [receiver, ...args], compute),
+  const call = (args: Value[]): Value => {
+    const [digits = int(0)] = args;
+    if (isNumber(receiver) && receiver.kind !== 'constant') {
+      if (name === 'toString' && args.length === 0) return concatenate(context, plain(''), receiver);
+      if (
+        name === 'toFixed' &&
+        receiver.type === 'float' &&
+        isInt(digits) &&
+        digits.kind === 'constant' &&
+        digits.value >= 0 &&
+        digits.value <= MOST_DIGITS
+      )
+        return fixedNumeral(context, receiver, digits.value);
+    }
+    return fold(context, name, [receiver, ...args], compute);
   };
+  return { kind: 'builtin', name, isMethod: true, call };
 }
 
 /** The built-in methods of objects that only read, and give the same for the same. */

@@ -2,11 +2,12 @@
 import { bool, float, int } from '../build.js';
 import type { Expression, MathOperation } from '../ir.js';
 import { distribute } from './branch.js';
+import { lengthOf } from './buffers.js';
 import { newCollection, withList } from './collections.js';
 import type { Context } from './context.js';
 import { fold, refuseEffect } from './folding.js';
 import { derive, filled, sweep, wholeArgument } from './list-access.js';
-import { TYPED_ARRAYS, generate, lengthOf, listOf } from './lists.js';
+import { generate, listOf } from './lists.js';
 import {
   and,
   arithmetic,
@@ -21,8 +22,20 @@ import {
 } from './numbers.js';
 import { OBJECT_CALLS, type Call } from './objects.js';
 import { concatenate, mayBeText, toNumber, truthOf } from './operators.js';
-import { HOLE, UNDEFINED, UNSET, describe, isInt, isNumber, isSame, isScalar, plain } from './symbolic.js';
+import {
+  HOLE,
+  UNDEFINED,
+  UNSET,
+  describe,
+  isFixedText,
+  isInt,
+  isNumber,
+  isSame,
+  isScalar,
+  plain,
+} from './symbolic.js';
 import type { Builtin, List, Value } from './symbolic.js';
+import { TYPED_ARRAYS } from './typed-arrays.js';
 
 // prettier-ignore
 const UNARY: MathOperation[] = [
@@ -154,6 +167,7 @@ function parsing(name: 'parseFloat' | 'parseInt'): Call {
         return fold(context, name, name === 'parseFloat' ? [option] : [option, radix], globalThis[name]);
       if (isScalar(option) && option.type === 'bool') return float(NaN);
       const given = context.atom(toNumber(context, option));
+      if (name === 'parseInt' && isFixedText(option)) return math(context, 'trunc', given);
       return name === 'parseFloat' ? given : leadingDigits(context, given);
     });
 }

@@ -2,13 +2,14 @@
 import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { branch, distribute, isOption, replaceOption } from './branch.js';
+import { lengthOf } from './buffers.js';
 import type { Context } from './context.js';
-import { generate, isShortTuple, lengthOf } from './lists.js';
-import { HOLE, RUNNING, UNDEFINED, UNSET, isInt, isSame, optionsOf, plain } from './symbolic.js';
-import type { List, Value } from './symbolic.js';
+import { generate, isShortTuple } from './lists.js';
 import { and, arithmetic, compare, math, narrowed, toInt32 } from './numbers.js';
 import { toNumber } from './operators.js';
 import { repeat } from './repeat.js';
+import { HOLE, RUNNING, UNDEFINED, UNSET, isInt, isSame, optionsOf, plain } from './symbolic.js';
+import type { List, Value } from './symbolic.js';
 
 export type Method = (context: Context, list: List, args: Value[]) => Value;
 const FOUND = plain(Symbol('found'));
@@ -86,7 +87,7 @@ export function sweep(
 ): void {
   const length = lengthOf(context, list);
   const jump = context.cell(RUNNING);
-  const original = context.read(list.length);
+  const original = list.length.value;
   const checkLength = (): void => {
     if (!isSame(list.length.value, original))
       context.refuse('the array changes length while it is being visited. Visit a copy.');

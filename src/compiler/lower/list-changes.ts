@@ -3,21 +3,14 @@ import { int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { WHOLE } from '../outer/stores.js';
 import { branch, isOption } from './branch.js';
-import type { Context } from './context.js';
+import { LONGEST_ARRAY, lengthOf } from './buffers.js';
+import { Restart, type Context } from './context.js';
 import { derive, filled, ifIndex, itemAt, lastIndex, position, wholeArgument } from './list-access.js';
 import type { Method } from './list-access.js';
-import {
-  LONGEST_ARRAY,
-  SPARE_ROOM,
-  append,
-  claimList,
-  generate,
-  isShortTuple,
-  lengthOf,
-  putGrowing,
-} from './lists.js';
+import { append, claimList, generate, isShortTuple, putGrowing } from './lists.js';
 import { and, arithmetic, choose, classify, compare, math, narrowed, not, or } from './numbers.js';
 import { binary, mayBeText, toNumber } from './operators.js';
+import { SPARE_ROOM } from './pools.js';
 import { repeat } from './repeat.js';
 import { HOLE, RUNNING, UNDEFINED, isInt, isSame, optionsOf, plain } from './symbolic.js';
 import type { Binding, List, Value } from './symbolic.js';
@@ -53,7 +46,8 @@ export function writeItem(context: Context, list: List, index: Expression, item:
   const isBounded = isInt(index) && highest < (context.loop.isFuelled ? LONGEST_ARRAY : 2 ** 30);
   // A typed array ignores a write out of range; a plain one grows.
   if (list.typed || list.onOverrun) {
-    if (!list.typed && isBounded && highest >= context.rangeOf(length)[1]) list.onOverrun!(highest);
+    if (!list.typed && isBounded && highest >= context.rangeOf(length)[list.row?.table.site ? 0 : 1])
+      list.onOverrun!(highest);
     return void ifIndex(
       context,
       index,
@@ -62,6 +56,7 @@ export function writeItem(context: Context, list: List, index: Expression, item:
       () => void (list.typed ?? context.fault()),
     );
   }
+  if (list.row) list.room ??= context.rangeOf(length)[1];
   list.room ??= context.rangeOf(length)[1] > 0 ? context.rangeOf(length)[1] + OVERSHOOT : SPARE_ROOM;
   const room = isBounded
     ? highest + 1
@@ -75,14 +70,23 @@ export function writeItem(context: Context, list: List, index: Expression, item:
   );
 }
 
+/** Call before making an array shorter. */
+function claimShrinking(context: Context, list: List): void {
+  checkResizable(context, list);
+  const { site } = list;
+  if (!site || site.reuse) return;
+  site.reuse = 'by value';
+  if (site.parts) throw new Restart();
+}
+
 export function clear(context: Context, list: List): void {
-  claimList(context, list, WHOLE);
+  claimShrinking(context, list);
   (list.length as Binding).onAssign?.();
   context.write(list.length, int(0));
 }
 
 export function resize(context: Context, list: List, wanted: Value): void {
-  checkResizable(context, list);
+  claimShrinking(context, list);
   const length = toNumber(context, wanted);
   if (isSame(length, int(0))) return clear(context, list);
   if (!isInt(length) || context.rangeOf(length)[0] < 0)
@@ -105,7 +109,7 @@ function push(context: Context, list: List, items: Value[]): Value {
 }
 
 function take(context: Context, list: List, remove: (last: Expression) => Value): Value {
-  checkResizable(context, list);
+  claimShrinking(context, list);
   const length = lengthOf(context, list);
   const removeOne = (): Value => {
     const last = context.atom(lastIndex(context, length));
@@ -208,7 +212,7 @@ const copyOf = (context: Context, list: List): List =>
   derive(context, list, (k) => filled(context, list.at(k)), list.typed, 'copy');
 
 export function splice(context: Context, list: List, [first, amount, ...added]: Value[]): List {
-  checkResizable(context, list);
+  claimShrinking(context, list);
   const length = lengthOf(context, list);
   const start = position(context, first, length, int(0));
   const rest = math(context, 'max', arithmetic(context, 'sub', length, start), int(0));

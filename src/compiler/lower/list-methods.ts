@@ -2,6 +2,7 @@
 import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { branch, distribute } from './branch.js';
+import { lengthOf } from './buffers.js';
 import type { Context } from './context.js';
 import {
   derive,
@@ -17,7 +18,7 @@ import {
   wholeArgument,
 } from './list-access.js';
 import type { Method, Sweep } from './list-access.js';
-import { append, lengthOf, listOf } from './lists.js';
+import { append, listOf } from './lists.js';
 import { and, arithmetic, choose, classify, compare, not, or, toInt32 } from './numbers.js';
 import { areEqual, toNumber, truthOf } from './operators.js';
 import { HOLE, UNDEFINED, UNSET, describe, isFunction, optionsOf } from './symbolic.js';
@@ -66,8 +67,9 @@ function collect(
   context: Context,
   typed: string | undefined,
   produce: (add: (item: Value) => void) => void,
+  role = 'collected',
 ): List {
-  const result = listOf(context, context.site('collected'), [], typed);
+  const result = listOf(context, context.site(role), [], typed);
   produce((item) => append(context, result, item));
   return result;
 }
@@ -81,7 +83,7 @@ function filter(context: Context, list: List, args: Value[]): List {
     });
   if (list.form !== 'view') return collect(context, list.typed, keeping);
   // A view never changes, so indices into it will do, and they serve for items that are objects too.
-  const indices = collect(context, undefined, (add) => keeping((_, index) => add(index)));
+  const indices = collect(context, undefined, (add) => keeping((_, index) => add(index)), 'indices');
   const item = (k: Expression): Value =>
     itemAt(context, list, toInt32(context, toNumber(context, indices.at(k))));
   const site = context.site('array');

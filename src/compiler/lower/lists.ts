@@ -1,74 +1,25 @@
 /** The three forms of an array, and the choice among them. */
 import { count } from '../../wording.js';
-import { int, op } from '../build.js';
+import { int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { ITEMS, WHOLE, type WrittenPart } from '../outer/stores.js';
 import { branch, forEachValue } from './branch.js';
-import type { BufferLog, Context } from './context.js';
-import { arithmetic, bits, compare, math, narrowed, ranged, toInt32, unsigned } from './numbers.js';
-import { toNumber } from './operators.js';
+import { bufferOf, isStorable, lengthOf } from './buffers.js';
+import type { Context } from './context.js';
+import { arithmetic, compare, math, narrowed, ranged } from './numbers.js';
+import { SPARE_ROOM } from './pools.js';
 import { LONGEST_UNROLL, repeat } from './repeat.js';
-import { emptyShape, filler, join, partsOf, split, widen } from './shapes.js';
 import { fieldsOf } from './structs.js';
-import {
-  HOLE,
-  INT_RANGE,
-  UNSET,
-  bornOf,
-  isInt,
-  isObject,
-  isPrimitive,
-  optionsOf,
-  overlap,
-  rowOf,
-} from './symbolic.js';
+import { HOLE, UNSET, bornOf, isInt, isObject, isPrimitive, optionsOf, overlap, rowOf } from './symbolic.js';
 import type { Cell, List, Site, Value } from './symbolic.js';
+import { convert } from './typed-arrays.js';
 
-export const LONGEST_ARRAY = 65_536;
-/** The room in an array whose growth has no proven bound. */
-export const SPARE_ROOM = 1024;
-/** A longer tuple of numbers becomes a buffer rather than be searched for an item. */
+/** A longer tuple becomes a buffer rather than be searched for an item. */
 const LONGEST_SEARCH = 4;
 const LONGEST_UNROLLED_SWEEP = 16;
 /** The lowering steps up to which an item is cheaper to work out twice than to store. */
 const CHEAP_ITEM = 48;
 const HUGE_ITEM = 2000;
-
-type Convert = (context: Context, value: Expression) => Expression;
-const lowBits =
-  (width: number): Convert =>
-  (context, value) =>
-    bits(context, 'bitAnd', value, int(2 ** width - 1));
-const signedBits =
-  (width: number): Convert =>
-  (context, value) =>
-    narrowed(
-      context,
-      bits(context, 'shiftRight', bits(context, 'shiftLeft', value, int(32 - width)), int(32 - width)),
-      [-(2 ** (width - 1)), 2 ** (width - 1) - 1],
-    );
-
-/** What each typed array does to a number that is stored in it. */
-export const TYPED_ARRAYS: Record<string, Convert> = {
-  Float64Array: (_, value) => value,
-  Float32Array: (context, value) => math(context, 'fround', value),
-  Int32Array: toInt32,
-  Uint32Array: (context, value) => unsigned(context, toInt32(context, value)),
-  Int16Array: signedBits(16),
-  Int8Array: signedBits(8),
-  Uint16Array: lowBits(16),
-  Uint8Array: lowBits(8),
-};
-
-export function convert(context: Context, typed: string | undefined, value: Value): Value {
-  if (!typed) return value;
-  if (!(typed in TYPED_ARRAYS)) context.refuse(`a local ${typed} is not supported. Use a Float64Array.`);
-  return TYPED_ARRAYS[typed](context, toNumber(context, value));
-}
-
-export function lengthOf(context: Context, list: List): Expression {
-  return narrowed(context, toInt32(context, toNumber(context, context.read(list.length))), [0, INT_RANGE[1]]);
-}
 
 export function viewOf(context: Context, length: Expression, at: List['at'], typed?: string): List {
   return { kind: 'list', form: 'view', born: context.now(), length: context.cell(length), typed, at };
@@ -78,7 +29,7 @@ function tupleOf(context: Context, site: Site, length: Expression, items: Value[
   const born = context.now();
   const cells: Cell[] = items.map((item) => ({ value: context.settle(item), born }));
   const cellOf = (k: number): Cell => (cells[k] ??= { value: UNSET, born });
-  const holdsPrimitives = (): boolean => !site.form && cells.every(({ value }) => isPrimitive(value));
+  const fitsBuffer = (): boolean => !site.form && cells.every(({ value }) => isStorable(context, value));
   return {
     kind: 'list',
     form: 'tuple',
@@ -88,13 +39,18 @@ function tupleOf(context: Context, site: Site, length: Expression, items: Value[
     length: { value: context.atom(length), born },
     at(index) {
       const range = overlap(context.rangeOf(index), [0, cells.length - 1]);
-      if (range[1] - range[0] >= LONGEST_SEARCH && holdsPrimitives()) context.learn(site, { form: 'buffer' });
+      if (range[1] - range[0] >= LONGEST_SEARCH && fitsBuffer()) context.learn(site, { form: 'buffer' });
       return forEachValue(context, index, range, (k) => context.read(cellOf(k)));
     },
     put(index, value) {
       const range = context.rangeOf(index);
       const grows = range[1] >= cells.length && born < context.loop.since;
-      if ((range[0] < range[1] || grows) && holdsPrimitives() && isPrimitive(value))
+      // A few objects are best kept apart, even if a loop must be unrolled for it.
+      const isWorthIt =
+        isPrimitive(value) ||
+        range[1] - range[0] >= LONGEST_SEARCH ||
+        (grows && context.loop.rounds > LONGEST_SEARCH);
+      if ((range[0] < range[1] || grows) && isWorthIt && fitsBuffer() && isStorable(context, value))
         context.learn(site, { form: 'buffer' });
       if (grows || range[1] > LONGEST_UNROLL + items.length) {
         context.refuse(
@@ -107,79 +63,13 @@ function tupleOf(context: Context, site: Site, length: Expression, items: Value[
   };
 }
 
-function bufferOf(context: Context, site: Site, length: Expression, typed?: string): List {
-  const { out } = context;
-  const born = context.now();
-  const buffer: BufferLog = { born, writes: 0 };
-  const shape = (site.items ??= emptyShape());
-  const parts = partsOf(shape);
-  const arrays = parts.map(({ type }) => out.declareArray(type, 1));
-  // The last index, which is final only when all the code has been lowered.
-  const last = { kind: 'constant', type: 'int', value: 0 } satisfies Expression;
-  const reserve = (highest: number): void => {
-    last.value = Math.max(last.value, highest);
-    for (const array of arrays) out.arrays[array].length = last.value + 1;
-  };
-  const place = (index: Expression): Expression => {
-    context.touchBuffer(buffer);
-    const highest = context.rangeOf(index)[1];
-    if (highest >= LONGEST_ARRAY) return op('min', index, last);
-    reserve(highest);
-    return index;
-  };
-  return {
-    kind: 'list',
-    form: 'buffer',
-    born,
-    site,
-    typed,
-    length: { value: context.atom(length), born },
-    at(index) {
-      const at = place(context.atom(index));
-      const values = parts.map(({ range }, p) => {
-        const value = out.define(out.element(arrays[p], at));
-        return range ? ranged(context, value, range) : value;
-      });
-      return join(context, shape, values);
-    },
-    put(index, value) {
-      const item = convert(context, typed, value);
-      if (!isPrimitive(item)) context.learn(site, { form: 'tuple' });
-      if (widen(context, shape, item)) context.learn(site, {});
-      const key = context.atom(index);
-      if (context.rangeOf(key)[1] >= LONGEST_ARRAY) {
-        if (!context.loop.isFuelled) refuseLength(context);
-        reserve(SPARE_ROOM - 1);
-        out.if(op('lt', last, key), () => context.fault());
-      }
-      const at = place(key);
-      buffer.writes++;
-      split(context, shape, item).forEach((part, p) => out.store(arrays[p], at, part ?? filler(parts[p])));
-    },
-  };
-}
-
-function refuseLength(context: Context): never {
-  return context.refuse(
-    `it needs a local array of more than ${count(LONGEST_ARRAY)} items. Add the terms up in a loop instead of storing them.`,
-    'limit-exceeded',
-  );
-}
-
 /** An array of items that are at hand. */
 export function listOf(context: Context, site: Site, items: Value[], typed?: string): List {
   const length = int(items.length);
   const converted = items.map((item) => convert(context, typed, item));
   if (site.form !== 'buffer') return tupleOf(context, site, length, converted, typed);
   const buffer = bufferOf(context, site, length, typed);
-  if (!converted.every(isPrimitive)) context.learn(site, { form: 'tuple' });
-  // One lesson for all the items, so that a rising run of them does not count as a range that keeps growing.
-  const { widenings } = site.items!;
-  const hasGrown = converted.filter(
-    (item) => ((site.items!.widenings = widenings), widen(context, site.items!, item)),
-  );
-  if (hasGrown.length > 0) context.learn(site, { items: { ...site.items!, widenings: widenings + 1 } });
-  converted.forEach((item, k) => buffer.put!(int(k), item));
+  buffer.putAll(converted);
   return buffer;
 }
 
@@ -221,7 +111,7 @@ export function generate(context: Context, recipe: Recipe): List {
     return tupleOf(context, site, length, items, typed);
   }
   const buffer = bufferOf(context, site, length, typed);
-  const round = (index: Expression): void => buffer.put!(index, recipe.item(index));
+  const round = (index: Expression): void => buffer.put(index, recipe.item(index), true);
   repeat(context, { site: context.site(`${role} loop`), span: { from: int(0), to: length }, round });
   return buffer;
 }
@@ -235,7 +125,7 @@ function lazyView(
   typed?: string,
 ): List | undefined {
   const longest = context.rangeOf(length)[1];
-  const { node, unit, loop, memory } = context;
+  const { node, unit, callPath, loop, memory } = context;
   const [{ stepsLeft }, { throws, outerAccesses }] = [memory, context];
   const anyIndex = ranged(context, context.out.declare('int'), [0, longest - 1]);
   const trial = context.orElse(site, () => context.probe(() => itemAt(anyIndex)));
@@ -252,9 +142,9 @@ function lazyView(
     (index) => {
       if (cost > 2 && context.useOf(view, context.loop.rounds / loop.rounds) > allowed)
         context.learn(site, { eager: true });
-      const outer = { node: context.node, unit: context.unit };
+      const outer = { node: context.node, unit: context.unit, callPath: context.callPath };
       const present = [...trial.reads.keys()].map((cell) => [cell, cell.value] as const);
-      Object.assign(context, { node, unit });
+      Object.assign(context, { node, unit, callPath });
       for (const [cell, value] of trial.reads) cell.value = value;
       const since = context.now();
       const item = context.unwatched(() => itemAt(context.atom(narrowed(context, index, [0, longest - 1]))));
@@ -273,7 +163,8 @@ function lazyView(
 function lend(context: Context, value: Value, site: Site, since: number): boolean {
   return optionsOf(value).every((option) => {
     if (bornOf(option) < since || (rowOf(option) && !rowOf(option)!.table.born)) return true;
-    if (!isObject(option) || (option.kind === 'struct' && option.collection)) return false;
+    if (!isObject(option) || (option.kind === 'struct' && (option.collection ?? option.entries)))
+      return false;
     if (option.lentBy === site || option.identity) return true;
     option.lentBy = site;
     if (option.kind === 'struct')
@@ -294,7 +185,7 @@ export function claimList(context: Context, list: List, part: WrittenPart = ITEM
 
 export function append(context: Context, list: List, item: Value): void {
   const length = lengthOf(context, list);
-  claimList(context, list, WHOLE)(length, item);
+  claimList(context, list, WHOLE)(length, item, true);
   context.write(list.length, arithmetic(context, 'add', length, int(1)));
 }
 

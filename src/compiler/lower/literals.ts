@@ -7,12 +7,13 @@ import { withList } from './collections.js';
 import { Column } from './column.js';
 import type { Context } from './context.js';
 import { readColumn } from './data.js';
+import { checkKey, emptyObject, storeUnder } from './dictionaries.js';
 import { filled, joinLists } from './list-access.js';
 import { listOf } from './lists.js';
 import { entriesOf, itemsOf } from './objects.js';
 import { withText } from './operators.js';
 import { keyOf } from './patterns.js';
-import { defineAccessor, structOf } from './structs.js';
+import { defineAccessor } from './structs.js';
 import { HOLE, isPrimitive, type List, type Scope, type Value } from './symbolic.js';
 
 /** An array of more numbers or records than this, all written out, goes among the data. */
@@ -88,7 +89,7 @@ export function argumentsOf(context: Context, scope: Scope, elements: AnyNode[])
 }
 
 export function objectLiteral(context: Context, scope: Scope, node: ObjectExpression): Value {
-  const struct = structOf(context, []);
+  const struct = emptyObject(context);
   for (const property of node.properties) {
     if (property.type === 'SpreadElement') {
       distribute(context, context.evaluate(scope, property.argument), (source) => {
@@ -99,13 +100,16 @@ export function objectLiteral(context: Context, scope: Scope, node: ObjectExpres
     }
     const key = keyOf(context, scope, property);
     const value = context.evaluate(scope, property.value);
-    withText(context, key, (name) =>
-      name === '__proto__'
-        ? context.refuse('__proto__ is not supported. Use a class.')
-        : property.kind === 'init'
-          ? struct.set!(name, value)
-          : defineAccessor(context, struct, name, property.kind, value),
-    );
+    checkKey(context, struct, key);
+    if (struct.entries && property.kind === 'init') storeUnder(context, struct, key, value);
+    else
+      withText(context, key, (name) =>
+        name === '__proto__'
+          ? context.refuse('__proto__ is not supported. Use a class.')
+          : property.kind === 'init'
+            ? struct.set!(name, value)
+            : defineAccessor(context, struct, name, property.kind, value),
+      );
   }
   return struct;
 }

@@ -4,11 +4,12 @@ import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { namesIn } from '../outer/syntax.js';
 import { branch, distribute, land, whileRunning } from './branch.js';
+import { lengthOf } from './buffers.js';
 import { withList } from './collections.js';
 import { areUnwritten, type Context } from './context.js';
 import { findCount } from './counting.js';
 import { filled } from './list-access.js';
-import { isShortTuple, lengthOf } from './lists.js';
+import { isShortTuple } from './lists.js';
 import { keyListOf } from './objects.js';
 import { truthOf } from './operators.js';
 import { assign } from './patterns.js';
@@ -73,7 +74,8 @@ export function conditionalLoop(
     whileRunning(context, jump, () => {
       if (update) context.evaluate(scope, update);
       if (isTestLast) ifPasses(() => {});
-      if (count && !(isNumber(before!) && count.hasStepped(before))) context.learn(guess, { eager: true });
+      if (count && !(isNumber(before!) && count.hasStepped(before)))
+        context.learn(guess, { eager: !context.isOutdated });
     });
   };
   repeat(context, {
@@ -88,7 +90,7 @@ export function conditionalLoop(
       if (isTestLast) pass();
       else ifPasses(pass);
       if (inputs.some(([cell, old]) => !isSame(cell.value, old)) || !areUnwritten(buffers))
-        context.learn(guess, { eager: true });
+        context.learn(guess, { eager: !context.isOutdated });
     },
   });
 }
@@ -111,7 +113,7 @@ export function iteratingLoop(
     land(context, jump, next);
   };
   const visit = (list: List): void => {
-    const length = context.read(list.length);
+    const length = list.length.value;
     repeat(context, {
       site: context.site('loop'),
       span: { from: int(0), to: lengthOf(context, list) },

@@ -3,24 +3,39 @@ import { suggestion } from '../../wording.js';
 import { bool } from '../build.js';
 import type { Expression } from '../ir.js';
 import { MISSING, isNative, peek, sourceOf } from '../outer/properties.js';
+import { WHOLE } from '../outer/stores.js';
 import { distribute, isOption } from './branch.js';
+import { lengthOf } from './buffers.js';
 import { membersOf } from './classes.js';
 import { collectionMember, withList } from './collections.js';
 import { Column } from './column.js';
 import type { Context } from './context.js';
+import { checkKey, lookUp, storeUnder } from './dictionaries.js';
 import { fold, primitiveMethod } from './folding.js';
 import { outerValue } from './functions.js';
 import { globalNames, globalValue } from './globals.js';
 import { filled, ifIndex, readItem } from './list-access.js';
 import { CHANGING_METHODS, resize, writeItem } from './list-changes.js';
 import { READING_METHODS } from './list-methods.js';
-import { lengthOf } from './lists.js';
 import { number } from './numbers.js';
-import { itemsOf, lookUpByTable } from './objects.js';
-import { mayBeText, withText } from './operators.js';
+import { itemsOf } from './objects.js';
+import { concatenate, mayBeText, toNumber, withText } from './operators.js';
 import { findProperty, gotten, propertyOf, setProperty } from './structs.js';
-import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isNumber, plain } from './symbolic.js';
+import {
+  HOLE,
+  UNDEFINED,
+  UNSET,
+  describe,
+  isFunction,
+  isNullish,
+  isNumber,
+  isSame,
+  plain,
+  textsOf,
+} from './symbolic.js';
 import type { Builtin, Closure, List, Single, Value } from './symbolic.js';
+import { tabulate } from './tabulate.js';
+import { numeralOf, templateMember, templateOf } from './templates.js';
 
 const METHODS = new Map(Object.entries({ ...READING_METHODS, ...CHANGING_METHODS }));
 const method = (name: string, call: Builtin['call']): Builtin => ({
@@ -39,7 +54,7 @@ function withProperty(
   key: Value,
   onItem: (list: List, index: Expression) => Value | void,
   onName: (object: Single, name: string) => Value | void,
-  lookUp?: (object: Single) => Value | undefined,
+  byAnyKey: (object: Single) => Value | undefined,
 ): Value {
   const settled = target.kind === 'union' ? context.settle(key) : key;
   return distribute(context, target, (object) => {
@@ -49,9 +64,15 @@ function withProperty(
       return target.kind === 'union' || context.onThrow ? context.fail(reason) : context.refuse(reason);
     }
     return (
-      lookUp?.(object) ??
+      byAnyKey(object) ??
       distribute(context, settled, (option) => {
-        if (object.kind === 'list' && isNumber(option)) return onItem(object, option);
+        if (object.kind === 'list' && (isNumber(option) || numeralOf(option)))
+          return onItem(object, toNumber(context, option));
+        const index =
+          object.kind === 'list' && option.kind === 'string'
+            ? tabulate(context, 'index', [option], (text: string) => (indexIn(text) ? Number(text) : null))
+            : undefined;
+        if (index && isNumber(index)) return onItem(object as List, index);
         return withText(context, option, (name) => {
           const index = indexIn(name);
           return object.kind === 'list' && index ? onItem(object, index) : onName(object, name);
@@ -69,7 +90,7 @@ export function getMember(context: Context, target: Value, key: Value): Value {
     (list, index) => readItem(context, list, index),
     (object, name) => getNamed(context, object, name),
     (object) => {
-      const found = lookUpByTable(context, object, key);
+      const found = lookUp(context, object, key);
       return found && filled(context, gotten(context, found, object));
     },
   );
@@ -84,6 +105,7 @@ function addedMember(context: Context, owner: object, name: string): Value | und
 }
 
 function getNamed(context: Context, object: Single, name: string): Value {
+  if (textsOf(object)) return templateMember(context, templateOf(object)!, name);
   if (object.kind === 'struct') {
     const found =
       (object.collection && collectionMember(context, object, name)) ?? propertyOf(context, object, name);
@@ -106,9 +128,14 @@ function listMember(context: Context, list: List, name: string): Value {
   const run = METHODS.get(name);
   if (run) return method(name, (args) => run(context, list, args));
   if (name === 'join') {
-    const join = (separator: string, ...items: unknown[]): string => items.join(separator);
     return method(name, ([separator = UNDEFINED]) =>
-      fold(context, name, [separator, ...itemsOf(context, list)], join),
+      itemsOf(context, list).reduce<Value>((text, item, k) => {
+        const start =
+          k > 0 ? concatenate(context, text, isSame(separator, UNDEFINED) ? plain(',') : separator) : text;
+        return distribute(context, item, (option) =>
+          isNullish(option) ? start : concatenate(context, start, option),
+        );
+      }, plain('')),
     );
   }
   const added = list.typed ? undefined : addedMember(context, Array.prototype, name);
@@ -176,9 +203,16 @@ export function setMember(context: Context, target: Value, key: Value, value: Va
       if (object.kind === 'list' && name === 'length') return resize(context, object, value);
       const struct =
         object.kind === 'struct' ? object : isFunction(object) ? membersOf(context, object) : undefined;
-      if (!struct || name === '__proto__')
+      if (!struct || textsOf(struct) || name === '__proto__')
         return context.refuse(`it sets "${name}" on ${describe(object)}. Use a variable or a plain object.`);
       setProperty(context, struct, name, value);
+    },
+    (object) => {
+      checkKey(context, object, key);
+      if (object.kind !== 'struct' || !object.entries) return undefined;
+      context.claim(object, WHOLE);
+      storeUnder(context, object, key, value);
+      return UNDEFINED;
     },
   );
 }
@@ -204,7 +238,7 @@ export function hasMember(context: Context, target: Value, key: Value): Value {
       return name in Object.prototype ? bool(true) : isThere(findProperty(context, object, name));
     },
     (object) => {
-      const found = object.kind === 'struct' ? lookUpByTable(context, object, key) : undefined;
+      const found = object.kind === 'struct' ? lookUp(context, object, key) : undefined;
       return found && isThere(found);
     },
   );

@@ -1,14 +1,15 @@
 /** The functions of `Object`, and copies of objects. */
 import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { peek } from '../outer/properties.js';
 import { distribute, isOption } from './branch.js';
+import { lengthOf } from './buffers.js';
 import { withList } from './collections.js';
 import { Column } from './column.js';
 import { Context } from './context.js';
-import { derive, filled, ifIndex } from './list-access.js';
-import { lengthOf, listOf } from './lists.js';
-import { mayBeText, textOf, toNumber, withText } from './operators.js';
+import { dictionaryKeys, emptyObject, lookUp, searchKeys, storeUnder } from './dictionaries.js';
+import { derive, filled, ifIndex, readItem, sweep } from './list-access.js';
+import { listOf } from './lists.js';
+import { textOf, toNumber, withText } from './operators.js';
 import { writtenFields } from './scratch.js';
 import { gotten, propertyOf, setProperty, structOf } from './structs.js';
 import {
@@ -23,6 +24,7 @@ import {
   isSame,
   optionsOf,
   plain,
+  textsOf,
 } from './symbolic.js';
 import type { List, Single, Struct, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
@@ -36,7 +38,7 @@ const FEW_KEYS = 8;
 /** The keys that for-in and Object.keys give. */
 export function keysOf(context: Context, object: Value): string[] {
   if (object === UNSET) return [];
-  if (object.kind === 'struct') return object.keys();
+  if (object.kind === 'struct' && !textsOf(object)) return object.keys();
   const length = object.kind === 'list' ? lengthOf(context, object) : undefined;
   if (length?.kind !== 'constant')
     return context.refuse(`it lists the keys of ${describe(object)}. Use a counting loop.`);
@@ -62,6 +64,7 @@ function keyColumn(context: Context, object: Value): List | undefined {
 }
 
 export function keyListOf(context: Context, object: Value): List {
+  if (object.kind === 'struct' && object.entries) return dictionaryKeys(context, object.entries);
   return (
     keyColumn(context, object) ?? listOf(context, context.site('keys'), keysOf(context, object).map(plain))
   );
@@ -70,7 +73,8 @@ export function keyListOf(context: Context, object: Value): List {
 function listing(entry: (context: Context, key: Value, value: Value) => Value): Call {
   return (context, [source = UNDEFINED]) =>
     distribute(context, source, (object) => {
-      const keys = keyColumn(context, object);
+      const isDictionary = object.kind === 'struct' && object.entries !== undefined;
+      const keys = isDictionary ? keyListOf(context, object) : keyColumn(context, object);
       if (!keys)
         return listOf(
           context,
@@ -80,23 +84,10 @@ function listing(entry: (context: Context, key: Value, value: Value) => Value): 
       return derive(context, keys, (k) => {
         const key = keys.at(k);
         const value =
-          lookUpByTable(context, object, key) ??
-          withText(context, key, (name) => (object as Struct).get(name));
+          lookUp(context, object, key) ?? withText(context, key, (name) => (object as Struct).get(name));
         return entry(context, key, filled(context, gotten(context, value, object)));
       });
     });
-}
-
-/** For a key that varies, on an object that nothing writes to: a table, in place of code for each key. */
-export function lookUpByTable(context: Context, object: Single, key: Value): Value | undefined {
-  if (key.kind === 'plain' || key.kind === 'constant' || !isPrimitive(key)) return undefined;
-  if (mayBeText(object))
-    return tabulate(context, 'character', [object, key], (text: string, at: number) => text[at]);
-  const column = object.kind === 'struct' && !object.collection ? object.row?.table : undefined;
-  if (!(column instanceof Column) || writtenFields(context, column).length > 0) return undefined;
-  return tabulate(context, 'property', [object, key], (owner: object, name: unknown) =>
-    peek(owner, String(name)),
-  );
 }
 
 /** The items of an array whose length is known now. */
@@ -115,11 +106,16 @@ export function itemsOf(context: Context, iterable: Value): Value[] {
 }
 
 function fromEntries(context: Context, [pairs = UNDEFINED]: Value[]): Value {
-  const struct = structOf(context, []);
-  for (const pair of itemsOf(context, pairs)) {
-    const [key = UNDEFINED, value = UNDEFINED] = itemsOf(context, pair);
-    withText(context, key, (text) => struct.set!(text, value));
-  }
+  const struct = emptyObject(context);
+  const addEntry = (pair: Value): Value =>
+    withList(context, pair, (list) =>
+      storeUnder(context, struct, readItem(context, list, int(0)), readItem(context, list, int(1))),
+    );
+  withList(context, pairs, (list) => {
+    const length = lengthOf(context, list);
+    if (length.kind === 'constant' && length.value <= FEW_KEYS) itemsOf(context, list).forEach(addEntry);
+    else sweep(context, list, { seesHoles: true }, addEntry);
+  });
   return struct;
 }
 
@@ -145,14 +141,17 @@ function hasOwn(context: Context, [target = UNDEFINED, key = UNDEFINED]: Value[]
     if (object.kind !== 'struct')
       return context.refuse(`it looks for a property of ${describe(object)}. Use a plain object.`);
     const column = object.row?.table;
-    if (!(column instanceof Column)) return withText(context, key, (name) => isThere(object.get(name)));
+    if (!(column instanceof Column))
+      return isThere(lookUp(context, object, key) ?? withText(context, key, (name) => object.get(name)));
     const written = writtenFields(context, column);
     const table =
       written.length === 0 ? tabulate(context, 'hasOwn', [object, key], Object.hasOwn) : undefined;
+    const found = table ? undefined : searchKeys(context, object, key);
     const ownOf = (name: string): Column =>
       context.relyOn(column.looked(`own ${name}`, (each) => Object.hasOwn(each, name)));
     return (
       table ??
+      (found && isThere(found)) ??
       withText(context, key, (name) =>
         written.includes(name) ? isThere(object.get(name)) : context.readRow(ownOf(name), object.row!.index),
       )
@@ -200,6 +199,7 @@ export function deepCopy(context: Context, value: Value, depth = 0): Value {
     const copy = (part: Value): Value => deepCopy(context, part, depth + 1);
     if (option.kind === 'list')
       return derive(context, option, (k) => copy(option.at(k)), option.typed, `copy ${depth}`);
+    if (textsOf(option)) return option;
     if (option.kind === 'struct' && !option.collection)
       return structOf(
         context,
@@ -225,7 +225,7 @@ export const OBJECT_CALLS: Record<string, Call> = {
   'Object.create'(context, [prototype = UNDEFINED]) {
     if (prototype.kind !== 'struct' && !isNullish(prototype))
       context.refuse('the prototype is not known beforehand.');
-    return structOf(context, [], prototype.kind === 'struct' ? prototype : undefined);
+    return prototype.kind === 'struct' ? structOf(context, [], prototype) : emptyObject(context);
   },
   'Object.freeze'(context, [value = UNDEFINED]) {
     const refuse = (): never => context.refuseFinally('it changes an object that is frozen.');

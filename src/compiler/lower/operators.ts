@@ -8,6 +8,7 @@ import type { Arithmetic, BitOperation } from './numbers.js';
 import {
   UNSET,
   describe,
+  isFixedText,
   isFunction,
   isInt,
   isNullish,
@@ -18,9 +19,12 @@ import {
   isScalar,
   optionsOf,
   plain,
+  textsOf,
 } from './symbolic.js';
 import type { Single, Table, Value } from './symbolic.js';
 import { codeOf, tabulate } from './tabulate.js';
+import { equalsTemplate, joinTemplates, numeralOf, templateOf, templateValue } from './templates.js';
+import type { Template } from './templates.js';
 
 const MOST_SPELLINGS = 256;
 const MOST_STRINGS = 1024;
@@ -57,6 +61,8 @@ export function toNumber(context: Context, value: Value): Expression {
     if (isScalar(option)) return option.type === 'bool' ? choose(context, option, int(1), int(0)) : option;
     if (option.kind === 'plain') return number(typeof option.value === 'symbol' ? NaN : Number(option.value));
     if (option.kind === 'string') return tabulate(context, 'Number', [option], Number) as Expression;
+    const numeral = numeralOf(option);
+    if (numeral) return numeral;
     // JavaScript turns [2] into "2", and that into 2. So `x` serves as a number in one dimension.
     const item =
       option.kind === 'list' && isSame(context.read(option.length), int(1)) ? option.at(int(0)) : UNSET;
@@ -117,6 +123,9 @@ export function withText(context: Context, value: Value, use: (text: string) => 
   });
 }
 
+const needsTemplate = (value: Value): boolean =>
+  textsOf(value) !== undefined || (isNumber(value) && value.kind !== 'constant');
+
 export function concatenate(context: Context, a: Value, b: Value): Value {
   const isKnown = [a, b].every(({ kind }) => kind === 'plain' || kind === 'constant');
   const joined =
@@ -125,6 +134,17 @@ export function concatenate(context: Context, a: Value, b: Value): Value {
     isPrimitive(b) &&
     tabulate(context, 'join', [a, b], (left, right) => `${left}${right}`);
   if (joined) return joined;
+  if ([a, b].some((side) => optionsOf(side).some(needsTemplate))) {
+    const withTemplate = (value: Value, use: (template: Template) => Value): Value =>
+      distribute(context, value, (option) =>
+        needsTemplate(option)
+          ? use(templateOf(option) ?? { texts: ['', ''], numbers: [option as Expression] })
+          : withText(context, option, (text) => use({ texts: [text], numbers: [] })),
+      );
+    const valueOf = (whole: Template): Value =>
+      whole.numbers.length > 0 ? templateValue(context, whole) : plain(whole.texts[0]);
+    return withTemplate(a, (left) => withTemplate(b, (right) => valueOf(joinTemplates(left, right))));
+  }
   return withText(context, a, (left) =>
     withText(context, b, (right) => {
       if (left.length + right.length <= LONGEST_STRING) return plain(left + right);
@@ -149,11 +169,25 @@ function areOptionsEqual(context: Context, a: Single, b: Single, isStrict: boole
     );
   }
   if (a.kind === 'plain' && b.kind === 'plain') return bool(a.value === b.value);
+  if (isFixedText(a) || isFixedText(b))
+    context.refuse('it compares what toFixed gives. Turn that into a number first.');
+  for (const [side, other] of [
+    [a, b],
+    [b, a],
+  ]) {
+    if (textsOf(side) && (textsOf(other) || mayBeText(other)))
+      return equalsTemplate(context, templateOf(side)!, other);
+    if (textsOf(side) && isObject(other)) return bool(false);
+  }
   if (mayBeText(a) && mayBeText(b)) return compare(context, 'eq', codeOf(context, a), codeOf(context, b));
   if (isScalar(a) && isScalar(b) && (a.type === 'bool') === (b.type === 'bool'))
     return compare(context, 'eq', a, b);
   if (a === b) return bool(true);
   if (isObject(a) && isObject(b)) {
+    if (a.kind !== b.kind) return bool(false);
+    for (const side of [a, b]) side.onCompare?.();
+    if (a.row && a.row.table === b.row?.table && a.row.table.site)
+      return compare(context, 'eq', a.row.index, b.row.index);
     const lender = a.lentBy ?? b.lentBy;
     if (lender) {
       const error = context.error('it compares objects that are made in a loop. Compare their indices.');
@@ -177,6 +211,15 @@ export function binary(context: Context, operator: string, left: Value, right: V
     const equal = areEqual(context, left, right, operator.length === 3);
     return operator[0] === '=' ? equal : not(context, equal);
   }
+  const isMade = (side: Value): boolean =>
+    optionsOf(side).some((option) => textsOf(option) || isFixedText(option));
+  if (operator === '+' && (isMade(left) || isMade(right))) return concatenate(context, left, right);
+  if (
+    /^[<>]=?$/.test(operator) &&
+    [left, right].every((side) => isMade(side) || mayBeText(side)) &&
+    (isMade(left) || isMade(right))
+  )
+    context.refuse('it orders strings that depend on the point. Compare the numbers.');
   const lists = [left, right].filter((side) =>
     optionsOf(side).some(({ kind }) => kind === 'list' || (kind === 'struct' && operator === '+')),
   ).length;
@@ -226,7 +269,7 @@ function onNumbers(context: Context, operator: string, a: Expression, b: Express
 export function typeOf(context: Context, value: Value): Value {
   return distribute(context, value, (option) => {
     if (isScalar(option)) return plain(option.type === 'bool' ? 'boolean' : 'number');
-    if (option.kind === 'string') return plain('string');
+    if (option.kind === 'string' || textsOf(option) || isFixedText(option)) return plain('string');
     return plain(option.kind === 'plain' ? typeof option.value : isFunction(option) ? 'function' : 'object');
   });
 }

@@ -1,15 +1,16 @@
 /** Lowers whole sources to a program, starting again whenever a site learns something. */
 import type { Expression as ExpressionNode, Function as FunctionNode, Node } from 'acorn';
 import { SwarmoptError } from '../../errors.js';
-import { input, int, op } from '../build.js';
+import { float, input, int, op } from '../build.js';
 import type { Expression, OuterState, Program, Signature } from '../ir.js';
 import { OuterNames, type LentKeys } from '../outer/names.js';
 import { isNative } from '../outer/properties.js';
 import { Stores } from '../outer/stores.js';
 import { lentKeysOf } from '../outer/syntax.js';
-import { forEachValue } from './branch.js';
+import { distribute, forEachValue } from './branch.js';
+import { bufferOf, copyItems, lengthOf } from './buffers.js';
 import { Column } from './column.js';
-import { CAUSES, Context, FINAL, Restart, UNLENT, type Memory } from './context.js';
+import { CAUSES, Context, FINAL, Restart, UNLENT, type Memory, type Services } from './context.js';
 import { readColumn } from './data.js';
 import { evaluate } from './expressions.js';
 import { closureOfText, lentBinding, outerValue } from './functions.js';
@@ -24,7 +25,17 @@ import { errorAt, excerpt } from './refusal.js';
 import { checkStores, copyStores } from './scratch.js';
 import { call } from './statements.js';
 import { structOf } from './structs.js';
-import { HOLE, UNSET, describe, isNullish, isObject, isScalar, optionsOf } from './symbolic.js';
+import {
+  HOLE,
+  UNDEFINED,
+  UNSET,
+  describe,
+  isNullish,
+  isObject,
+  isSame,
+  isScalar,
+  optionsOf,
+} from './symbolic.js';
 import type { Binding, Unit, Value } from './symbolic.js';
 
 /** Lowering steps for all attempts together: a few seconds' work, and more for a long text. */
@@ -32,6 +43,8 @@ const STEPS = 1_500_000;
 const STEPS_PER_CHARACTER = 30;
 /** After a refusal, the search for others goes on for this many steps and places. */
 const SURVEY = { steps: 150_000, places: 40 };
+
+const SERVICES: Services = { evaluate, call, listOf, readColumn, bufferOf, copyItems };
 
 export type Piece =
   | { kind: 'formula'; text: string; node: ExpressionNode }
@@ -69,6 +82,7 @@ export function lowerProgram(
     stores: new Stores(),
     calledGetters: new Set(),
     skipped: new Set(),
+    separatesCalls: false,
     avoidsPools: false,
     parser,
     stepsLeft,
@@ -84,30 +98,47 @@ export function lowerProgram(
   };
   const roots = pieces.map(({ text }): Node => ({ type: 'Program', start: 0, end: text.length }));
   const obstacles = new Obstacles();
+  /** The refusal that the other ways of keeping objects were tried for. It is the one to report. */
+  let pooled: SwarmoptError | undefined;
   for (let refusals = 0; refusals < SURVEY.places;) {
-    const context = new Context(memory, { evaluate, call, listOf, readColumn });
+    const context = new Context(memory, SERVICES);
     try {
       const program = attempt(context, pieces, roots, inputs, obstacles);
       if (obstacles.count === 0) return program;
       break;
     } catch (thrown) {
-      if (thrown instanceof Restart) continue;
-      const error = thrown instanceof RangeError ? tooLarge(context.unit) : thrown;
+      if (
+        thrown instanceof Restart ||
+        (context.isOutdated && thrown instanceof SwarmoptError && memory.stepsLeft > 0)
+      )
+        continue;
+      const hasTriedAll = memory.avoidsPools && thrown instanceof SwarmoptError && !FINAL.has(thrown);
+      const error: unknown = hasTriedAll
+        ? pooled
+        : thrown instanceof RangeError
+          ? tooLarge(context.unit)
+          : thrown;
       const cause = CAUSES.get(error as Error);
       if (!(error instanceof SwarmoptError) || (!cause && obstacles.count === 0)) throw error;
-      if (context.hasPools && !FINAL.has(error) && obstacles.count === 0) {
-        Object.assign(memory, { sites: new Map(), tables: new Map(), avoidsPools: true, stepsLeft });
+      if (context.hasPools && !FINAL.has(error) && obstacles.count === 0 && !memory.avoidsPools) {
+        Object.assign(memory, {
+          sites: new Map(),
+          tables: new Map(),
+          separatesCalls: !memory.separatesCalls,
+          avoidsPools: memory.separatesCalls,
+          stepsLeft,
+        });
+        pooled ??= error;
         continue;
       }
       if (error.code !== 'not-compilable' && obstacles.count > 0) break;
-      if (UNLENT.has(error))
-        obstacles.addMissingNames(new Context(memory, { evaluate, call, listOf, readColumn }), cause!.unit);
+      if (UNLENT.has(error)) obstacles.addMissingNames(new Context(memory, SERVICES), cause!.unit);
       if (!UNLENT.has(error) || !memory.skipped.has(cause!.node)) obstacles.add(error);
       if (error.code !== 'not-compilable' || cause!.unit.isFormula || roots.includes(cause!.node)) break;
       if (refusals++ === 0) memory.stepsLeft = SURVEY.steps;
       memory.skipped.add(cause!.node);
       // What was learnt on the way to a refusal, such as to unroll, would only slow the search.
-      Object.assign(memory, { sites: new Map(), tables: new Map() });
+      Object.assign(memory, { sites: new Map(), tables: new Map(), avoidsPools: false });
     }
   }
   throw obstacles.error(() => memory.names.lentEntries());
@@ -137,11 +168,14 @@ function attempt(
 ): Program {
   const { signature } = inputs;
   const copies: Context['copiesOfStores'][] = [];
-  const outputs = pieces.map((piece, k) => {
-    const output = lowerPiece(context, piece, roots[k], inputs);
+  const outputs = pieces.flatMap((piece, k) => {
+    const result = lowerPiece(context, piece, roots[k], inputs);
+    const output =
+      k === 0 && signature.returnsList ? itemOutputs(context, result) : outputOf(context, result);
     copies.push(context.copiesOfStores);
     return output;
   });
+  if (context.isOutdated) throw new Restart();
   const { variables, arrays, body } = context.out;
   const data = context.layout.pack(signature.data.length);
   for (const refusal of checkStores(context, copies, data.sharedData))
@@ -171,7 +205,7 @@ function anyOf(checks: (() => boolean)[]): () => boolean {
   };
 }
 
-function lowerPiece(context: Context, piece: Piece, root: Node, inputs: Inputs): Expression {
+function lowerPiece(context: Context, piece: Piece, root: Node, inputs: Inputs): Value {
   const { text } = piece;
   Object.assign(context, { node: root, unit: { text, offset: 0 } });
   copyStores(context);
@@ -201,6 +235,34 @@ function lowerPiece(context: Context, piece: Piece, root: Node, inputs: Inputs):
       );
     }
   }
+  return result;
+}
+
+/** For a source that returns an array. A bare NaN stands for NaN in every item. */
+function itemOutputs(context: Context, result: Value): Expression[] {
+  const options = optionsOf(result).filter((option) => option !== UNSET && !isSame(option, float(NaN)));
+  if (options.length === 0 && context.memory.skipped.size > 0) return [];
+  const lengths = options.map((option) => (option.kind === 'list' ? lengthOf(context, option) : option));
+  const [length = UNDEFINED] = lengths;
+  if (
+    !options.every(({ kind }) => kind === 'list') ||
+    length.kind !== 'constant' ||
+    !lengths.every((each) => isSame(each, length))
+  )
+    return context.refuse('it must return an array of numbers, of the same length at every point.');
+  return Array.from({ length: length.value }, (_, k) =>
+    context.atom(
+      outputOf(
+        context,
+        distribute(context, result, (option) =>
+          option.kind === 'list' ? filled(context, option.at(int(k))) : option,
+        ),
+      ),
+    ),
+  );
+}
+
+function outputOf(context: Context, result: Value): Expression {
   const options = optionsOf(result);
   const isEndless = context.canFault && options.every((option) => option === UNSET || isNullish(option));
   const wrong = options.find((option) => !isScalar(option) && !(isNullish(option) && options.some(isScalar)));

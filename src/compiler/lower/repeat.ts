@@ -5,12 +5,12 @@
 import { int, op } from '../build.js';
 import type { Expression } from '../ir.js';
 import { branch, isOption, mayRun, whileRunning } from './branch.js';
-import { Carrier, moveAll } from './carry.js';
+import { Carrier, carryAll } from './carry.js';
 import { LOOP_FUEL, type Context } from './context.js';
-import { RUNNING, UNDEFINED, hull, isInt, isWithin, overlap } from './symbolic.js';
-import type { Cell, Range, Site, Value } from './symbolic.js';
 import { and, arithmetic, compare, driftOf } from './numbers.js';
 import { widenNumber } from './shapes.js';
+import { RUNNING, UNDEFINED, hull, isInt, isWithin, overlap } from './symbolic.js';
+import type { Cell, Range, Site, Value } from './symbolic.js';
 
 export const LONGEST_UNROLL = 1024;
 const MOST_COPIES = 64;
@@ -84,7 +84,7 @@ function roll(context: Context, loop: Loop): void {
   const counter = out.declare('int', 'i');
   if (span) context.ranges.set(counter, [context.rangeOf(span.from)[0], context.rangeOf(span.to)[1] - 1]);
   const rounds = outer.rounds * (span ? most : USUAL_ROUNDS);
-  context.loop = { since, rounds, isFuelled: outer.isFuelled || !span };
+  context.loop = { since, rounds, isFuelled: outer.isFuelled || !span, counter, outerSince: outer.since };
 
   const uses = context.uses.length;
   for (let pass = 0; pass < MOST_PASSES; pass++) {
@@ -112,15 +112,11 @@ function roll(context: Context, loop: Loop): void {
             hasGrown = true;
         } else if (carrier.admit(end)) hasGrown = true;
       }
-      if (!hasGrown)
-        moveAll(
-          context,
-          [...carriers].flatMap(([cell, carrier]) => carrier.moves(cell.value)),
-        );
+      if (!hasGrown) carryAll(context, carriers);
     });
     for (const [cell, end] of writes) {
       if (carriers.has(cell)) continue;
-      const carrier = new Carrier(context, site, since);
+      const carrier = new Carrier(context, { site, since, outerSince: outer.since }, String(carriers.size));
       carriers.set(cell, carrier);
       // Reading an object's items writes code, which has no place here.
       context.region(() => [carrier.admit(cell.value), carrier.admit(end)]);
@@ -129,10 +125,7 @@ function roll(context: Context, loop: Loop): void {
     if (hasGrown) continue;
 
     context.loop = outer;
-    moveAll(
-      context,
-      [...carriers].flatMap(([cell, carrier]) => carrier.moves(cell.value)),
-    );
+    carryAll(context, carriers);
     const test = isOption(
       context,
       (jump && carriers.get(jump)?.read()) ?? RUNNING,

@@ -13,11 +13,12 @@ import { Column } from './column.js';
 import { Context, Restart, type StoreCopy } from './context.js';
 import { refuseEffect } from './folding.js';
 import { itemAt, lastIndex } from './list-access.js';
-import { convert, generate, listOf, viewOf } from './lists.js';
+import { generate, listOf, viewOf } from './lists.js';
 import { arithmetic, narrowed } from './numbers.js';
 import { readInt } from './operators.js';
 import { UNSET, type Binding, type List, type Value } from './symbolic.js';
 import { looking } from './tabulate.js';
+import { convert } from './typed-arrays.js';
 
 const LONGEST_TUPLE = 16;
 const STAYS =

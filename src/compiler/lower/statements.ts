@@ -62,7 +62,8 @@ function inline(context: Context, { node, scope: home }: Closure, args: Value[],
     );
   }
   context.spend(STEPS_PER_CALL);
-  const outer = { node: context.node, unit: context.unit };
+  const outer = { node: context.node, unit: context.unit, callPath: context.callPath };
+  if (context.memory.separatesCalls) context.callPath += ` ${context.node.start}-${context.node.end}`;
   Object.assign(context, { node, unit: home.unit });
   if (node.async || node.generator)
     context.refuseFinally(

@@ -49,6 +49,8 @@ export interface Cell {
   value: Value;
   born: number;
   onRead?(): void;
+  /** Set if the value is kept in a buffer. `value` then only shows whether that has been written. */
+  stored?: { read(): Value; write(value: Value): void };
 }
 
 interface Reference {
@@ -58,8 +60,9 @@ interface Reference {
   /** Set on rows of a table: a number that is equal for the same object. */
   identity?: () => Value;
   row?: Row;
-  /** Called before a change to an object that is not local. It may refuse, or start a new attempt. */
+  /** Called before a change to an object that is not simply local. It may refuse, or start a new attempt. */
   onChange?(part: WrittenPart): void;
+  onCompare?(): void;
 }
 
 export interface List extends Reference {
@@ -74,7 +77,8 @@ export interface List extends Reference {
   room?: number;
   /** The index is an int that is in range. */
   at(index: Expression): Value;
-  put?(index: Expression, value: Value): void;
+  /** `isFirst` says that nothing has been at this index since the array last shrank. */
+  put?(index: Expression, value: Value, isFirst?: boolean): void;
   /** Set if it cannot grow as it is: called with the highest index that a write may have. */
   onOverrun?(highest: number): void;
   /** Called when the source reads `length`. */
@@ -93,6 +97,11 @@ export interface Struct extends Reference {
   accessorAt?(key: string): Value;
   /** Only for a local object: `get` of any other gives inherited properties too. */
   prototype?: Struct;
+  /** Set for an object literal, with `entries` if it has turned out to be a dictionary: a Map that holds its properties. */
+  site?: Site;
+  entries?: Struct;
+  /** Set on the prototype of strings that are made from numbers: the text around those. */
+  texts?: string[];
   /** Set for a Map or a Set. */
   collection?: Collection;
 }
@@ -103,6 +112,9 @@ export interface Collection {
   lists(): List[];
   /** A look-up that needs no search: the value, or HOLE. Gives nothing if it can't be had. */
   find?(key: Value): Value | undefined;
+  /** For a local one: its site, and maybe each key's place in the lists, by the key's number. */
+  site?: Site;
+  places?: List;
 }
 
 export interface Closure {
@@ -131,6 +143,8 @@ export interface Builtin {
   /** For a class: its static members, and what its constructor does to a new object. */
   members?: Struct;
   initialise?(self: Value, args: Value[]): Value;
+  /** Set if this stands for the text of `toFixed`: the number that it reads as. */
+  number?: Expression;
   /** Set if this stands for a property with a getter or a setter. */
   accessor?: { get?(receiver: Value): Value; set?(receiver: Value, value: Value): void };
 }
@@ -153,6 +167,29 @@ export interface Site {
   eager?: boolean;
   form?: 'buffer' | 'tuple';
   items?: Shape;
+  /** Of the copies that it holds: that the originals are still used, and that the copies are changed. */
+  isShared?: boolean;
+  isChanged?: boolean;
+  /** The sites of a buffer's pools, or of a pool's fields. */
+  parts?: Map<string, Site>;
+  /**
+   * Set if an index of the buffer may hold one object after another. By value, the new one overwrites the old,
+   * and reads take copies. Indirect, each object has a number of its own, which the buffer holds.
+   */
+  reuse?: 'by value' | 'indirect';
+  /** The site of those copies, for arrays. */
+  snapshots?: Site;
+  /** Set if a loop carries an array in the buffer, which overwrites it in each round. */
+  isCarried?: boolean;
+  /** An object literal is indexed by many keys, or by keys that depend on the point. */
+  isDictionary?: boolean;
+  /** How a Map finds a key: in a table of `size` places, by a string's code or by an int, or by a search. */
+  keys?: 'text' | 'int' | 'searched';
+  /** The objects in a pool. */
+  size?: number;
+  /** The room for each array in a pool, and whether writes make those arrays longer. */
+  stride?: number;
+  rowsGrow?: boolean;
   /** Why the loop could not stay rolled. */
   error?: SwarmoptError;
 }
@@ -209,6 +246,9 @@ export const isNullish = (value: Value): boolean =>
 export const optionsOf = (value: Value): Single[] => (value.kind === 'union' ? value.options : [value]);
 export const isPrimitive = (value: Value): boolean =>
   optionsOf(value).every((option) => isScalar(option) || option.kind === 'plain' || option.kind === 'string');
+export const textsOf = (value: Value): string[] | undefined =>
+  value.kind === 'struct' ? value.prototype?.texts : undefined;
+export const isFixedText = (value: Value): boolean => value.kind === 'builtin' && value.number !== undefined;
 export const rowOf = (value: Value): Row | undefined => ('row' in value ? value.row : undefined);
 export const bornOf = (value: Value): number => ('born' in value ? (value.born ?? 0) : 0);
 
@@ -221,7 +261,7 @@ export function isSame(a: Value, b: Value): boolean {
 export function describe(value: Value): string {
   if (isScalar(value)) return value.type === 'bool' ? 'a boolean' : 'a number';
   if (value.kind === 'union') return describe(value.options[0]);
-  if (value.kind === 'string') return 'a string';
+  if (value.kind === 'string' || textsOf(value) || isFixedText(value)) return 'a string';
   if (value.kind !== 'plain') {
     return value.kind === 'list' ? 'an array' : isFunction(value) ? 'a function' : 'an object';
   }
