@@ -180,10 +180,7 @@ class Solver {
   /** Least squares in the user's units, which also gives the nearest point if there is no root. */
   private *finish(start: Float64Array, run: Candidate['run']): Task<void> {
     const { descent } = this;
-    yield* this.takeSteps(
-      () => descent.begin(start, RULES),
-      () => descent.step(),
-    );
+    yield* this.takeSteps(leastSquaresSteps(descent, start));
     const isRoot = this.note(this.roots.examine(descent.point.slice(), start), run);
     if (!isRoot && !this.isOver) yield* this.rescue(descent.point.slice(), run);
     if (!isRoot && !this.isOver) yield* this.rescue(start.slice(), run);
@@ -201,24 +198,21 @@ class Solver {
   /** The scaled Newton's method. Its end counts only if it is a root. */
   private *rescue(point: Float64Array, run: Candidate['run']): Task<void> {
     const start = point.slice();
-    const steps = newtonSteps(this.statement.system, point);
-    yield* this.takeSteps(
-      () => {},
-      () => !steps.next().done,
-    );
+    yield* this.takeSteps(newtonSteps(this.statement.system, point));
     const finding = this.roots.examine(point, start);
     if (finding.isRoot) this.note(finding, run);
   }
 
-  private *takeSteps(begin: () => void, step: () => boolean): Task<void> {
+  private *takeSteps(steps: Iterator<void>): Task<void> {
     const { clock } = this;
     const { system } = this.statement;
     const allowance = system.evaluations + this.evaluationsLeft;
     // What is held back is for the residuals and the test of a root.
     system.allowance = allowance - 6 - 4 * system.size;
-    begin();
-    while (!clock.interruption && step()) if (clock.tick()) yield* clock.yieldThread();
-    if (clock.tick()) yield* clock.yieldThread();
+    for (let isDone = false; !isDone; ) {
+      isDone = steps.next().done || clock.interruption !== undefined;
+      if (clock.tick()) yield* clock.yieldThread();
+    }
     system.allowance = allowance;
   }
 
@@ -279,6 +273,12 @@ class Solver {
       warnings,
     };
   }
+}
+
+function* leastSquaresSteps(descent: Descent, start: Float64Array): Generator<void, void, void> {
+  descent.begin(start, RULES);
+  do yield;
+  while (descent.step());
 }
 
 function describeMiss({ residuals, loss }: Candidate, tolerance: number | undefined): string {

@@ -88,12 +88,17 @@ function sumOfSquares(extension: Extension, terms: Expression[]): Expression {
   return sum;
 }
 
+/** A row that is mostly zeros lists its variables, and so costs only what it uses. */
 function linearForm(extension: Extension, coefficients: Float64Array): Expression {
-  const coefficient = extension.table(coefficients);
+  const used = [...coefficients.keys()].filter((d) => coefficients[d] !== 0);
+  const isSparse = used.length > 0 && 2 * used.length < coefficients.length;
+  const terms = isSparse ? used.map((d) => coefficients[d]) : coefficients;
+  const [coefficient, variable] = [extension.table(terms), isSparse ? extension.table(used) : undefined];
   const sum = extension.define(float(0), 'linear');
-  extension.for(0, coefficients.length, (d) =>
-    extension.assign(sum, op('add', sum, op('mul', coefficient(d), input(d)))),
-  );
+  extension.for(0, terms.length, (k) => {
+    const value = input(variable ? op('toInt', variable(k)) : k);
+    extension.assign(sum, op('add', sum, op('mul', coefficient(k), value)));
+  });
   return sum;
 }
 

@@ -1,6 +1,6 @@
 /**
- * The augmented Lagrangian of Hestenes, Powell and Rockafellar, through which every local method takes
- * constraints. Without any it is the objective itself.
+ * The augmented Lagrangian of Hestenes, Powell and Rockafellar, through which the local methods other than sqp
+ * take constraints. Without any it is the objective itself. A "long step" is one of each variable's `scale`.
  */
 import { addScaled, dot, norm, rowOf } from '../../calculus/linear-algebra.js';
 import type { Iterate } from './landscape.js';

@@ -96,7 +96,7 @@ function scaleOf({ lower, upper }: Space, start: Float64Array, region: Region): 
 
 export class Landscape {
   readonly region: Region;
-  /** For each variable, a long step. */
+  /** For each variable, the length of a long step: its range, or its size if it has none. */
   readonly scale: Float64Array;
   private readonly exact: Derivatives | undefined;
   private readonly exactJacobian: ExactJacobian | undefined;

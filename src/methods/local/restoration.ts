@@ -6,7 +6,7 @@ import { type Lagrangian, roundingOf } from './lagrangian.js';
 import type { Iterate, Landscape } from './landscape.js';
 import { solveSubproblem } from './subproblem.js';
 
-/** Evaluations for a try in passing, which reuses one Jacobian, and for the last word. */
+/** Evaluations for a try during the search, which reuses one Jacobian, and for the one at its end. */
 export const RESTORATION_ROUNDS = { passing: 5, final: 16 };
 const PULLS = 3;
 
@@ -48,7 +48,7 @@ export function* restoreFeasibility(
     let isFeasible = true;
     equalities.forEach((equality, k) => {
       const [residual, rounding] = [here.outputs[k + 1], roundingOf(here, k + 1)];
-      if (equality ? Math.abs(residual) <= Math.min(4 * rounding, 1e-12) : residual <= 0) return;
+      if (equality ? Math.abs(residual) <= 4 * rounding && here.isFeasible !== false : residual <= 0) return;
       isFeasible = false;
       if (!equality && isClose) margins[k] = 2 * margins[k] + residual + rounding / 2;
     });
