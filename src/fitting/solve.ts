@@ -183,7 +183,8 @@ class Solver {
     yield* this.takeSteps(leastSquaresSteps(descent, start));
     const isRoot = this.note(this.roots.examine(descent.point.slice(), start), run);
     if (!isRoot && !this.isOver) yield* this.rescue(descent.point.slice(), run);
-    if (!isRoot && !this.isOver) yield* this.rescue(start.slice(), run);
+    // A start that no search chose has not yet been drawn toward the largest equation.
+    if (!isRoot && !run && !this.isOver) yield* this.rescue(start.slice(), run);
   }
 
   private *tryMagnitudes(ranges: Range[]): Task<void> {
@@ -209,7 +210,7 @@ class Solver {
     const allowance = system.evaluations + this.evaluationsLeft;
     // What is held back is for the residuals and the test of a root.
     system.allowance = allowance - 6 - 4 * system.size;
-    for (let isDone = false; !isDone; ) {
+    for (let isDone = false; !isDone;) {
       isDone = steps.next().done || clock.interruption !== undefined;
       if (clock.tick()) yield* clock.yieldThread();
     }

@@ -106,13 +106,16 @@ test.each([
   ),
 );
 
-test.each(['cpu', 'wasm'])('on %s a linear form that is mostly zeros reads the right variables', async (backend) => {
-  const A = [
-    [0, 2e-9, 0, 0, 1e-9],
-    [0, 0, 0, 3, 0],
-  ];
-  const options = { ...brief, backend, bounds: [0, 4], dimensions: 5, polish: false };
-  const constraints = [{ A, b: [6e-9, 3], op: '>=' }];
-  const { x } = await minimize('x1 + x2 + x3 + x4 + x5', { ...options, maxIterations: 300, constraints });
-  expect(x).toEqual([0, 3, 0, 1, 0].map((value) => expect.closeTo(value, 2)));
-});
+test.each(['cpu', 'wasm'])(
+  'on %s a linear form that is mostly zeros reads the right variables',
+  async (backend) => {
+    const A = [
+      [0, 2e-9, 0, 0, 1e-9],
+      [0, 0, 0, 3, 0],
+    ];
+    const options = { ...brief, backend, bounds: [0, 4], dimensions: 5, polish: false };
+    const constraints = [{ A, b: [6e-9, 3], op: '>=' }];
+    const { x } = await minimize('x1 + x2 + x3 + x4 + x5', { ...options, maxIterations: 300, constraints });
+    expect(x).toEqual([0, 3, 0, 1, 0].map((value) => expect.closeTo(value, 2)));
+  },
+);
