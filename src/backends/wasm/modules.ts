@@ -56,8 +56,8 @@ function blockKey(block: Statement[]): string {
 
 /** Spells out all that the module's bytes depend on. */
 function keyOf({ program, layout }: Source): string {
-  const { floatType, shared, parameters, lane, scratch, input, sharedData, runData } = layout;
-  let key = `${floatType} ${shared} ${listKey([...parameters, lane, scratch])}`;
+  const { floatType, shared, leastBase, parameters, lane, scratch, input, sharedData, runData } = layout;
+  let key = `${floatType} ${shared} ${leastBase} ${listKey([...parameters, lane, scratch])}`;
   program.arrays.forEach(({ type, length }) => (key += `${type[0]}${length},`));
   for (const [name, region] of [...layout.arrays!, ...Object.entries({ input, sharedData, runData })])
     if (region) key += `${name}${region.layout[0]}${region.offset ?? 0}+${expressionKey(region.base)}`;

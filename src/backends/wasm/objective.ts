@@ -153,6 +153,7 @@ export function objectiveSource(objective: Program, floatType: FloatType): Sourc
     layout: {
       floatType,
       parameters,
+      leastBase: FIXED_BYTES,
       arrays: regions,
       input: { layout: 'tile', base: tileAt },
       sharedData: { layout: 'plain', base: int(0), offset: FIXED_BYTES },

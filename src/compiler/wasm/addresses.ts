@@ -41,6 +41,8 @@ export interface Regions {
   runData?: Region;
   /** A uniform int: the byte address of this thread's room for the local arrays. */
   scratch?: Expression;
+  /** No base but a constant one is below this address, so that much of an index may go into the offset. */
+  leastBase?: number;
 }
 
 /** Statements whose only reads of memory are `element`s, and whose indices are all byte addresses. */
@@ -58,6 +60,14 @@ export function splitAddress(address: Expression): [Expression, number] {
   if (address.kind !== 'operation' || address.operation !== 'add') return [address, 0];
   const [base, offset] = address.args;
   return offset.kind === 'constant' && offset.value >= 0 ? [base, offset.value] : [address, 0];
+}
+
+/** An index as the part that has to be worked out, and at most `most` steps beyond it. */
+function splitIndex(index: Expression, most: number): [Expression, number] {
+  const [inner, steps] = splitAddress(index);
+  if (steps === 0 || steps > most) return [index, 0];
+  const [rest, more] = splitIndex(inner, most - steps);
+  return [rest, steps + more];
 }
 
 export function assignAddresses(program: Program, regions: Regions, floatType: FloatType): Addressed {
@@ -83,7 +93,8 @@ export function assignAddresses(program: Program, regions: Regions, floatType: F
     const shift = Math.log2(sizeOf(type, floatType) * (home.layout === 'plain' ? 1 : LANES));
     const { base, offset = 0 } = home;
     if (index.kind === 'constant') return op('add', base, offset + (index.value << shift));
-    return op('add', plus(op('shiftLeft', index, shift), base), offset);
+    const [rest, steps] = splitIndex(index, base.kind === 'constant' ? 0 : (regions.leastBase ?? 0) >> shift);
+    return op('add', plus(op('shiftLeft', rest, shift), base), offset + (steps << shift));
   }
 
   function load(node: Expression): Expression {
