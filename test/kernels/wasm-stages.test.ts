@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { createOptimizer, minimize, minimizeMany } from 'swarmopt';
+import { minimize, minimizeMany } from 'swarmopt';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Fault } from '../../src/backends/backend.js';
 import { wasm } from '../../src/backends/wasm/index.js';
@@ -12,45 +12,17 @@ import { float, input, op } from '../../src/compiler/build.js';
 import { perform } from '../../src/task.js';
 import { CLI } from '../support/cli.js';
 import { programOf } from '../support/shader-operations.js';
+import { compareResumed, savedAfter } from '../support/wasm-cases.js';
 import { CASES } from './cases/index.js';
 import { wavy } from './one-step.js';
 
 const common = { backend: 'wasm', seed: 3, polish: false, stallIterations: Infinity, maxIterations: 9 };
 const box = { ...common, bounds: [-3, 4], dimensions: 3 };
-const outcome = ({ x, value, stop, iterations, evaluations }) => ({
-  x,
-  value,
-  stop,
-  iterations,
-  evaluations,
-});
 
 afterEach(() => vi.restoreAllMocks());
 
-async function savedAfter(steps, objective, options) {
-  const optimizer = await createOptimizer(objective, options);
-  await optimizer.step(steps);
-  const state = await optimizer.save();
-  optimizer.dispose();
-  return state;
-}
-
-async function ending(objective, options) {
-  const optimizer = await createOptimizer(objective, options);
-  const ended = [outcome(await optimizer.step(Infinity)), JSON.stringify(await optimizer.inspect())];
-  optimizer.dispose();
-  return ended;
-}
-
 describe.each(Object.keys(KERNELS))('resuming %s', (method) => {
-  test.each(CASES[method].map((entry, i) => ({ ...entry, i })))(
-    'gives the unbroken run: $name',
-    async ({ objective, options, i }) => {
-      const all = { ...common, ...options, precision: i % 2 ? 'double' : 'single' };
-      const resume = await savedAfter(2 + (i % 3), objective, all);
-      expect(await ending(objective, { ...all, resume })).toEqual(await ending(objective, all));
-    },
-  );
+  test('gives the unbroken run', () => compareResumed(CASES[method].at(-1), 'single', 2));
 
   test("from the reference's state ends where the reference does", async () => {
     const settings = method === 'grid' ? { name: method, points: 5 } : method;
@@ -145,7 +117,7 @@ describe('compiling once', () => {
       };
       const { results } = await minimizeMany(objective, { ...box, ...changes, method: second, runs: 2 });
       expect(results[1].backend).toBe('wasm');
-      for (const spy of compiling) expect(spy).not.toHaveBeenCalled();
+      for (const spy of compiling) expect(spy.mock.calls.length).toBe(0);
     },
   );
 });

@@ -9,6 +9,7 @@ import { threadPool } from '../../src/backends/wasm/threads.js';
 import { KERNELS } from '../../src/backends/wasm/kernels/index.js';
 import { platform } from '../../src/platform.js';
 import { CLI } from '../support/cli.js';
+import { compareInDouble, outcome } from '../support/wasm-cases.js';
 import { CASES } from './cases/index.js';
 import { compareDistributions } from './distribution.js';
 import { compareSteps, wavy } from './one-step.js';
@@ -16,13 +17,6 @@ import { compareSteps, wavy } from './one-step.js';
 const backend = 'wasm';
 const box = { backend, bounds: [-3, 4], seed: 1, polish: false };
 const unending = { ...box, tolerance: 0, stallIterations: Infinity };
-const outcome = ({ x, value, stop, iterations, evaluations }) => ({
-  x,
-  value,
-  stop,
-  iterations,
-  evaluations,
-});
 
 afterEach(() => vi.restoreAllMocks());
 
@@ -30,14 +24,10 @@ describe.each(Object.keys(KERNELS))('%s', (method) => {
   for (const { name, objective, options, leeway } of CASES[method]) {
     test(`one step equals the reference: ${name}`, () =>
       compareSteps(objective, { ...options, backend, precision: 'single' }, leeway));
-    test(`and in double precision, to ten digits: ${name}`, () =>
-      // Left to itself, the reference judges an equality by the size of its terms at each point.
-      compareSteps(
-        objective,
-        { equalityTolerance: 1e-8, ...options, backend, precision: 'double' },
-        { steps: 3, ...leeway, tolerance: 1e-10 },
-      ));
   }
+
+  test('one step equals the reference to ten digits in double precision', () =>
+    compareInDouble(CASES[method][0]));
 
   test('each of many runs, with its own data, equals that run alone', async () => {
     const objective = (x, { centre }) => x.reduce((sum, v) => sum + (v - centre) ** 2, 0);

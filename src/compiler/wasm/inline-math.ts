@@ -2,10 +2,13 @@
 import { expandDoubleRoutines } from '../double/index.js';
 import type { Interpreter } from '../interpret.js';
 import type { Program } from '../ir.js';
-import { callsWorthCompiling, compileScalar, runFast } from './scalar.js';
+import { codeKey, ModuleCache } from './cache.js';
+import { callsWorthCompiling, compileScalar, runFast, type ScalarModule, scalarModule } from './scalar.js';
 
 /** A program that repays compiling within this many calls spends its time in loops. */
 const FEW_CALLS = 100;
+
+const modules = new ModuleCache<ScalarModule>();
 
 /**
  * As `runFast`, but a program with hot loops does not call out for `exp`, `pow` and the like, so its results may
@@ -18,8 +21,13 @@ export function runWithInlineMath(program: Program): Interpreter {
 }
 
 function compile(program: Program): Interpreter {
+  const { inputs, sharedData, runData } = program;
+  const key = `${[inputs, sharedData.length, runData.length, runData[0]?.length]} ${codeKey(program)}`;
   try {
-    return compileScalar(expandDoubleRoutines(program, true));
+    return compileScalar(
+      program,
+      modules.get(key, () => scalarModule(expandDoubleRoutines(program, true))),
+    );
   } catch {
     return runFast(program);
   }

@@ -185,11 +185,23 @@ function emit(program: Program, layout: Layout, imports: WebAssembly.ModuleImpor
   ]);
 }
 
+/** It serves any program with the same code and as much data. */
+export interface ScalarModule {
+  module: WebAssembly.Module;
+  env: WebAssembly.ModuleImports;
+  layout: Layout;
+}
+
+export function scalarModule(program: Program): ScalarModule {
+  const [layout, env] = [layOut(program), {}];
+  return { module: new WebAssembly.Module(emit(program, layout, env)), env, layout };
+}
+
 /** Compiles at once, and throws if WebAssembly refuses. */
-export function compileScalar(program: Program): Interpreter {
-  const layout = layOut(program);
-  const env: WebAssembly.ModuleImports = {};
-  const module = new WebAssembly.Module(emit(program, layout, env));
+export function compileScalar(
+  program: Program,
+  { module, env, layout } = scalarModule(program),
+): Interpreter {
   const memory = new WebAssembly.Memory({ initial: 1 + Math.floor((8 * layout.end) / PAGE_BYTES) });
   const faults = new WebAssembly.Instance(module, { env: { ...env, memory } }).exports.run as (
     row: number,
