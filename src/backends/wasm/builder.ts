@@ -53,7 +53,7 @@ export interface ScoreField extends Score {
 
 /** Some numbers of each member. `get` and `set` reach those of the tile that is moving. */
 export interface Rows extends View {
-  /** The row of any member of the run. Only for `before` and `finish`, when no member is moving. */
+  /** The row of any member of the run. Only for `before` and `finish`, when none is moving. */
   of(member: Expression): View;
 }
 

@@ -119,7 +119,7 @@ export class Storage extends Builder {
     return { get: view.get(0), set: (value) => view.set(0, value) };
   }
 
-  /** `length` numbers for each member, which last from its move to the end of its evaluation's acceptance. */
+  /** `length` numbers for each member, which last until its new score has been accepted. */
   scratchTile(type: Type, length: number): View {
     return this.view(type, 'tile', this.scratch, this.allocateScratch(length * LANES * this.sizeOf(type)));
   }

@@ -2,7 +2,7 @@
 import { Builder, op } from '../build.js';
 import type { Expression, Operation, Program } from '../ir.js';
 import { sign } from '../single/arithmetic.js';
-import { lowerStatements, type Write } from '../single/lower.js';
+import { lowerExpressions } from '../single/lower.js';
 import { fold } from '../single/simplify.js';
 import { mapChildren } from '../walk.js';
 import { hypot, rem, round } from './arithmetic.js';
@@ -57,16 +57,5 @@ export function expandDoubleRoutines(program: Program, hasMath = false): Program
     return routine ? apply(routine, args) : node;
   }
 
-  function write(node: Write): void {
-    const value = expression(node.value);
-    builder.body.push(
-      node.kind === 'store' ? { ...node, index: expression(node.index), value } : { ...node, value },
-    );
-  }
-
-  lowerStatements(program.body, { builder, expression, write });
-  const outputs = program.outputs.map(expression);
-  const fault = program.fault && expression(program.fault);
-  const { variables, arrays, body } = builder;
-  return { ...program, variables, arrays, body, outputs, fault };
+  return lowerExpressions(program, builder, expression);
 }

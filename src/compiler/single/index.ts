@@ -3,7 +3,7 @@ import { bool, Builder, op, select } from '../build.js';
 import type { Expression, Program } from '../ir.js';
 import { mapChildren, rewriteProgram } from '../walk.js';
 import { divide, sqrt, toInt } from './arithmetic.js';
-import { lowerStatements, once, type Write } from './lower.js';
+import { lowerExpressions, once } from './lower.js';
 import { isCall, or, type Call, type Scope } from './routine.js';
 import { fold, roundConstant, simplify } from './simplify.js';
 
@@ -13,7 +13,7 @@ const PRIMITIVE_HERE = new Set([divide, sqrt, toInt]);
 /**
  * Writes the routines out in place. What remains: add, sub, mul, div, neg, abs, min, max, floor, ceil, trunc,
  * sqrt, comparisons, logic, select, isNaN, isFinite, int arithmetic (rem included), bit operations but clz32,
- * toFloat, floatBits, bitsFloat, and toInt, which must wrap as `| 0` does.
+ * toFloat, floatBits, bitsFloat, toInt, which must wrap as `| 0` does, and whatever `nearest` writes.
  */
 export function expandRoutines(source: Program, nearest?: Scope['nearest']): Program {
   const program = simplify(source);
@@ -48,16 +48,5 @@ export function expandRoutines(source: Program, nearest?: Scope['nearest']): Pro
     return inline(select(op('and', isNaN, op('not', absorbed)), NaN, value));
   }
 
-  function write(node: Write): void {
-    const value = expression(node.value);
-    builder.body.push(
-      node.kind === 'store' ? { ...node, index: expression(node.index), value } : { ...node, value },
-    );
-  }
-
-  lowerStatements(program.body, { builder, expression, write });
-  const outputs = program.outputs.map(expression);
-  const fault = program.fault && expression(program.fault);
-  const { variables, arrays } = builder;
-  return rewriteProgram({ ...program, variables, arrays, body: builder.body, outputs, fault }, roundConstant);
+  return rewriteProgram(lowerExpressions(program, builder, expression), roundConstant);
 }

@@ -1,6 +1,6 @@
-/** The frame of a pass that replaces an expression by statements and a simpler expression. */
+/** What is common to the passes that replace an expression by statements and a simpler expression. */
 import { bool, Builder } from '../build.js';
-import type { Expression, Statement } from '../ir.js';
+import type { Expression, Program, Statement } from '../ir.js';
 
 export type Write = Extract<Statement, { kind: 'assign' | 'store' }>;
 
@@ -52,4 +52,24 @@ export function lowerStatements(statements: Statement[], lowering: Lowering): vo
     if (statement.kind === 'assign' || statement.kind === 'store') lowering.write(statement);
     else builder.body.push(lower(statement));
   }
+}
+
+/** The program with `expression` applied throughout. `builder` goes on from the program's locals, and is empty. */
+export function lowerExpressions(
+  program: Program,
+  builder: Builder,
+  expression: Lowering['expression'],
+): Program {
+  function write(node: Write): void {
+    const value = expression(node.value);
+    builder.body.push(
+      node.kind === 'store' ? { ...node, index: expression(node.index), value } : { ...node, value },
+    );
+  }
+
+  lowerStatements(program.body, { builder, expression, write });
+  const outputs = program.outputs.map(expression);
+  const fault = program.fault && expression(program.fault);
+  const { variables, arrays, body } = builder;
+  return { ...program, variables, arrays, body, outputs, fault };
 }
