@@ -33,7 +33,7 @@ export class LocalFit {
     private readonly waves: Waves,
     private readonly clock: Clock,
     omitted: number[] = [],
-    level?: number,
+    private readonly level?: number,
   ) {
     const { tape, lower, upper } = model;
     const kept =
@@ -72,6 +72,11 @@ export class LocalFit {
     return this.descent.ranOut;
   }
 
+  /** Whether these terms read a parameter. */
+  has(j: number): boolean {
+    return j !== this.level && this.parameters.includes(j);
+  }
+
   /** Sets the linear parameters to their best values, and returns the loss. */
   project(point: Float64Array, rows: Rows): number {
     const loss = this.curve.project(this.enter(point, rows));
@@ -83,7 +88,7 @@ export class LocalFit {
   cancellation(amplitudes: number[]): number {
     return this.curve.cancellation(
       this.inner,
-      [...this.parameters.keys()].filter((k) => amplitudes.includes(this.parameters[k])),
+      [...this.parameters.keys()].filter((k) => amplitudes.includes(this.parameters[k]) && this.has(this.parameters[k])),
     );
   }
 

@@ -63,7 +63,7 @@ export class ComponentScan {
       if (frequencies.length === 0) yield* this.scanPhases(candidate);
       for (const j of sizes)
         runnersUp.push(
-          ...(yield* this.scanSize(candidate, j, hasSizes || roles[j] === 'factor' ? SCAN.near : SCAN.far)),
+          ...(yield* this.scanSize(candidate, j, hasSizes ? SCAN.near : SCAN.far)),
         );
       // The first sizes were scanned before the last were known.
       for (const j of sizes.slice(0, -1)) yield* this.scanSize(candidate, j, SCAN.near);

@@ -4,8 +4,9 @@ import type { Task } from '../../task.js';
 import { LocalFit } from '../local-fit.js';
 import { isInBounds, type Model } from '../model.js';
 import { type Rows, sampleOf } from '../rows.js';
-import type { Samplings } from '../structure/sampling.js';
+import type { Sampling, Samplings } from '../structure/sampling.js';
 import { type Component, isLocated, type Structure } from '../structure/structure.js';
+import type { Frequency } from '../structure/waves.js';
 import { inputsOf } from '../tape.js';
 import { ComponentScan } from './component.js';
 import { splitTrials } from './split.js';
@@ -42,6 +43,7 @@ export class Stepwise {
   /** Those that the data locate go last, so that they are sought in what a baseline leaves. */
   private readonly components: Component[];
   private readonly located: Component[];
+  private readonly typical: Float64Array;
   private readonly fits = new Map<string, LocalFit>();
 
   constructor(
@@ -49,10 +51,12 @@ export class Stepwise {
     private readonly structure: Structure,
     private readonly samplings: Samplings,
     private readonly whole: LocalFit,
-    private readonly typical: Float64Array,
+    typical: Float64Array,
     private readonly clock: Clock,
   ) {
     const { components, roles } = structure;
+    // A share of 1 would leave no room for the rest.
+    this.typical = typical.map((value, j) => (roles[j] === 'factor' && value / 2 > model.lower[j] && value / 2 < model.upper[j] ? value / 2 : value));
     this.located = components.filter(({ own }) => isLocated(roles[own[0]]));
     this.components = [
       ...components.filter((component) => !this.located.includes(component)),
@@ -70,31 +74,38 @@ export class Stepwise {
   }
 
   *find(all: Rows, sample: Rows): Task<DataStart> {
-    const { model, structure, clock, samplings, components } = this;
+    const { model, structure, clock, samplings } = this;
     const isAffordable = (count: number): boolean => count * model.parameters.length ** 2 <= SAMPLE.work;
     const amplitudes = this.located.flatMap((component) => component.amplitudes);
-    const partial = components.map((component) => this.without([component]));
-    for (let rows = all.count <= SAMPLE.whole && isAffordable(all.count) ? all : sample; ;) {
-      const setting: Setting = {
-        model,
-        structure,
-        clock,
-        rows,
-        amplitudes,
-        samplingOf: ({ axis }) => samplings.of(all, axis),
-      };
-      let trial = yield* this.buildUp(setting);
-      let verdict = verdictOn(setting, trial, this.whole, partial);
-      for (let sweep = 0; sweep < SWEEPS && verdict.grade !== 'settled' && components.length > 1; sweep++) {
-        const improved = yield* this.exchange(setting, yield* this.restartEach(setting, trial));
-        if (improved === trial) break;
-        verdict = verdictOn(setting, (trial = improved), this.whole, partial);
-      }
+    const samplingOf = ({ axis }: Frequency): Sampling => samplings.of(all, axis);
+    let rows = all.count <= SAMPLE.whole && isAffordable(all.count) ? all : sample;
+    for (;;) {
+      const { point, grade, hasFaint } = yield* this.findOn({ model, structure, clock, rows, amplitudes, sign: 0, samplingOf });
       const larger = Math.min(SAMPLE.growth * rows.count, all.count);
-      if (!verdict.hasFaint || rows === all || !isAffordable(larger))
-        return { point: trial.point, rows, grade: verdict.grade };
+      if (!hasFaint || rows === all || !isAffordable(larger)) return { point, rows, grade };
       rows = sampleOf(all, larger);
     }
+  }
+
+  /** Ends as soon as a trial is settled. Several peaks are first taken to point up, then either way, then down. */
+  private *findOn(setting: Setting): Task<Trial & Verdict> {
+    const { components, structure, whole } = this;
+    const partial = components.map((component) => this.without([component]));
+    const judged = (trial: Trial): Trial & Verdict => ({ ...trial, ...verdictOn(setting, trial, whole, partial) });
+    const hasPeaks = structure.places.length > 1 && structure.waves.frequencies.length === 0 && setting.amplitudes.length > 1;
+    const built: (Trial & Verdict)[] = [];
+    for (const sign of hasPeaks ? [1, 0, -1] : [0]) {
+      const trial = judged(trialAt(setting, whole, yield* this.buildUp({ ...setting, sign })));
+      if (trial.grade === 'settled' && !built.some(({ loss }) => loss < trial.loss)) return trial;
+      built.push(trial);
+    }
+    let [best] = built.sort((a, b) => a.loss - b.loss || 0);
+    for (let sweep = 0; sweep < SWEEPS && best.grade !== 'settled' && components.length > 1; sweep++) {
+      const improved = yield* this.exchange(setting, yield* this.restartEach(setting, best));
+      if (improved === best) break;
+      best = judged(improved);
+    }
+    return best;
   }
 
   /** With `hasLevel` a constant stands in for what is left out, or one broad peak would be laid over all the narrow ones. */
@@ -108,7 +119,7 @@ export class Stepwise {
     return this.fits.get(key)!;
   }
 
-  private *buildUp(setting: Setting): Task<Trial> {
+  private *buildUp(setting: Setting): Task<Float64Array> {
     const {
       components,
       model,
@@ -137,13 +148,11 @@ export class Stepwise {
       const arriving = after.parameters.filter((j) => j >= model.linear && !before.parameters.includes(j));
       const shared = inputsOf(model.tape.steps, 'parameter', component.terms).filter(isScanned);
       const fresh = [...new Set([...arriving, ...shared, ...(k === 0 ? common.filter(isScanned) : [])])];
-      // A share means little until the widths are right.
-      fresh.sort((a, b) => Number(roles[a] === 'factor') - Number(roles[b] === 'factor'));
       const hasSizes = this.borrowSizes(point, component, placed);
       ({ point } = yield* this.add(setting, point, { before, after, component, placed, fresh, hasSizes }));
       before = after;
     }
-    return trialAt(setting, this.whole, point);
+    return point;
   }
 
   /** Peaks in one set of data tend to have like widths. Returns whether there was one to go by. */
@@ -170,7 +179,9 @@ export class Stepwise {
     const residuals = before
       .residuals(point, setting.rows)
       .map((value) => (Number.isFinite(value) ? value : 0));
-    const starts = yield* new ComponentScan(setting, after, fresh).trials(point, residuals, hasSizes);
+    // Beside an amplitude a factor is a share, which a scan would set to make up for a wrong width.
+    const scanned = fresh.filter((j) => setting.structure.roles[j] !== 'factor' || component.amplitudes.length === 0);
+    const starts = yield* new ComponentScan(setting, after, scanned).trials(point, residuals, hasSizes);
     if (this.clock.interruption) return starts[0];
     starts.push(...splitTrials(setting, before, after, point, component, placed));
     const glanced: Trial[] = [];

@@ -13,6 +13,8 @@ export const GLANCE: DescentRules = { ...EXPLORE, tolerance: 1e-4, maxSteps: 5 }
 export const SETTLE: DescentRules = { ...EXPLORE, tolerance: 1e-5, maxSteps: 30 };
 /** Components whose squares are this many times those of their sum are not features of the data, as a rule. */
 const CANCELLING = 3;
+/** How many times better a trial must be to make up for an amplitude of the unexpected sign. */
+const CONTRARY = 1000;
 
 /** One curve, as the starts see it. */
 export interface Setting {
@@ -25,19 +27,21 @@ export interface Setting {
   samplingOf(frequency: Frequency): Sampling;
   /** The linear parameters of the components that have a place or a frequency. */
   amplitudes: number[];
+  /** The sign that those are expected to have, or 0. */
+  sign: number;
 }
 
 export interface Trial {
   point: Float64Array;
   /** The loss, raised for each wave that is faster than its rows, since among so many rates one fits by chance. */
   loss: number;
-  /** The loss, raised further if components cancel. Two huge peaks that nearly do can mimic a shoulder, and are a trap. */
+  /** The loss, raised further for dips among peaks. A peak and a dip that nearly cancel mimic a shoulder, and are a trap. */
   cost: number;
 }
 
 /** Sets the linear parameters of `point`. */
 export function trialAt(
-  { structure: { waves }, rows, samplingOf, amplitudes }: Setting,
+  { structure: { waves }, rows, samplingOf, amplitudes, sign }: Setting,
   fit: LocalFit,
   point: Float64Array,
 ): Trial {
@@ -48,7 +52,8 @@ export function trialAt(
     if (excess > 1) evidence += EVIDENCE / 2 + 2 * Math.log(excess);
   }
   const loss = fit.project(point, rows) * Math.exp(evidence / Math.max(rows.count - point.length, 1));
-  return { point, loss, cost: loss * Math.max(1, fit.cancellation(amplitudes) / CANCELLING) };
+  const isContrary = amplitudes.some((j) => sign * point[j] < 0 && fit.has(j));
+  return { point, loss, cost: loss * Math.max(isContrary ? CONTRARY : 1, fit.cancellation(amplitudes) / CANCELLING) };
 }
 
 export function* descendFrom(
