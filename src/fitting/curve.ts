@@ -13,6 +13,8 @@ import { Triangle } from './triangle.js';
 const BLOCK = 64;
 /** A curve this long is read only near its minimum, where nearly every trial point is kept and its slopes wanted. */
 export const LONG_ROWS = 2 ** 16;
+/** The model is as good as linear over a step that changes each parameter, and the residuals, by less than this share. */
+const TINY_STEP = 1e-4;
 
 /** The model, compiled to work out a block of rows. */
 interface BlockProgram {
@@ -131,14 +133,26 @@ export class Curve implements LeastSquares {
     return all;
   }
 
-  /** One reading of the rows serves a point's loss, the step from it, and its standard errors. */
+  /** One reading of the rows serves a point's loss, the last small step from it, and the standard errors. */
   private factorLong(point: Float64Array): Triangle {
     const { rows, lastLong: last } = this;
-    if (last?.rows === rows && last.point.every((value, j) => value === point[j])) return last.triangle;
     const triangle = new Triangle(this.size);
-    this.absorbRows(point, triangle);
-    this.lastLong = { rows, point: point.slice(), triangle };
+    if (last?.rows === rows && this.isTinyStep(last.point, point, last.triangle)) {
+      triangle.entries.set(last.triangle.entries);
+      triangle.shift(last.point, point);
+    } else {
+      this.absorbRows(point, triangle);
+      this.lastLong = { rows, point: point.slice(), triangle };
+    }
     return triangle;
+  }
+
+  private isTinyStep(from: Float64Array, to: Float64Array, triangle: Triangle): boolean {
+    const residual = triangle.length(this.size);
+    return from.every((value, j) => {
+      const change = Math.abs(to[j] - value);
+      return change === 0 || (change * triangle.length(j) <= TINY_STEP * residual && (j < this.linear || change <= TINY_STEP * Math.abs(value)));
+    });
   }
 
   private absorbRows(point: Float64Array, into: Triangle): void {

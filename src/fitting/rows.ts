@@ -30,35 +30,58 @@ export function sampleOf(rows: Rows, most: number): Rows {
   return rows.count <= most ? rows : picksOf(rows, most);
 }
 
-function picksOf({ columns, start, count }: Rows, most: number): Rows {
+function picksOf(rows: Rows, most: number): Rows {
+  const { columns, start, count } = rows;
   const picked = new Set<number>();
   for (let i = 0; i < most; i++) picked.add(start + Math.floor(((i + uniform(0, i)) * count) / most));
-  for (const column of columns) {
-    let [least, greatest] = [start, start];
-    for (let i = start; i < start + count; i++) {
-      if (column[i] < column[least]) least = i;
-      if (column[i] > column[greatest]) greatest = i;
-    }
-    picked.add(least).add(greatest);
-  }
+  for (const index of extremesOf(rows)) picked.add(index);
+  const indices = Float64Array.from(picked);
   return {
-    columns: columns.map((column) => Float64Array.from(picked, (i) => column[i])),
+    columns: columns.map((column) => indices.map((i) => column[i])),
     start: 0,
     count: picked.size,
   };
 }
 
+/** A long curve is sampled more than once. */
+const knownExtremes = new WeakMap<Rows, number[]>();
+
+function extremesOf(rows: Rows): number[] {
+  const { columns, start, count } = rows;
+  const extremes = knownExtremes.get(rows) ?? columns.flatMap((column) => placesOfExtremes(column, start, start + count));
+  knownExtremes.set(rows, extremes);
+  return extremes;
+}
+
+function placesOfExtremes(column: Float64Array, start: number, end: number): number[] {
+  let least = start;
+  let greatest = start;
+  for (let i = start, low = column[start], high = low; i < end; i++) {
+    if (column[i] < low) low = column[(least = i)];
+    if (column[i] > high) high = column[(greatest = i)];
+  }
+  return [least, greatest];
+}
+
 /** The weighted sums of squares of the observed values: about zero, and about their mean. */
 export function sumsOfSquares({ columns, start, count }: Rows): { raw: number; centred: number } {
-  const [observed, roots] = [columns.at(OBSERVED)!, columns.at(ROOT_WEIGHT)!];
-  let [weights, sum, raw, centred] = [0, 0, 0, 0];
+  const observed = columns.at(OBSERVED)!;
+  const roots = columns.at(ROOT_WEIGHT)!;
+  const first = observed[start];
+  let weights = 0;
+  let sum = 0;
   for (let i = start; i < start + count; i++) {
-    weights += roots[i] ** 2;
-    sum += roots[i] ** 2 * (observed[i] - observed[start]);
+    weights += roots[i] * roots[i];
+    sum += roots[i] * roots[i] * (observed[i] - first);
   }
+  const shift = sum / weights;
+  let raw = 0;
+  let centred = 0;
   for (let i = start; i < start + count; i++) {
-    raw += (roots[i] * observed[i]) ** 2;
-    centred += (roots[i] * (observed[i] - observed[start] - sum / weights)) ** 2;
+    const value = roots[i] * observed[i];
+    const deviation = roots[i] * (observed[i] - first - shift);
+    raw += value * value;
+    centred += deviation * deviation;
   }
   return { raw, centred };
 }

@@ -9,6 +9,35 @@ function hypotenuse(a: number, b: number): number {
   return isSafe(squares) ? Math.sqrt(squares) : Math.hypot(a, b);
 }
 
+/** The dot product of two stretches of an array. Four sums, since one would wait for each addition to finish. */
+function dotWithin(values: Float64Array, a: number, b: number, length: number): number {
+  let first = 0;
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
+  const end = a + length;
+  for (; a + 3 < end; a += 4, b += 4) {
+    first += values[a] * values[b];
+    second += values[a + 1] * values[b + 1];
+    third += values[a + 2] * values[b + 2];
+    fourth += values[a + 3] * values[b + 3];
+  }
+  for (; a < end; a++, b++) first += values[a] * values[b];
+  return first + second + (third + fourth);
+}
+
+/** Subtracts `scale` times the stretch at `b` from that at `a`. */
+function subtractWithin(values: Float64Array, a: number, scale: number, b: number, length: number): void {
+  const end = a + length;
+  for (; a + 3 < end; a += 4, b += 4) {
+    values[a] -= scale * values[b];
+    values[a + 1] -= scale * values[b + 1];
+    values[a + 2] -= scale * values[b + 2];
+    values[a + 3] -= scale * values[b + 3];
+  }
+  for (; a < end; a++, b++) values[a] -= scale * values[b];
+}
+
 /**
  * The triangular factor R of [J r], a Jacobian with its residuals as a last column. Rows are taken in as they
  * come, so memory does not grow with them, and JᵀJ, which would square the condition number, is never formed.
@@ -33,8 +62,7 @@ export class Triangle {
     const width = this.size + 1;
     for (let j = 0; j < width; j++) {
       const own = j * stride;
-      let squares = 0;
-      for (let i = 0; i < rows; i++) squares += block[own + i] * block[own + i];
+      let squares = dotWithin(block, own, own, rows);
       let corner = entries[j * width + j];
       // A reflection is the same at any scale, so a column such as exp(0.2·year) is brought to where it has squares.
       let unit = 1;
@@ -52,11 +80,9 @@ export class Triangle {
       entries[j * width + j] = length * unit;
       for (let k = j + 1; k < width; k++) {
         const other = k * stride;
-        let along = head * entries[j * width + k];
-        for (let i = 0; i < rows; i++) along += block[own + i] * block[other + i];
-        along *= factor;
+        const along = factor * (head * entries[j * width + k] + dotWithin(block, own, other, rows));
         entries[j * width + k] -= along * head;
-        for (let i = 0; i < rows; i++) block[other + i] -= along * block[own + i];
+        subtractWithin(block, other, along, own, rows);
       }
     }
   }
@@ -101,6 +127,11 @@ export class Triangle {
     let sum = this.residual(this.size) ** 2;
     for (let i = 0; i < this.size; i++) sum += (this.residual(i) - this.moved(i, from, to)) ** 2;
     return sum;
+  }
+
+  /** Changes the residuals to those at `to`, as if the problem were linear. */
+  shift(from: Float64Array, to: Float64Array): void {
+    for (let i = 0; i < this.size; i++) this.entries[i * (this.size + 1) + this.size] -= this.moved(i, from, to);
   }
 
   /**

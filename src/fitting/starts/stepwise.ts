@@ -64,13 +64,11 @@ export class Stepwise {
     ];
   }
 
-  /** Whether the model has anything to be found in this way. */
+  /** Whether the model has anything to be found in this way. A lone size is, by a scan. */
   get applies(): boolean {
-    return (
-      this.components.length > 1 ||
-      this.located.length > 0 ||
-      (this.components.length > 0 && this.structure.waves.phases.length > 0)
-    );
+    const { components, model, structure } = this;
+    const scanned = structure.roles.slice(model.linear).filter((role) => role !== 'phase');
+    return components.length > 1 || this.located.length > 0 || (components.length > 0 && scanned.length <= 1);
   }
 
   *find(all: Rows, sample: Rows): Task<DataStart> {
