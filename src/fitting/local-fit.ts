@@ -8,6 +8,7 @@ import type { Model } from './model.js';
 import { middleRow, type Rows } from './rows.js';
 import { type Phase, TURN, type Waves } from './structure/waves.js';
 import { inputsOf, type Step, type Tape, tapeWriter } from './tape.js';
+import type { Triangle } from './triangle.js';
 
 export const EXPLORE: DescentRules = { projects: true, tolerance: 1e-9, firstDamping: 1e-2, maxSteps: 100 };
 
@@ -19,10 +20,12 @@ interface CentredPhase extends Phase {
   shift: number;
 }
 
+const withinHalfATurn = (angle: number): number => angle - TURN * Math.round(angle / TURN);
+
 export class LocalFit {
   /** The whole model's parameters that these terms read. */
   readonly parameters: number[];
-  readonly curve: Curve;
+  private readonly curve: Curve;
   private readonly descent: Descent;
   private readonly centred: CentredPhase[];
   private readonly inner: Float64Array;
@@ -62,11 +65,6 @@ export class LocalFit {
     this.inner = new Float64Array(kept.length);
   }
 
-  /** Whether `curve` takes the model's own parameters. */
-  get isPlain(): boolean {
-    return this.centred.length === 0 && this.parameters.length === this.model.parameters.length;
-  }
-
   /** Whether the last descent ended for want of steps. */
   get ranOut(): boolean {
     return this.descent.ranOut;
@@ -94,6 +92,20 @@ export class LocalFit {
 
   residuals(point: Float64Array, rows: Rows): Float64Array {
     return this.curve.residuals(this.enter(point, rows));
+  }
+
+  /** Of a fit that omits nothing: takes the rows of [J r] into an empty triangle, with slopes for the model's own parameters. */
+  factor(point: Float64Array, rows: Rows, into: Triangle): void {
+    this.curve.factor(this.enter(point, rows), into);
+    for (const phase of this.centred) {
+      const angleWith = (j: number, value: number): number => this.waves.angleAt(phase, point.with(j, value), middleRow(rows));
+      // The chain rule: a parameter that moves the angle at the middle row also acts through the centred phase.
+      for (const j of inputsOf(this.model.tape.steps, 'parameter', [phase.angle])) {
+        const change = 1e-5 * (Math.abs(point[j]) || 1);
+        const slope = (angleWith(j, point[j] + change) - angleWith(j, point[j] - change)) / (2 * change);
+        if (j !== phase.parameter) into.addColumn(phase.parameter, slope / phase.shift, j);
+      }
+    }
   }
 
   /** Moves `point` downhill, and returns its loss. `onStep` gets the loss whenever `point` has been brought up to date. */
@@ -125,7 +137,7 @@ export class LocalFit {
     for (let k = 0; k < inner.length; k++) inner[k] = point[parameters[k]];
     for (const phase of this.centred)
       inner[parameters.indexOf(phase.parameter)] =
-        (this.waves.angleAt(phase, point, middleRow(rows)) % TURN) / phase.shift;
+        withinHalfATurn(this.waves.angleAt(phase, point, middleRow(rows))) / phase.shift;
     return inner;
   }
 

@@ -25,8 +25,8 @@ export function* fitCurves(
     settings,
     clock,
   );
-  const { curve } = search;
-  const uncertainty = new Uncertainty(model, curve, unused);
+  const size = model.parameters.length;
+  const uncertainty = new Uncertainty(model, search.fit, search.structure.waves, unused);
   const { describe, byName } = describer(model);
   const { onProgress } = settings;
   if (onProgress) {
@@ -34,17 +34,17 @@ export function* fitCurves(
       if (!clock.aborted && onProgress(describe(rows, point.slice(), loss)) === false) clock.abort();
     };
   }
-  const able = curves.filter(({ rows }) => rows.count >= curve.size);
+  const able = curves.filter(({ rows }) => rows.count >= size);
   if (able.length > 0) yield* search.explore(able);
 
   function resultOf(minima: Minima, outcome: Outcome | undefined): FitResult {
     const { rows, fromStart = -Infinity } = minima;
-    const { point = new Float64Array(curve.size).fill(NaN), loss = NaN, ranOut = false } = outcome ?? {};
+    const { point = new Float64Array(size).fill(NaN), loss = NaN, ranOut = false } = outcome ?? {};
     const stop = clock.interruption ?? (!outcome ? 'failed' : ranOut ? 'max-iterations' : 'converged');
     const warnings =
       stop === 'converged'
         ? []
-        : [rows.count < curve.size ? 'There are fewer rows than parameters.' : STOP_WARNINGS[stop]];
+        : [rows.count < size ? 'There are fewer rows than parameters.' : STOP_WARNINGS[stop]];
     warnings.push(...(outcome?.warnings ?? []));
     const fault = stop === 'failed' && domainFault(model, minima.sample);
     if (fault) warnings.push(fault);
@@ -53,8 +53,7 @@ export function* fitCurves(
         'The search found a better fit than the one that x0 leads to. For that one, set search: false (--no-search).',
       );
     }
-    curve.rows = rows;
-    const errors = outcome ? uncertainty.assess(point, loss, warnings) : point;
+    const errors = outcome ? uncertainty.assess(point, rows, loss, warnings) : point;
     const { centred } = sumsOfSquares(rows);
     const { parameters, predict, points } = describe(rows, point, loss);
     const r2 = centred > 0 ? 1 - loss / centred : NaN;

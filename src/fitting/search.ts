@@ -3,7 +3,7 @@ import type { Clock } from '../clock.js';
 import { clamp } from '../problem/space.js';
 import { subkey } from '../random.js';
 import { type Task, wait } from '../task.js';
-import { Curve, LONG_ROWS } from './curve.js';
+import { LONG_ROWS } from './curve.js';
 import { EXPLORE, LocalFit } from './local-fit.js';
 import type { DescentRules } from './marquardt.js';
 import { type Minima, SAMPLE_ROWS } from './minima.js';
@@ -48,9 +48,7 @@ export class Search {
   /** Called with each point that is better than any before it. */
   onGain: ((minima: Minima, point: Float64Array, loss: number) => void) | undefined;
   readonly structure: Structure;
-  /** The model in its own parameters. */
-  readonly curve: Curve;
-  private readonly fit: LocalFit;
+  readonly fit: LocalFit;
   private readonly stepwise: Stepwise;
   private readonly plainest: Plainest;
   /** Rounds take these in turn. */
@@ -72,7 +70,6 @@ export class Search {
     const samplings = new Samplings(model.tape.steps);
     this.structure = structureOf(model, sample, typical);
     this.fit = new LocalFit(model, this.structure.waves, clock);
-    this.curve = this.fit.isPlain ? this.fit.curve : new Curve(model);
     this.stepwise = new Stepwise(model, this.structure, samplings, this.fit, typical, clock);
     this.plainest = new Plainest(model, this.structure, samplings, this.fit, clock);
   }
@@ -126,7 +123,7 @@ export class Search {
     const loss = yield* this.descend(minima, point, all, finish);
     if (loss === Infinity) return undefined;
     this.plainest.wrapPhases(point, sample);
-    return { point, loss, ranOut: this.fit.ranOut, warnings };
+    return { point, loss, ranOut: this.fit.ranOut && minima.beats(0, loss), warnings };
   }
 
   /** Also follows x0, on the sample that the data's start has chosen. Returns the curves that are left in doubt. */
@@ -162,7 +159,7 @@ export class Search {
     if (grade === undefined) return Infinity;
     const work = grade === 'poor' ? CHECK_WORK.poor : CHECK_WORK.close;
     return (
-      Math.max(LEAST_ISLANDS, Math.round(work / minima.sample.count / this.curve.size)) + 1 - minima.descents
+      Math.max(LEAST_ISLANDS, Math.round(work / minima.sample.count / this.model.parameters.length)) + 1 - minima.descents
     );
   }
 
@@ -212,7 +209,7 @@ export class Search {
     const usual = lenders.map(({ loss, sample }) => loss / sample.count).sort((a, b) => a - b)[
       lenders.length >> 1
     ];
-    const [trial, losses] = [new Float64Array(this.curve.size), new Float64Array(lent.length)];
+    const [trial, losses] = [new Float64Array(this.model.parameters.length), new Float64Array(lent.length)];
     for (const minima of curves) {
       if (this.clock.interruption) break;
       yield* this.followStart(minima);

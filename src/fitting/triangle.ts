@@ -129,6 +129,18 @@ export class Triangle {
     return sum;
   }
 
+  /** Adds a multiple of one column to another, and makes the factor triangular again. */
+  addColumn(from: number, multiple: number, to: number): void {
+    const { entries, work } = this;
+    const width = this.size + 1;
+    for (let i = 0; i < width; i++) {
+      entries[i * width + to] += multiple * entries[i * width + from];
+      for (let j = 0; j < width; j++) work[j * width + i] = entries[i * width + j];
+    }
+    entries.fill(0);
+    this.absorb(work, width, width);
+  }
+
   /** Changes the residuals to those at `to`, as if the problem were linear. */
   shift(from: Float64Array, to: Float64Array): void {
     for (let i = 0; i < this.size; i++) this.entries[i * (this.size + 1) + this.size] -= this.moved(i, from, to);

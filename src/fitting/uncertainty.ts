@@ -1,7 +1,10 @@
 /** Standard errors, and what the data leave undecided. */
-import type { Curve } from './curve.js';
+import { quote } from '../wording.js';
+import type { LocalFit } from './local-fit.js';
 import type { Model } from './model.js';
 import { listed } from './names.js';
+import type { Rows } from './rows.js';
+import type { Waves } from './structure/waves.js';
 import { Triangle } from './triangle.js';
 
 /** Relative to its column: large enough to drown rounding, and too small to touch an error that means anything. */
@@ -18,22 +21,24 @@ export class Uncertainty {
 
   constructor(
     private readonly model: Model,
-    private readonly curve: Curve,
+    private readonly fit: LocalFit,
+    private readonly waves: Waves,
     /** The columns that the model leaves out: a slip for one of them is the usual cause of trouble. */
     private readonly unused: string[],
   ) {
-    this.triangle = new Triangle(curve.size);
-    this.inverse = new Float64Array(curve.size ** 2);
-    this.ridge = new Float64Array(curve.size);
+    const size = model.parameters.length;
+    this.triangle = new Triangle(size);
+    this.inverse = new Float64Array(size ** 2);
+    this.ridge = new Float64Array(size);
   }
 
-  /** The roots of the diagonal of s²(JᵀJ)⁻¹, on the curve's present rows. Adds to `warnings`. */
-  assess(point: Float64Array, loss: number, warnings: string[]): number[] {
-    const { triangle, inverse, ridge, curve } = this;
+  /** The roots of the diagonal of s²(JᵀJ)⁻¹. Adds to `warnings`. */
+  assess(point: Float64Array, rows: Rows, loss: number, warnings: string[]): number[] {
+    const { triangle, inverse, ridge, waves } = this;
     const { parameters, linear, lower, upper } = this.model;
-    const { size } = curve;
+    const size = parameters.length;
     triangle.entries.fill(0);
-    curve.factor(point, triangle);
+    this.fit.factor(point, rows, triangle);
     if (!triangle.entries.every(Number.isFinite)) {
       warnings.push(
         "The model's slopes are not finite at this fit, so it may not be the best and has no standard errors. Shift or rescale a column, as in exp(r*(year - 2000)).",
@@ -53,20 +58,22 @@ export class Uncertainty {
       inflations.push(Math.sqrt(undecided) / RIDGE);
       return Math.sqrt(undecided) / ridge[j];
     });
-    const freedom = curve.rows.count - Math.round(rank);
+    const freedom = rows.count - Math.round(rank);
     const deviation = freedom > 0 ? Math.sqrt(loss / freedom) : NaN;
     if (freedom <= 0)
       warnings.push('There are no more rows than parameters, so there are no standard errors.');
 
-    const [idle, tied, loose, held]: string[][] = [[], [], [], []];
+    const [idle, tied, loose, held, remote]: string[][] = [[], [], [], [], []];
     parameters.forEach((name, j) => {
       const isLost = ridge[j] === 0 || inflations[j] > INFLATION.total;
       errors[j] = isLost ? Infinity : errors[j] * deviation;
-      const share = errors[j] / Math.abs(point[j]);
+      // A phase's own size means nothing, so its error is counted in radians.
+      const phase = waves.phases.find(({ parameter }) => parameter === j);
+      const share = phase ? errors[j] * Math.abs(waves.shiftOf(phase, point)) : errors[j] / Math.abs(point[j]);
       if (point[j] === lower[j] || point[j] === upper[j]) held.push(name);
       else if (isLost) (ridge[j] === 0 ? idle : tied).push(name);
       else if ((share > 1 && inflations[j] > INFLATION.high) || (share > ADRIFT && j >= linear))
-        loose.push(name);
+        (phase ? remote : loose).push(name);
     });
     if (tied.length > 0) {
       const hint =
@@ -82,6 +89,11 @@ export class Uncertainty {
     if (loose.length > 0) {
       warnings.push(
         `The data can hardly ${loose.length > 1 ? `tell ${listed(loose)} apart` : `determine ${listed(loose)}`}: the standard error exceeds the value.`,
+      );
+    }
+    for (const name of remote) {
+      warnings.push(
+        `The phase ${quote(name)} is uncertain by more than a radian. If the data lie far from zero, as in Unix time, the curve is sound but needs every digit of the parameters; count from the first row instead, as in sin(w*(t - 1700000000) + p).`,
       );
     }
     if (held.length > 0)

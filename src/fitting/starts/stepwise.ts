@@ -10,11 +10,14 @@ import type { Frequency } from '../structure/waves.js';
 import { inputsOf } from '../tape.js';
 import { ComponentScan } from './component.js';
 import { splitTrials } from './split.js';
+import { spreadTrial } from './spread.js';
 import { cheapest, descendFrom, GLANCE, SETTLE, type Setting, type Trial, trialAt } from './trial.js';
 import { type Verdict, verdictOn } from './verdict.js';
 
 /** How many times each component may be started again. */
 const SWEEPS = 4;
+/** How many times all the peaks may be laid out afresh. */
+const SPREADS = 8;
 /** The share of the loss that a new start must gain. */
 const GAIN = 1e-3;
 /** Curves of up to `whole` rows are not sampled. A sample in which a component is faint grows, within `work` rows × parameters². */
@@ -90,14 +93,18 @@ export class Stepwise {
     const { components, structure, whole } = this;
     const partial = components.map((component) => this.without([component]));
     const judged = (trial: Trial): Trial & Verdict => ({ ...trial, ...verdictOn(setting, trial, whole, partial) });
-    const hasPeaks = structure.places.length > 1 && structure.waves.frequencies.length === 0 && setting.amplitudes.length > 1;
+    const hasPeaks = this.located.length > 1 && this.located.every(({ own }) => structure.roles[own[0]] === 'place');
     const built: (Trial & Verdict)[] = [];
-    for (const sign of hasPeaks ? [1, 0, -1] : [0]) {
+    for (const sign of hasPeaks && setting.amplitudes.length > 1 ? [1, 0, -1] : [0]) {
       const trial = judged(trialAt(setting, whole, yield* this.buildUp({ ...setting, sign })));
       if (trial.grade === 'settled' && !built.some(({ loss }) => loss < trial.loss)) return trial;
       built.push(trial);
     }
     let [best] = built.sort((a, b) => a.loss - b.loss || 0);
+    for (let draw = 0; draw < SPREADS && best.grade !== 'settled' && hasPeaks && !this.clock.interruption; draw++) {
+      const improved = yield* this.spread(setting, best, draw);
+      if (improved !== best) best = judged(improved);
+    }
     for (let sweep = 0; sweep < SWEEPS && best.grade !== 'settled' && components.length > 1; sweep++) {
       const improved = yield* this.exchange(setting, yield* this.restartEach(setting, best));
       if (improved === best) break;
@@ -189,7 +196,20 @@ export class Stepwise {
     return after === this.whole ? settled : cheapest([settled, best], 1)[0];
   }
 
-  /** Returns `trial` itself if nothing is better. */
+  /** Returns `trial` itself if nothing is better, as do the next two. */
+  private *spread(setting: Setting, trial: Trial, draw: number): Task<Trial> {
+    const { located: peaks, whole } = this;
+    const point = trial.point.slice();
+    for (const j of peaks.flatMap(({ own }) => own)) point[j] = this.typical[j];
+    const baseline = this.without(peaks);
+    baseline.project(point, setting.rows);
+    // What a baseline leaves, measured from its bottom or from its top.
+    const left = baseline.residuals(point, setting.rows).map((value) => (draw % 4 === 3 ? -value : value));
+    const least = left.reduce((a, b) => Math.min(a, b));
+    const start = spreadTrial(setting, whole, point, peaks, left.map((value) => value - least), draw);
+    return start ? better(trial, yield* descendFrom(setting, whole, start.point, SETTLE)) : trial;
+  }
+
   private *restartEach(setting: Setting, trial: Trial): Task<Trial> {
     const { components, whole: after } = this;
     for (const component of components) {
@@ -207,7 +227,7 @@ export class Stepwise {
     return trial;
   }
 
-  /** A peak or a wave may have gone to a component of another shape. Returns `trial` itself if none has. */
+  /** A peak or a wave may have gone to a component of another shape. */
   private *exchange(setting: Setting, trial: Trial): Task<Trial> {
     const {
       located,
