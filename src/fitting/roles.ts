@@ -1,7 +1,7 @@
 /** Reads a model's equation, and tells the names that are columns from those that are parameters. */
 import { splitRelation } from '../compiler/formula.js';
 import { SwarmoptError } from '../errors.js';
-import { nearestName, quote } from '../wording.js';
+import { count, nearestName, quote } from '../wording.js';
 import {
   ANY_CASE,
   asTyped,
@@ -24,6 +24,9 @@ const PURPOSES = {
   right: ', and it is not listed in parameters (--parameters)',
 };
 
+/** Compiling can't be interrupted, and a model with this many operations takes a fraction of a second. */
+const MAX_OPERATIONS = 2000;
+
 export interface Equation {
   left: string;
   right: string;
@@ -38,6 +41,7 @@ export interface Roles {
 }
 
 export function readEquation(text: unknown): Equation {
+  if (typeof text === 'string') checkLength(text);
   const relations = typeof text === 'string' && /[=<>]/.test(text) ? splitRelation(parenthesised(text)) : [];
   if (relations.length !== 1 || relations[0].op !== '=') {
     throw new SwarmoptError(
@@ -52,6 +56,15 @@ export function readEquation(text: unknown): Equation {
     ? 'The left side names the column to fit, as in "y = a*x + b".'
     : `A model may call those of Math, and ln. To multiply, write ${unknown}*(…).`;
   throw new SwarmoptError('syntax', `There is no function ${quote(unknown)}. ${advice}`);
+}
+
+function checkLength(text: string): void {
+  const operations = text.replace(/`[^`]*`|[\d.][eE][+-]/g, '').match(/\*\*|[-+*/%^?(−×·÷]/g)?.length ?? 0;
+  if (operations <= MAX_OPERATIONS) return;
+  throw new SwarmoptError(
+    'limit-exceeded',
+    `The model has ${count(operations)} operators and brackets, which is past the limit of ${count(MAX_OPERATIONS)}. Work out the parts that have no parameter beforehand, and give them as columns.`,
+  );
 }
 
 /** The right side may hold a comparison, as in y = x < c ? a : b. */

@@ -33,8 +33,8 @@ const BATCH = { islands: 16_384, rows: 2 ** 20 };
 const CONTENDER = 1.25;
 /** A curve whose residuals have this many times the pilots' variance is searched, whatever its starts agree on. */
 const OUTLIER = 3;
-/** The islands × rows × parameters that are spent on checking a start from the data, unless they beat it. */
-const CHECK_WORK = { close: 1e5, poor: 2e6 };
+/** The islands × rows × parameters that are spent on checking a start from the data: a close one, and any other. */
+const CHECK_WORK = { close: 1e5, doubtful: 2e6 };
 const LEAST_ISLANDS = 4;
 
 export interface Outcome {
@@ -155,12 +155,10 @@ export class Search {
 
   /** How many more islands a curve is worth. */
   private islandsLeft(minima: Minima): number {
-    const grade = this.unbeatenGrade(minima);
-    if (grade === undefined) return Infinity;
-    const work = grade === 'poor' ? CHECK_WORK.poor : CHECK_WORK.close;
-    return (
-      Math.max(LEAST_ISLANDS, Math.round(work / minima.sample.count / this.model.parameters.length)) + 1 - minima.descents
-    );
+    if (!this.dataStarts.has(minima)) return Infinity;
+    const work = this.unbeatenGrade(minima) === 'close' ? CHECK_WORK.close : CHECK_WORK.doubtful;
+    const islands = Math.round(work / minima.sample.count / this.model.parameters.length);
+    return Math.max(LEAST_ISLANDS, islands) - minima.descents;
   }
 
   /**

@@ -17,6 +17,6 @@ export async function run(): Promise<void> {
     reached += Number(isReached);
     slowest = Math.max(slowest, seconds);
   }
-  atLeast(`certified residual sums reached, of ${problems.length}`, reached, 25);
+  atLeast(`certified residual sums reached, of ${problems.length}`, reached, problems.length);
   atMost('seconds for the slowest', slowest, 20);
 }
