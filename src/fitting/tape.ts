@@ -129,6 +129,18 @@ export function inputsOf(
   return inputs.sort((a, b) => a - b);
 }
 
+export const isSum = ({ kind }: Step): boolean => kind === 'add' || kind === 'sub' || kind === 'neg';
+
+/** The steps that a sum adds or subtracts, in order. A long sum is too deep for recursion. */
+export function addendsOf(steps: Step[], sum: number): number[] {
+  const [addends, pending] = [[] as number[], [sum]];
+  for (let index = pending.pop(); index !== undefined; index = pending.pop()) {
+    if (isSum(steps[index])) pending.push(...steps[index].args.toReversed());
+    else addends.push(index);
+  }
+  return addends;
+}
+
 /** One step's value, at a point and a row's predictors. */
 export function valueAt(
   steps: Step[],

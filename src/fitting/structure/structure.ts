@@ -1,7 +1,7 @@
 /** What a formula is made of: the role of each parameter, and the components that can be added one at a time. */
 import type { Model } from '../model.js';
 import type { Rows } from '../rows.js';
-import { inputsOf, isLinearIn } from '../tape.js';
+import { addendsOf, inputsOf, isLinearIn, isSum } from '../tape.js';
 import { type Place, placesOf } from './places.js';
 import { Waves } from './waves.js';
 
@@ -97,7 +97,7 @@ function groupedTerms({ tape: { steps }, linear }: Model, roles: Role[], sum: nu
   function termsOf(index: number): number[] {
     const { kind, args } = steps[index];
     if (!isShaped(index)) return [index];
-    if (kind === 'add' || kind === 'sub' || kind === 'neg') return args.flatMap(termsOf);
+    if (isSum(steps[index])) return addendsOf(steps, index).flatMap(termsOf);
     for (const k of kind === 'mul' ? [0, 1] : kind === 'div' ? [0] : []) {
       const terms = termsOf(args[k]);
       const located = nonlinearIn(terms.filter(isShaped)).filter((j) => isLocated(roles[j]));

@@ -1,7 +1,7 @@
 /** The sines and cosines of a formula: which parameters act as their frequencies and phases. */
 import { clamp } from '../../problem/space.js';
 import type { Model } from '../model.js';
-import { inputsOf, type Step, valueAt } from '../tape.js';
+import { inputsOf, isSum, type Step, valueAt } from '../tape.js';
 import { invert } from './invert.js';
 
 export const TURN = 2 * Math.PI;
@@ -24,7 +24,6 @@ export interface Phase {
   isPlain: boolean;
 }
 
-const isSum = ({ kind }: Step): boolean => kind === 'add' || kind === 'sub' || kind === 'neg';
 const readsColumn = (step: Step): boolean => step.readsColumn;
 
 /** Writing a step as c₁·u₁ + c₂·u₂ + …: each u that `varies`, with the steps that multiply or divide it. */
