@@ -1,12 +1,10 @@
 /** Fits of waves and peaks with no start, and a million rows against SciPy's curve_fit from a good start. */
 import { execFileSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 import { fit } from 'swarmopt';
 import { atLeast, atMost, median, show } from '../measure.js';
-import { findPython } from '../peers/programs.js';
+import { path, pythonWith } from '../peers/programs.js';
 
 const { exp, PI, sin } = Math;
-const CURVE_FIT = fileURLToPath(new URL('../peers/curve_fit.py', import.meta.url));
 const ROUNDS = 5;
 
 interface Case {
@@ -65,16 +63,16 @@ export async function run(rows = 1_000_000, seeds = 10): Promise<void> {
     atMost(`${problem.name}: seconds for the slowest seed`, slowest, 3);
     atLeast(`${problem.name}: fits as good as the true values`, right, seeds);
   }
-  const scipy = findPython('scipy');
-  if ('missing' in scipy) return console.log(`  For the comparison with SciPy: ${scipy.missing}`);
-  for (const problem of LONG) await compareLong(problem, rows, scipy.file);
+  const python = pythonWith('scipy')?.python;
+  if (!python) return console.log('  For the comparison with SciPy: sudo apt-get install python3-scipy');
+  for (const problem of LONG) await compareLong(problem, rows, python);
 }
 
 async function compareLong(problem: Case, rows: number, python: string): Promise<void> {
   const { x, y } = dataOf(problem, rows, 1);
   const input = Buffer.concat([x, y].map(({ buffer }) => new Uint8Array(buffer)));
   const peer: { seconds: number[]; rss: number } = JSON.parse(
-    execFileSync(python, [CURVE_FIT, problem.name, String(ROUNDS)], { input, encoding: 'utf8' }),
+    execFileSync(python, [path('curve_fit.py'), problem.name, String(ROUNDS)], { input, encoding: 'utf8' }),
   );
   const seconds: number[] = [];
   let rss = NaN;
