@@ -151,7 +151,11 @@ export class Curve implements LeastSquares {
     const residual = triangle.length(this.size);
     return from.every((value, j) => {
       const change = Math.abs(to[j] - value);
-      return change === 0 || (change * triangle.length(j) <= TINY_STEP * residual && (j < this.linear || change <= TINY_STEP * Math.abs(value)));
+      return (
+        change === 0 ||
+        (change * triangle.length(j) <= TINY_STEP * residual &&
+          (j < this.linear || change <= TINY_STEP * Math.abs(value)))
+      );
     });
   }
 

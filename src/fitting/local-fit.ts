@@ -86,7 +86,9 @@ export class LocalFit {
   cancellation(amplitudes: number[]): number {
     return this.curve.cancellation(
       this.inner,
-      [...this.parameters.keys()].filter((k) => amplitudes.includes(this.parameters[k]) && this.has(this.parameters[k])),
+      [...this.parameters.keys()].filter(
+        (k) => amplitudes.includes(this.parameters[k]) && this.has(this.parameters[k]),
+      ),
     );
   }
 
@@ -98,7 +100,8 @@ export class LocalFit {
   factor(point: Float64Array, rows: Rows, into: Triangle): void {
     this.curve.factor(this.enter(point, rows), into);
     for (const phase of this.centred) {
-      const angleWith = (j: number, value: number): number => this.waves.angleAt(phase, point.with(j, value), middleRow(rows));
+      const angleWith = (j: number, value: number): number =>
+        this.waves.angleAt(phase, point.with(j, value), middleRow(rows));
       // The chain rule: a parameter that moves the angle at the middle row also acts through the centred phase.
       for (const j of inputsOf(this.model.tape.steps, 'parameter', [phase.angle])) {
         const change = 1e-5 * (Math.abs(point[j]) || 1);

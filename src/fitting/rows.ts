@@ -48,7 +48,8 @@ const knownExtremes = new WeakMap<Rows, number[]>();
 
 function extremesOf(rows: Rows): number[] {
   const { columns, start, count } = rows;
-  const extremes = knownExtremes.get(rows) ?? columns.flatMap((column) => placesOfExtremes(column, start, start + count));
+  const extremes =
+    knownExtremes.get(rows) ?? columns.flatMap((column) => placesOfExtremes(column, start, start + count));
   knownExtremes.set(rows, extremes);
   return extremes;
 }

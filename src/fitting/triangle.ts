@@ -143,7 +143,8 @@ export class Triangle {
 
   /** Changes the residuals to those at `to`, as if the problem were linear. */
   shift(from: Float64Array, to: Float64Array): void {
-    for (let i = 0; i < this.size; i++) this.entries[i * (this.size + 1) + this.size] -= this.moved(i, from, to);
+    for (let i = 0; i < this.size; i++)
+      this.entries[i * (this.size + 1) + this.size] -= this.moved(i, from, to);
   }
 
   /**

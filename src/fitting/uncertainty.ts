@@ -69,7 +69,9 @@ export class Uncertainty {
       errors[j] = isLost ? Infinity : errors[j] * deviation;
       // A phase's own size means nothing, so its error is counted in radians.
       const phase = waves.phases.find(({ parameter }) => parameter === j);
-      const share = phase ? errors[j] * Math.abs(waves.shiftOf(phase, point)) : errors[j] / Math.abs(point[j]);
+      const share = phase
+        ? errors[j] * Math.abs(waves.shiftOf(phase, point))
+        : errors[j] / Math.abs(point[j]);
       if (point[j] === lower[j] || point[j] === upper[j]) held.push(name);
       else if (isLost) (ridge[j] === 0 ? idle : tied).push(name);
       else if ((share > 1 && inflations[j] > INFLATION.high) || (share > ADRIFT && j >= linear))

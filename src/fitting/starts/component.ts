@@ -62,9 +62,7 @@ export class ComponentScan {
     for (const candidate of candidates) {
       if (frequencies.length === 0) yield* this.scanPhases(candidate);
       for (const j of sizes)
-        runnersUp.push(
-          ...(yield* this.scanSize(candidate, j, hasSizes ? SCAN.near : SCAN.far)),
-        );
+        runnersUp.push(...(yield* this.scanSize(candidate, j, hasSizes ? SCAN.near : SCAN.far)));
       // The first sizes were scanned before the last were known.
       for (const j of sizes.slice(0, -1)) yield* this.scanSize(candidate, j, SCAN.near);
     }

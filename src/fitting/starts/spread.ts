@@ -14,7 +14,14 @@ const OCTAVES = Array.from({ length: 17 }, (_, k) => k - 8);
  * Gives each peak an equal share of `mass`, which has a number for each row, and a random place in its share.
  * `point` has likely sizes for the peaks, and fitted values for the rest. `draw` tells one such start from another.
  */
-export function spreadTrial(setting: Setting, fit: LocalFit, point: Float64Array, peaks: Component[], mass: Float64Array, draw: number): Trial | undefined {
+export function spreadTrial(
+  setting: Setting,
+  fit: LocalFit,
+  point: Float64Array,
+  peaks: Component[],
+  mass: Float64Array,
+  draw: number,
+): Trial | undefined {
   const { model, structure, rows } = setting;
   const places = peaks.map(({ own }) => structure.places.find(({ parameter }) => parameter === own[0])!);
   const positions = columnOf(rows, places[0].column);
@@ -28,7 +35,9 @@ export function spreadTrial(setting: Setting, fit: LocalFit, point: Float64Array
   const sizes = peaks.flatMap(({ own }) => own).filter((j) => structure.roles[j] === 'size');
   const variants = OCTAVES.flatMap((octave) => {
     const variant = point.map((value, j) => (sizes.includes(j) ? value * 2 ** octave : value));
-    places.forEach((place, k) => placeAt(model, place, variant, middleRow(rows).with(place.column, centres[k])));
+    places.forEach((place, k) =>
+      placeAt(model, place, variant, middleRow(rows).with(place.column, centres[k])),
+    );
     return isInBounds(model, variant) ? trialAt(setting, fit, variant) : [];
   });
   return cheapest(variants, 1)[0];

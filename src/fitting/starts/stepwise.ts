@@ -59,7 +59,9 @@ export class Stepwise {
   ) {
     const { components, roles } = structure;
     // A share of 1 would leave no room for the rest.
-    this.typical = typical.map((value, j) => (roles[j] === 'factor' && value / 2 > model.lower[j] && value / 2 < model.upper[j] ? value / 2 : value));
+    this.typical = typical.map((value, j) =>
+      roles[j] === 'factor' && value / 2 > model.lower[j] && value / 2 < model.upper[j] ? value / 2 : value,
+    );
     this.located = components.filter(({ own }) => isLocated(roles[own[0]]));
     this.components = [
       ...components.filter((component) => !this.located.includes(component)),
@@ -81,7 +83,15 @@ export class Stepwise {
     const samplingOf = ({ axis }: Frequency): Sampling => samplings.of(all, axis);
     let rows = all.count <= SAMPLE.whole && isAffordable(all.count) ? all : sample;
     for (;;) {
-      const { point, grade, hasFaint } = yield* this.findOn({ model, structure, clock, rows, amplitudes, sign: 0, samplingOf });
+      const { point, grade, hasFaint } = yield* this.findOn({
+        model,
+        structure,
+        clock,
+        rows,
+        amplitudes,
+        sign: 0,
+        samplingOf,
+      });
       const larger = Math.min(SAMPLE.growth * rows.count, all.count);
       if (!hasFaint || rows === all || !isAffordable(larger)) return { point, rows, grade };
       rows = sampleOf(all, larger);
@@ -92,8 +102,12 @@ export class Stepwise {
   private *findOn(setting: Setting): Task<Trial & Verdict> {
     const { components, structure, whole } = this;
     const partial = components.map((component) => this.without([component]));
-    const judged = (trial: Trial): Trial & Verdict => ({ ...trial, ...verdictOn(setting, trial, whole, partial) });
-    const hasPeaks = this.located.length > 1 && this.located.every(({ own }) => structure.roles[own[0]] === 'place');
+    const judged = (trial: Trial): Trial & Verdict => ({
+      ...trial,
+      ...verdictOn(setting, trial, whole, partial),
+    });
+    const hasPeaks =
+      this.located.length > 1 && this.located.every(({ own }) => structure.roles[own[0]] === 'place');
     const built: (Trial & Verdict)[] = [];
     for (const sign of hasPeaks && setting.amplitudes.length > 1 ? [1, 0, -1] : [0]) {
       const trial = judged(trialAt(setting, whole, yield* this.buildUp({ ...setting, sign })));
@@ -101,7 +115,11 @@ export class Stepwise {
       built.push(trial);
     }
     let [best] = built.sort((a, b) => a.loss - b.loss || 0);
-    for (let draw = 0; draw < SPREADS && best.grade !== 'settled' && hasPeaks && !this.clock.interruption; draw++) {
+    for (
+      let draw = 0;
+      draw < SPREADS && best.grade !== 'settled' && hasPeaks && !this.clock.interruption;
+      draw++
+    ) {
       const improved = yield* this.spread(setting, best, draw);
       if (improved !== best) best = judged(improved);
     }
@@ -185,7 +203,9 @@ export class Stepwise {
       .residuals(point, setting.rows)
       .map((value) => (Number.isFinite(value) ? value : 0));
     // Beside an amplitude a factor is a share, which a scan would set to make up for a wrong width.
-    const scanned = fresh.filter((j) => setting.structure.roles[j] !== 'factor' || component.amplitudes.length === 0);
+    const scanned = fresh.filter(
+      (j) => setting.structure.roles[j] !== 'factor' || component.amplitudes.length === 0,
+    );
     const starts = yield* new ComponentScan(setting, after, scanned).trials(point, residuals, hasSizes);
     if (this.clock.interruption) return starts[0];
     starts.push(...splitTrials(setting, before, after, point, component, placed));
@@ -206,7 +226,14 @@ export class Stepwise {
     // What a baseline leaves, measured from its bottom or from its top.
     const left = baseline.residuals(point, setting.rows).map((value) => (draw % 4 === 3 ? -value : value));
     const least = left.reduce((a, b) => Math.min(a, b));
-    const start = spreadTrial(setting, whole, point, peaks, left.map((value) => value - least), draw);
+    const start = spreadTrial(
+      setting,
+      whole,
+      point,
+      peaks,
+      left.map((value) => value - least),
+      draw,
+    );
     return start ? better(trial, yield* descendFrom(setting, whole, start.point, SETTLE)) : trial;
   }
 

@@ -53,7 +53,11 @@ export function trialAt(
   }
   const loss = fit.project(point, rows) * Math.exp(evidence / Math.max(rows.count - point.length, 1));
   const isContrary = amplitudes.some((j) => sign * point[j] < 0 && fit.has(j));
-  return { point, loss, cost: loss * Math.max(isContrary ? CONTRARY : 1, fit.cancellation(amplitudes) / CANCELLING) };
+  return {
+    point,
+    loss,
+    cost: loss * Math.max(isContrary ? CONTRARY : 1, fit.cancellation(amplitudes) / CANCELLING),
+  };
 }
 
 export function* descendFrom(
