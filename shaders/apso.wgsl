@@ -25,8 +25,7 @@ fn next_phase(factor: f32, phase: u32) -> u32 {
 }
 
 fn velocity_limit(pack: u32) -> Pack {
-  // The `min` keeps the product from overflowing.
-  return min(width(pack), Pack(WIDEST / max(settings.velocity_limit, 1.0))) * settings.velocity_limit;
+  return min(width(pack), Pack(settings.widest_range)) * settings.velocity_limit;
 }
 
 fn prepare(member: u32) {

@@ -3,7 +3,7 @@
 // threads touch neighbouring memory.
 
 struct Dispatch {
-  // The threads, or workgroups, that this dispatch covers. To stay under the watchdog it may be only some.
+  // The threads, members or runs that this dispatch covers. To stay under the watchdog it may be only some.
   first_item: u32,
   end_item: u32,
   // The iteration with which this submission begins, and how many one dispatch of `reside` makes.
@@ -35,6 +35,7 @@ struct Report {
 }
 
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
+// src/backends/webgpu/uniforms.ts lists the fields of Stage, and each kernel those of its Settings.
 @group(0) @binding(1) var<uniform> stage: Stage;
 @group(0) @binding(2) var<uniform> settings: Settings;
 @group(0) @binding(3) var<storage, read_write> runs: array<Run>;
@@ -58,6 +59,8 @@ struct Round {
 }
 
 var<private> now: Round;
+// A copy for the loops over genes, in every round of which a software adapter would load the uniform again.
+var<private> held_stage: Stage;
 
 fn enter_run(run: u32) {
   let iteration = runs[run].iteration;
@@ -73,6 +76,7 @@ fn enter_run(run: u32) {
 // Enters the run of this dispatch's item `index`, where each run has `each` items, and gives the item's
 // number within its run. Check `now.moving` next: it is 0 for an item beyond the dispatch.
 fn enter_item(index: u32, each: u32) -> u32 {
+  held_stage = stage;
   let item = dispatch.first_item + index;
   enter_run(select(0u, min(item / each, stage.runs - 1u), MANY_RUNS));
   now.moving = select(0u, now.moving, item < dispatch.end_item);
@@ -90,11 +94,11 @@ fn enter_group(group: vec3u, groups: vec3u) {
 }
 
 fn member_slot(member: u32) -> u32 {
-  return now.run * stage.population + member;
+  return now.run * held_stage.population + member;
 }
 
 fn slot(member: u32, pack: u32) -> u32 {
-  return pack * (stage.runs * stage.population) + member_slot(member);
+  return pack * (held_stage.runs * held_stage.population) + member_slot(member);
 }
 
 // The numbers that the objective gave beside the member's score: a gradient, or several objectives.

@@ -1,5 +1,7 @@
 // Particle swarm optimisation; src/methods/pso.ts is the reference.
 
+// The loop over genes reads this copy, which a software adapter need not load in every round.
+var<private> held: Settings;
 var<private> inertia: f32;
 var<private> guide: u32;
 var<private> factor_key: u32;
@@ -11,8 +13,7 @@ fn best_score(member: u32) -> Score {
 }
 
 fn velocity_limit(pack: u32) -> Pack {
-  // The first `min` keeps the product from overflowing.
-  return min(upper(pack) - lower(pack), Pack(WIDEST / max(settings.velocity_limit, 1.0))) * settings.velocity_limit;
+  return min(upper(pack) - lower(pack), Pack(held.widest_range)) * held.velocity_limit;
 }
 
 fn best_neighbour(member: u32) -> u32 {
@@ -23,6 +24,7 @@ fn best_neighbour(member: u32) -> u32 {
 }
 
 fn prepare(member: u32) {
+  held = settings;
   inertia = settings.first_inertia + (settings.last_inertia - settings.first_inertia) * min(f32(now.iteration) / f32(stage.horizon), 1.0);
   factor_key = select(this_key, subkey(now.key, EVERYONE), SHARED_FACTORS);
   longest = Pack(0.0);
@@ -51,9 +53,10 @@ fn propose(member: u32, pack: u32) -> Pack {
   }
   let position = positions[i];
   let pulled = inertia * velocities[i]
-    + settings.cognitive * low_half(bits) * (bests[i] - position)
-    + settings.social * high_half(bits) * (guide_genes - position);
-  let velocity = clamp(pulled, -velocity_limit(pack), velocity_limit(pack));
+    + held.cognitive * low_half(bits) * (bests[i] - position)
+    + held.social * high_half(bits) * (guide_genes - position);
+  let limit = velocity_limit(pack);
+  let velocity = clamp(pulled, -limit, limit);
   if HAS_TOLERANCE {
     longest = max(longest, abs(velocity) * scale(pack));
   }
@@ -64,16 +67,16 @@ fn propose(member: u32, pack: u32) -> Pack {
   var confined = wall;
   var rebound = Pack(0.0);
   if REFLECT {
-    confined = clamp(2.0 * wall - moved, lower(pack), upper(pack));
+    confined = clamp(wall + (wall - moved), lower(pack), upper(pack));
     rebound = -velocity;
   } else if WRAP {
     let is_finite = upper(pack) - lower(pack) < Pack(0.5 * WIDEST);
     let turns = floor((select(origin(pack), moved, is_finite) - origin(pack)) * scale(pack));
-    confined = clamp(moved - turns * width(pack), lower(pack), upper(pack));
+    confined = select(moved, clamp(moved - turns * width(pack), lower(pack), upper(pack)), is_outside);
     rebound = select(rebound, velocity, is_finite);
   }
   velocities[i] = select(velocity, rebound, is_outside);
-  return select(moved, confined, is_outside);
+  return confined;
 }
 
 fn keep_best(member: u32, score: Score) {

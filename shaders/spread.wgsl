@@ -1,9 +1,12 @@
-// Moves and evaluates one member with a whole workgroup, whose threads share out the objective's long sums.
+// Moves and evaluates a member with many threads of one workgroup, which share out the objective's long sums.
 // src/backends/webgpu/spread.ts has put the program into phases, one for each sum and a last for the outputs.
 
-var<workgroup> shares: array<f32, SPREAD_SUMS * SHARE_LENGTH * SPREAD_LANES>;
+const MEMBER_SHARES = SPREAD_SUMS * SHARE_LENGTH * SPREAD_LANES;
+
+var<workgroup> shares: array<f32, SPREAD_MEMBERS * MEMBER_SHARES>;
 var<private> this_phase: u32;
 var<private> this_lane: u32;
+var<private> first_share: u32;
 
 // What the program reads as inputs with negative indices.
 fn spread_input(index: i32) -> f32 {
@@ -13,16 +16,18 @@ fn spread_input(index: i32) -> f32 {
   if index == -2 {
     return f32(this_lane);
   }
-  return shares[-3 - index];
+  return shares[first_share + u32(-3 - index)];
 }
 
-@compute @workgroup_size(SPREAD_LANES)
+@compute @workgroup_size(SPREAD_MEMBERS * SPREAD_LANES)
 fn advance_spread(
-  @builtin(local_invocation_index) lane: u32,
+  @builtin(local_invocation_index) thread: u32,
   @builtin(workgroup_id) group: vec3u,
   @builtin(num_workgroups) groups: vec3u,
 ) {
-  let member = enter_item(group.y * groups.x + group.x, stage.population);
+  let lane = thread / SPREAD_MEMBERS;
+  first_share = thread % SPREAD_MEMBERS * MEMBER_SHARES;
+  let member = enter_item((group.y * groups.x + group.x) * SPREAD_MEMBERS + thread % SPREAD_MEMBERS, stage.population);
   let moves = member < now.moving;
   this_member = member;
   this_lane = lane;
@@ -40,7 +45,7 @@ fn advance_spread(
       this_phase = phase;
       outputs = evaluate_moved();
       for (var i = 0u; phase < SPREAD_SUMS && i < SHARE_LENGTH; i++) {
-        shares[(phase * SHARE_LENGTH + i) * SPREAD_LANES + lane] = outputs.values[FIRST_SHARE_OUTPUT + i];
+        shares[first_share + (phase * SHARE_LENGTH + i) * SPREAD_LANES + lane] = outputs.values[FIRST_SHARE_OUTPUT + i];
       }
     }
     workgroupBarrier();

@@ -2,6 +2,8 @@ import { createOptimizer } from 'swarmopt';
 import { expect, test } from 'vitest';
 import { compile } from '../../src/compiler/compile.js';
 import { findSums } from '../../src/compiler/sums.js';
+import { openStage, stageOf } from '../support/engine.js';
+import { openDevice } from '../support/gpu.js';
 
 const data = { y: Array.from({ length: 9001 }, (_, i) => Math.sin(i) + 1.5) };
 const loop = (start, round, result = 's') =>
@@ -55,24 +57,32 @@ test.each([
       'Number.isNaN(s) ? -5 : Math.atan(s)',
     ),
   ],
-])('a workgroup for each member gives the value of %s', async (_, body) => {
+])('many threads for each member give the value of %s', async (name, body) => {
   const objective = new Function('x', 'data', body);
-  const options = {
-    data,
-    bounds: [-2, 2],
-    dimensions: 2,
-    population: 12,
-    method: 'de',
-    backend: 'webgpu',
-    seed: 1,
-  };
-  const optimizer = await createOptimizer(objective, options);
-  expect(optimizer.gpu.wgsl).toContain('fn advance_spread');
+  const device = await openDevice();
+  // A workgroup of a real GPU has one member, and one of a software adapter has four.
+  const isReal = name.includes('NaN');
+  if (isReal) Object.defineProperty(device, 'adapterInfo', { value: { description: 'a GPU' } });
+  const options = { data, bounds: [-2, 2], dimensions: 2, population: 11, method: 'de', backend: 'webgpu', seed: 1 };
+  const optimizer = await createOptimizer(objective, { ...options, device });
+  expect(optimizer.gpu.wgsl).toContain(`SPREAD_MEMBERS = ${isReal ? 1 : 4}u`);
   await optimizer.step(1);
   const { positions, values } = await optimizer.inspect();
   optimizer.dispose();
   values.forEach((value, m) => {
     const exact = objective(positions.slice(2 * m, 2 * m + 2), data);
     expect(Math.abs(value - exact)).toBeLessThan(1e-5 * (1 + Math.abs(exact)));
+  });
+});
+
+test('runs whose sums are spread keep their own data, budgets and members', async () => {
+  const objective = (x, { y }) => y.reduce((sum, v) => sum + (x[0] - v) ** 2, 0);
+  const runs = [1, -1, 0.5].map((sign) => ({ y: data.y.map((v) => sign * v) }));
+  const options = { bounds: [-3, 3], dimensions: 1, population: 5, maxEvaluations: 13, method: 'pso', backend: 'webgpu' };
+  const { states, progress } = await (await openStage(await stageOf(objective, { ...options, runs }))).finish();
+  expect(progress.map(({ evaluations }) => evaluations)).toEqual([13, 13, 13]);
+  states.forEach(({ positions, values }, run) => {
+    const ratios = [...values].map((value, m) => value / objective([positions[m]], runs[run]));
+    expect(ratios).toEqual([...Array(3).fill(expect.closeTo(1, 5)), Infinity, Infinity]);
   });
 });

@@ -37,7 +37,7 @@ test('the comparison fails on a broken shader', async () => {
     const plan = kernel(setup);
     return {
       ...plan,
-      source: plan.source.replace('settings.social * high_half', '1.001 * settings.social * high_half'),
+      source: plan.source.replace('held.social * high_half', '1.001 * held.social * high_half'),
     };
   };
   const [{ objective, options }] = CASES.pso;

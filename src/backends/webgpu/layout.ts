@@ -30,7 +30,7 @@ export interface Layout {
   team: number;
   /** Whether a run fits in one workgroup, and many iterations in one dispatch. */
   resident: boolean;
-  /** Set where each member has a workgroup. */
+  /** Set where many threads evaluate each member. */
   spread: Spread | undefined;
   /** llvmpipe lets a thread make only 65,535 rounds of all its loops, so there a dispatch is one iteration. */
   capsLoops: boolean;
@@ -89,7 +89,7 @@ export function layOut(stage: CompiledStage, kernel: KernelPlan, device: GPUDevi
     ...state.map((buffer): [string, number] => [buffer.name, wordsOf(buffer)]),
   ];
   const adapter = describeDevice(device);
-  const spread = stage.wgsl === undefined ? spreadSums(stage.program, runs * population, limits) : undefined;
+  const spread = stage.wgsl === undefined ? spreadSums(stage.program, runs * population, device) : undefined;
   const fitsTeam = population <= LARGEST_TEAM && !spread && !kernel.before?.length && !kernel.after?.length;
   const isTooSlowToStay =
     fitsTeam && adapter.software && runs * population * dimensions > SOFTWARE_BATCH_GENES;

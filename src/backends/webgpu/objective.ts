@@ -98,6 +98,7 @@ fn evaluate_moved() -> Outputs {
 }
 
 const SPREAD_LANES = ${spread.lanes}u;
+const SPREAD_MEMBERS = ${spread.together}u;
 const SPREAD_SUMS = ${spread.sums}u;
 const SHARE_LENGTH = ${spread.shareLength}u;
 const FIRST_SHARE_OUTPUT = ${spread.program.outputs.length - spread.shareLength}u;

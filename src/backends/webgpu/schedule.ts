@@ -9,7 +9,7 @@ const [SLOT_WORDS, DISPATCH_WORDS] = [64, 12];
 const INFINITY_BITS = 0x7f800000;
 const MOST_GROUPS = 65_535;
 
-/** An entry point's work: `items` threads or, where `perGroup` is 1, workgroups. */
+/** An entry point's work: so many threads, members or runs, of which a workgroup takes `perGroup`. */
 interface Work {
   entry: string;
   items: number;
@@ -41,7 +41,7 @@ export class Schedule {
   ) {
     const { runs, population, resident, spread } = layout;
     if (resident) this.moving = { entry: 'reside', items: runs, perGroup: 1 };
-    else if (spread) this.moving = { entry: 'advance_spread', items: runs * population, perGroup: 1 };
+    else if (spread) this.moving = { entry: 'advance_spread', items: runs * population, perGroup: spread.together };
     else this.moving = { entry: 'advance', items: runs * population, perGroup: GROUP };
     this.parts = groupsOf(this.moving);
     this.membersInPart = resident ? population : this.moving.perGroup;

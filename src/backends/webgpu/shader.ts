@@ -117,7 +117,7 @@ function spaceAccessors(space: SingleSpace): string {
   return SPACE_ROWS.map((name, row) => {
     const [first] = space[name];
     const genes = space[name].every((value) => value === first)
-      ? `Pack(stage.${name})`
+      ? `Pack(held_stage.${name})`
       : `rows[${row}u * PACKS + pack]`;
     return `fn ${name}(pack: u32) -> Pack { return ${genes}; }`;
   }).join('\n');

@@ -10,10 +10,17 @@ import { estimateCost } from '../../compiler/cost.js';
 import type { Expression, Program, Statement } from '../../compiler/ir.js';
 import { findSums, type Sum } from '../../compiler/sums.js';
 import { rewriteStatements } from '../../compiler/walk.js';
+import { describeDevice } from './device.js';
 
 /** Threads enough to fill a large GPU. */
 const ENOUGH_THREADS = 2 ** 16;
-const [FEWEST_LANES, MOST_LANES] = [32, 256];
+const FEWEST_LANES = 32;
+const LARGEST_WORKGROUP = 256;
+/**
+ * Four members in a workgroup read each row once for all four. That pays where there are members enough to
+ * keep a GPU busy all the same, and always on a software adapter, whose threads go in fours.
+ */
+const [TOGETHER, LEAST_MEMBERS_TOGETHER] = [4, 512];
 const LEAST_ROUNDS = 1024;
 /** The numbers that all shares may take, in 16 KiB of workgroup memory. */
 const MOST_SHARE_NUMBERS = 4000;
@@ -29,6 +36,8 @@ export interface Spread {
   program: Program;
   /** Threads for each member. */
   lanes: number;
+  /** Members in a workgroup. */
+  together: number;
   sums: number;
   /** The numbers in one thread's share of a sum: two for each total. */
   shareLength: number;
@@ -38,7 +47,7 @@ export interface Spread {
 export function spreadSums(
   program: Program,
   members: number,
-  limits: GPUSupportedLimits,
+  device: GPUDevice,
 ): Spread | undefined {
   if (members * FEWEST_LANES > ENOUGH_THREADS) return undefined;
   const sums = findSums(program).filter(({ rounds }) => rounds >= LEAST_ROUNDS);
@@ -47,23 +56,19 @@ export function spreadSums(
   const rest = program.body.filter((statement) => !sums.some(({ loop }) => loop === statement));
   const restCost = estimateCost({ ...program, body: rest });
   const sumCost = estimateCost(program) - restCost;
+  const together = members >= LEAST_MEMBERS_TOGETHER || describeDevice(device).software ? TOGETHER : 1;
   const widest = Math.min(
-    MOST_LANES,
-    limits.maxComputeInvocationsPerWorkgroup,
-    limits.maxComputeWorkgroupSizeX,
+    Math.min(LARGEST_WORKGROUP, device.limits.maxComputeInvocationsPerWorkgroup) / together,
+    MOST_SHARE_NUMBERS / (together * sums.length * shareLength),
+    ENOUGH_THREADS / members,
+    // One thread takes in all shares, which must not take longer than making one.
+    Math.sqrt(sumCost / SHARE_COST),
   );
-  for (let lanes = MOST_LANES; lanes >= FEWEST_LANES; lanes /= 2) {
+  for (let lanes = 2 ** Math.floor(Math.log2(widest)); lanes >= FEWEST_LANES; lanes /= 2) {
     // In each phase every thread repeats what comes before that sum, which must not outweigh the sums.
-    const repeated =
-      lanes * sums.length * (restCost + ((sums.length - 1) * shareLength * lanes * SHARE_COST) / 4);
-    const fits = lanes <= widest && lanes * sums.length * shareLength <= MOST_SHARE_NUMBERS;
-    if (
-      fits &&
-      members * lanes <= ENOUGH_THREADS &&
-      repeated <= sumCost / 2 &&
-      lanes * SHARE_COST <= sumCost / lanes
-    )
-      return { program: inPhases(program, sums, lanes, shareLength), lanes, sums: sums.length, shareLength };
+    const takingIn = ((sums.length - 1) * shareLength * lanes * SHARE_COST) / 4;
+    if (lanes * sums.length * (restCost + takingIn) > sumCost / 2) continue;
+    return { program: inPhases(program, sums, lanes, shareLength), lanes, together, sums: sums.length, shareLength };
   }
   return undefined;
 }

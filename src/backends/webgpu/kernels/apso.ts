@@ -1,6 +1,7 @@
 import source from '../../../../shaders/apso.wgsl?raw';
 import { type ApsoSettings, patienceOf } from '../../../methods/apso.js';
 import type { Kernel } from '../kernel.js';
+import { velocitySettings } from './velocity.js';
 
 export const apso: Kernel<ApsoSettings> = ({ settings, population, space }) => {
   const sample = Math.min(settings.sample, population);
@@ -12,7 +13,7 @@ export const apso: Kernel<ApsoSettings> = ({ settings, population, space }) => {
       PATIENCE: { u32: patienceOf(space.dimensions) },
       ELITIST_LEARNING: settings.elitistLearning,
     },
-    settings: { velocityLimit: settings.velocityLimit, sample: { u32: sample }, firstRate, lastRate },
+    settings: { ...velocitySettings(settings.velocityLimit), sample: { u32: sample }, firstRate, lastRate },
     buffers: [
       { name: 'velocities' },
       { name: 'bests' },

@@ -1,6 +1,7 @@
 import source from '../../../../shaders/pso.wgsl?raw';
 import { type PsoSettings, weightsOf } from '../../../methods/pso.js';
 import type { Kernel } from '../kernel.js';
+import { velocitySettings } from './velocity.js';
 
 export const pso: Kernel<PsoSettings> = ({ settings, population }) => {
   const { firstInertia, lastInertia, cognitive, social } = weightsOf(settings);
@@ -12,7 +13,7 @@ export const pso: Kernel<PsoSettings> = ({ settings, population }) => {
       REFLECT: settings.boundary === 'reflect',
       WRAP: settings.boundary === 'wrap',
     },
-    settings: { firstInertia, lastInertia, cognitive, social, velocityLimit: settings.velocityLimit },
+    settings: { firstInertia, lastInertia, cognitive, social, ...velocitySettings(settings.velocityLimit) },
     buffers: [
       { name: 'velocities' },
       { name: 'bests' },
