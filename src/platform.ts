@@ -1,12 +1,25 @@
 import { SwarmoptError } from './errors.js';
 
+/** A list for several objectives, unless the point failed. */
+export type JournalValue = number | number[];
+
+export interface JournalLine {
+  run: number;
+  x: unknown;
+  value: JournalValue;
+}
+
 /** A record of finished evaluations. */
 export interface Journal {
   /** The seed of the run that began it. */
   seed: number;
+  /** The edition of `auto`'s plan when it was begun. */
+  autoEdition: number;
+  /** What it held when it was opened. */
+  lines(): Iterable<JournalLine>;
   /** Gives each recorded value once. */
-  recall(run: number, x: unknown): number | number[] | undefined;
-  record(run: number, x: unknown, value: number | number[]): void;
+  recall(run: number, x: unknown): JournalValue | undefined;
+  record(run: number, x: unknown, value: JournalValue): void;
   close(): void;
 }
 

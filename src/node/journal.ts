@@ -2,17 +2,20 @@
 import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readFileSync, readSync, truncateSync, writeSync } from 'node:fs';
 import { messageOf, SwarmoptError } from '../errors.js';
-import type { Journal } from '../platform.js';
+import type { Journal, JournalLine, JournalValue } from '../platform.js';
 import { isRecord } from '../problem/checks.js';
 import { count, quote } from '../wording.js';
 
 const FORMAT = 'swarmopt-journal';
-const VERSION = 1;
+/** In version 2 a value may be a list, for several objectives. Runs with one objective still write version 1. */
+const VERSIONS = { numbers: 1, lists: 2 };
+/** Which plan of `auto` asks for the points of a new journal. A header that names none is of the first. */
+const AUTO_EDITION = 2;
 /** It is read as one string, and engines cap those near 512 MB. */
 const MAX_BYTES = 500_000_000;
 const NOT_FINITE = ['NaN', 'Infinity', '-Infinity'];
 
-export function openJournal(path: string, description: string, seed: number): Journal {
+export function openJournal(path: string, description: string, seed: number, hasLists = false): Journal {
   const problem = createHash('sha256').update(description).digest('hex');
   const refuse = (why: string): never => {
     throw new SwarmoptError('journal', `The journal ${quote(path)} ${why}`);
@@ -34,22 +37,31 @@ export function openJournal(path: string, description: string, seed: number): Jo
     file = openSync(path, 'a+');
     const stats = fstatSync(file);
     if (!stats.isFile()) refuse('is not an ordinary file.');
-    if (stats.size === 0) append(`${JSON.stringify({ format: FORMAT, version: VERSION, problem, seed })}\n`);
-    const recordedSeed = readHeader(file, problem, refuse);
+    const version = hasLists ? VERSIONS.lists : VERSIONS.numbers;
+    if (stats.size === 0)
+      append(`${JSON.stringify({ format: FORMAT, version, problem, seed, auto: AUTO_EDITION })}\n`);
+    const header = readHeader(file, problem, refuse);
     if (stats.size > MAX_BYTES)
       refuse(`has ${count(stats.size)} bytes, past the limit of ${count(MAX_BYTES)}.`);
 
     const bytes = readFileSync(path);
-    const { values, isTorn } = readEntries(bytes.toString(), refuse);
+    const { lines, isTorn } = readLines(bytes.toString(), refuse);
     // By its path, since Windows can't truncate through a handle that is open for appending.
     if (isTorn) truncateSync(path, bytes.lastIndexOf('\n') + 1);
     else if (bytes.at(-1) !== 0x0a) append('\n');
+    // A point that was evaluated more than once has its values in order.
+    const values = new Map<string, JournalValue[]>();
+    for (const { run, x, value } of lines) {
+      const key = keyOf(run, x);
+      if (!values.get(key)?.push(value)) values.set(key, [value]);
+    }
     return {
-      seed: recordedSeed,
+      ...header,
+      lines: () => lines,
       recall: (run, x) => values.get(keyOf(run, x))?.shift(),
       record: (run, x, value) =>
         append(
-          `${JSON.stringify({ ...(run > 0 && { run }), x, value: Number.isFinite(value) ? value : String(value) })}\n`,
+          `${JSON.stringify({ ...(run > 0 && { run }), x, value: Array.isArray(value) ? value.map(written) : written(value) })}\n`,
         ),
       close,
     };
@@ -59,6 +71,10 @@ export function openJournal(path: string, description: string, seed: number): Jo
     return refuse(`could not be opened: ${messageOf(error)}`);
   }
 }
+
+const written = (value: number): number | string => (Number.isFinite(value) ? value : String(value));
+const isWritten = (value: unknown): boolean =>
+  typeof value === 'number' || NOT_FINITE.includes(value as string);
 
 function keyOf(run: unknown, x: unknown): string {
   return JSON.stringify([run, x]);
@@ -74,8 +90,12 @@ function parse(line: string): Record<string, unknown> | undefined {
   }
 }
 
-/** Gives the seed. Only the first bytes are read, so a large file of another kind is refused at once. */
-function readHeader(file: number, problem: string, refuse: (why: string) => never): number {
+/** Only the first bytes are read, so a large file of another kind is refused at once. */
+function readHeader(
+  file: number,
+  problem: string,
+  refuse: (why: string) => never,
+): Pick<Journal, 'seed' | 'autoEdition'> {
   const start = Buffer.alloc(4096);
   const header = parse(
     start
@@ -85,35 +105,29 @@ function readHeader(file: number, problem: string, refuse: (why: string) => neve
   );
   if (header?.format !== FORMAT)
     refuse('exists but is not a swarmopt journal in UTF-8, so it was left alone. Name another file.');
-  if (header.version !== VERSION)
-    refuse(`has format version ${quote(header.version)}; this swarmopt reads version ${VERSION}.`);
+  if (!Object.values<unknown>(VERSIONS).includes(header.version))
+    refuse(`has format version ${quote(header.version)}; this swarmopt reads versions 1 and 2.`);
   if (header.problem !== problem) {
     refuse(
       'belongs to another problem: its objective, variables, constraints or data differ. Name another file.',
     );
   }
-  return Number.isSafeInteger(header.seed) && Number(header.seed) >= 0
-    ? Number(header.seed)
-    : refuse('has a damaged seed.');
+  if (!Number.isSafeInteger(header.seed) || Number(header.seed) < 0) refuse('has a damaged seed.');
+  return { seed: Number(header.seed), autoEdition: typeof header.auto === 'number' ? header.auto : 1 };
 }
 
-/** A point that was evaluated more than once has its values in order. */
-function readEntries(
-  text: string,
-  refuse: (why: string) => never,
-): { values: Map<string, number[]>; isTorn: boolean } {
-  const values = new Map<string, number[]>();
-  const lines = text.split('\n');
-  const header = lines.findIndex((line) => line.trim() !== '');
-  for (let i = header + 1; i < lines.length; i++) {
-    if (lines[i].trim() === '') continue;
-    const { run = 0, x, value } = parse(lines[i]) ?? {};
-    if (typeof x !== 'object' || (typeof value !== 'number' && !NOT_FINITE.includes(value as string))) {
-      if (i === lines.length - 1) return { values, isTorn: true };
-      refuse(`is damaged at line ${i + 1}: ${quote(lines[i])}. Delete that line to go on.`);
+function readLines(text: string, refuse: (why: string) => never): { lines: JournalLine[]; isTorn: boolean } {
+  const lines: JournalLine[] = [];
+  const texts = text.split('\n');
+  const header = texts.findIndex((line) => line.trim() !== '');
+  for (let i = header + 1; i < texts.length; i++) {
+    if (texts[i].trim() === '') continue;
+    const { run = 0, x, value } = parse(texts[i]) ?? {};
+    if (typeof x !== 'object' || !(Array.isArray(value) ? value.every(isWritten) : isWritten(value))) {
+      if (i === texts.length - 1) return { lines, isTorn: true };
+      refuse(`is damaged at line ${i + 1}: ${quote(texts[i])}. Delete that line to go on.`);
     }
-    const key = keyOf(run, x);
-    if (!values.get(key)?.push(Number(value))) values.set(key, [Number(value)]);
+    lines.push({ run: run as number, x, value: Array.isArray(value) ? value.map(Number) : Number(value) });
   }
-  return { values, isTorn: false };
+  return { lines, isTorn: false };
 }

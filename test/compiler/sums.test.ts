@@ -63,7 +63,15 @@ test.each([
   // A workgroup of a real GPU has one member, and one of a software adapter has four.
   const isReal = name.includes('NaN');
   if (isReal) Object.defineProperty(device, 'adapterInfo', { value: { description: 'a GPU' } });
-  const options = { data, bounds: [-2, 2], dimensions: 2, population: 11, method: 'de', backend: 'webgpu', seed: 1 };
+  const options = {
+    data,
+    bounds: [-2, 2],
+    dimensions: 2,
+    population: 11,
+    method: 'de',
+    backend: 'webgpu',
+    seed: 1,
+  };
   const optimizer = await createOptimizer(objective, { ...options, device });
   expect(optimizer.gpu.wgsl).toContain(`SPREAD_MEMBERS = ${isReal ? 1 : 4}u`);
   await optimizer.step(1);
@@ -78,8 +86,17 @@ test.each([
 test('runs whose sums are spread keep their own data, budgets and members', async () => {
   const objective = (x, { y }) => y.reduce((sum, v) => sum + (x[0] - v) ** 2, 0);
   const runs = [1, -1, 0.5].map((sign) => ({ y: data.y.map((v) => sign * v) }));
-  const options = { bounds: [-3, 3], dimensions: 1, population: 5, maxEvaluations: 13, method: 'pso', backend: 'webgpu' };
-  const { states, progress } = await (await openStage(await stageOf(objective, { ...options, runs }))).finish();
+  const options = {
+    bounds: [-3, 3],
+    dimensions: 1,
+    population: 5,
+    maxEvaluations: 13,
+    method: 'pso',
+    backend: 'webgpu',
+  };
+  const { states, progress } = await (
+    await openStage(await stageOf(objective, { ...options, runs }))
+  ).finish();
   expect(progress.map(({ evaluations }) => evaluations)).toEqual([13, 13, 13]);
   states.forEach(({ positions, values }, run) => {
     const ratios = [...values].map((value, m) => value / objective([positions[m]], runs[run]));

@@ -57,7 +57,7 @@ test.each([
   ['another problem', readFileSync('test/fixtures/journal-1.jsonl', 'utf8'), { data: { k: 1 } }],
   ['not a swarmopt journal', 'my thesis\n', {}],
   ['not a swarmopt journal', '{"x":1}', {}],
-  ['version 2', '{"format":"swarmopt-journal","version":2}\n', {}],
+  ['version 3', '{"format":"swarmopt-journal","version":3}\n', {}],
   ['line 2', readFileSync('test/fixtures/journal-1.jsonl', 'utf8').replace('"value"', 'value'), {}],
 ])('a file is refused and left alone: %s', async (message, content, more) => {
   const path = scratchFile('refused.jsonl', content);

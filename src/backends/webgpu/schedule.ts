@@ -41,7 +41,8 @@ export class Schedule {
   ) {
     const { runs, population, resident, spread } = layout;
     if (resident) this.moving = { entry: 'reside', items: runs, perGroup: 1 };
-    else if (spread) this.moving = { entry: 'advance_spread', items: runs * population, perGroup: spread.together };
+    else if (spread)
+      this.moving = { entry: 'advance_spread', items: runs * population, perGroup: spread.together };
     else this.moving = { entry: 'advance', items: runs * population, perGroup: GROUP };
     this.parts = groupsOf(this.moving);
     this.membersInPart = resident ? population : this.moving.perGroup;

@@ -44,11 +44,7 @@ export interface Spread {
 }
 
 /** Gives nothing where a thread for each member is better. */
-export function spreadSums(
-  program: Program,
-  members: number,
-  device: GPUDevice,
-): Spread | undefined {
+export function spreadSums(program: Program, members: number, device: GPUDevice): Spread | undefined {
   if (members * FEWEST_LANES > ENOUGH_THREADS) return undefined;
   const sums = findSums(program).filter(({ rounds }) => rounds >= LEAST_ROUNDS);
   if (sums.length === 0) return undefined;
@@ -68,7 +64,13 @@ export function spreadSums(
     // In each phase every thread repeats what comes before that sum, which must not outweigh the sums.
     const takingIn = ((sums.length - 1) * shareLength * lanes * SHARE_COST) / 4;
     if (lanes * sums.length * (restCost + takingIn) > sumCost / 2) continue;
-    return { program: inPhases(program, sums, lanes, shareLength), lanes, together, sums: sums.length, shareLength };
+    return {
+      program: inPhases(program, sums, lanes, shareLength),
+      lanes,
+      together,
+      sums: sums.length,
+      shareLength,
+    };
   }
   return undefined;
 }
