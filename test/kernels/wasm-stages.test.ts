@@ -105,7 +105,9 @@ describe('compiling once', () => {
   ])(
     '%j serves another population, seed, target, bounds, data and number of runs, and %j',
     async (first, second) => {
-      await minimize(objective, { ...box, method: first, population: 12, data: weights(1) });
+      // Up to 64 members, each of basin-hopping's has room for more minima, which takes a kernel of its own.
+      const population = first.name === 'basin-hopping' ? 65 : 12;
+      await minimize(objective, { ...box, method: first, population, data: weights(1) });
       const compiling = [vi.spyOn(WebAssembly, 'compile'), vi.spyOn(WebAssembly, 'Module')];
       const changes = {
         population: 301,
