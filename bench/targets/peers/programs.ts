@@ -34,9 +34,9 @@ type Program = (method: string, job: Job) => Outcome[];
 /** `missing` says how to get it. */
 type Found = { version: string; program: Program } | { missing: string };
 
-const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+export const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 /** Also the programs' working folder, since PySwarms writes a log there. */
-const CACHE = path('../../../.cache/peers');
+export const CACHE = path('../../../.cache/peers');
 
 function programOf(file: string, ...leading: string[]): Program {
   return (method, { problem, population, iterations, stall, runs, target, seconds, bound, centre }) => {
@@ -56,26 +56,47 @@ function outputOf(file: string, words: string[], input = ''): string | undefined
   return status === 0 ? stdout.trim() : undefined;
 }
 
-export function findPagmo(): Found {
+export const INSTALL_PAGMO = 'sudo apt-get install g++ libpagmo-dev libeigen3-dev libnlopt-dev';
+
+export function pagmoVersion(): string | undefined {
   const probe = '#include <pagmo/config.hpp>\nPAGMO_VERSION\n';
-  const version = outputOf('g++', ['-E', '-P', '-x', 'c++', '-'], probe)?.match(/"(.*)"$/)?.[1];
-  if (!version) return { missing: 'sudo apt-get install g++ libpagmo-dev' };
-  const source = path('pagmo.cpp');
-  const digest = createHash('sha256').update(version).update(readFileSync(source)).digest('hex');
-  const binary = join(CACHE, `pagmo-${digest.slice(0, 12)}`);
-  if (!existsSync(binary)) {
-    const libraries = ['-lpagmo', '-lboost_serialization', '-pthread'];
-    execFileSync('g++', ['-O3', '-std=c++17', source, '-o', binary, ...libraries]);
-  }
-  return { version, program: programOf(binary) };
+  return outputOf('g++', ['-E', '-P', '-x', 'c++', '-'], probe)?.match(/"(.*)"$/)?.[1];
 }
 
-/** Debian's packages are for the system's Python, which need not be the first on the PATH. */
-export function findPython(module: 'pyswarms' | 'scipy'): Found {
-  const folders = new Set([...(process.env.PATH ?? '').split(delimiter), '/usr/bin']);
-  for (const python of [...folders].map((folder) => join(folder, 'python3')).filter(existsSync)) {
-    const version = outputOf(python, ['-c', `import ${module}; print(${module}.__version__)`]);
-    if (version) return { version, program: programOf(python, path('python_peers.py')) };
+/** Compiles a source of this folder, unless the cache has it. `inputs` is whatever else the result depends on. */
+export function compile(name: string, flags: string[], inputs: string[]): string {
+  const source = path(`${name}.cpp`);
+  const digest = createHash('sha256').update([readFileSync(source), ...flags, ...inputs].join());
+  const output = join(CACHE, `${name}-${digest.digest('hex').slice(0, 12)}`);
+  if (!existsSync(output)) execFileSync('g++', ['-O3', '-std=c++17', source, '-o', output, ...flags]);
+  return output;
+}
+
+export const PAGMO_LIBRARIES = ['-lpagmo', '-lboost_serialization', '-pthread'];
+
+export function findPagmo(): Found {
+  const version = pagmoVersion();
+  if (!version) return { missing: INSTALL_PAGMO };
+  return { version, program: programOf(compile('pagmo', PAGMO_LIBRARIES, [version])) };
+}
+
+/**
+ * The first Python that has all the modules, and their versions: `PEERS_PYTHON`, then those on the PATH, then the
+ * system's, which Debian's packages are for.
+ */
+export function pythonWith(...modules: string[]): { python: string; versions: string[] } | undefined {
+  const { PEERS_PYTHON = '', PATH = '' } = process.env;
+  const usual = [...PATH.split(delimiter), '/usr/bin'].map((folder) => join(folder, 'python3'));
+  const probe = modules.map((module) => `import ${module}; print(${module}.__version__)`).join('; ');
+  for (const python of [...new Set([PEERS_PYTHON, ...usual])].filter(existsSync)) {
+    const versions = outputOf(python, ['-c', probe])?.split('\n');
+    if (versions) return { python, versions };
   }
-  return { missing: `sudo apt-get install python3-${module}, or pip install ${module}` };
+  return undefined;
+}
+
+export function findPython(module: 'pyswarms' | 'scipy'): Found {
+  const found = pythonWith(module);
+  if (!found) return { missing: `sudo apt-get install python3-${module}, or pip install ${module}` };
+  return { version: found.versions[0], program: programOf(found.python, path('python_peers.py')) };
 }
