@@ -22,7 +22,8 @@ export function makeCalls(request: Request, patience: number): Call[] {
     killSignal: 'SIGKILL',
   });
   const isLate = (error as NodeJS.ErrnoException | undefined)?.code === 'ETIMEDOUT';
-  if (status !== 0 && !isLate) throw new Error(`The call on ${request.name} failed: ${error?.message ?? stderr}`);
+  if (status !== 0 && !isLate)
+    throw new Error(`The call on ${request.name} failed: ${error?.message ?? stderr}`);
   const lines = stdout.split('\n');
   return request.seeds.map((_, i) =>
     lines[i] ? JSON.parse(lines[i]) : { seconds: Infinity, isRight: false, evaluations: 0, compiled: 0 },

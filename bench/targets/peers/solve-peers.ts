@@ -31,7 +31,12 @@ const DRAWN_POINTS = 30;
 const LARGEST_CHECKED = 1e12;
 
 /** Throws unless the peer's value, and its gradient if it has one, agree with our objective at random points. */
-export async function verify(name: string, problem: RealProblem, peer: PeerName, worker: Worker): Promise<void> {
+export async function verify(
+  name: string,
+  problem: RealProblem,
+  peer: PeerName,
+  worker: Worker,
+): Promise<void> {
   const { objective, options } = problem;
   const agree = (what: string, theirs: number, ours: number, tolerance: number): void => {
     if (!(Math.abs(theirs - ours) <= tolerance))
@@ -55,7 +60,8 @@ export async function verify(name: string, problem: RealProblem, peer: PeerName,
     }
     checked++;
   }
-  if (checked < CHECKED_POINTS) throw new Error(`${name} had too few moderate values to check ${peer}'s against.`);
+  if (checked < CHECKED_POINTS)
+    throw new Error(`${name} had too few moderate values to check ${peer}'s against.`);
 }
 
 const CANCEL_MILLISECONDS = 5;
@@ -91,7 +97,12 @@ async function medianTime(workers: Worker[], method: string, contest: Contest): 
 }
 
 /** An entrant has only as long as the best so far took, since a slower median would change nothing. */
-export async function fastest(peers: Peers, entrants: Entrant[], contest: Contest, toBeat: Fastest): Promise<Fastest> {
+export async function fastest(
+  peers: Peers,
+  entrants: Entrant[],
+  contest: Contest,
+  toBeat: Fastest,
+): Promise<Fastest> {
   let best = toBeat;
   for (const entrant of entrants) {
     const [peer, method] = partsOf(entrant);

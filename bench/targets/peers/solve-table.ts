@@ -62,7 +62,11 @@ const COLUMNS: [string, string, (row: Row) => string][] = [
   ['peers', 'Peer ÷ ours', (row) => figure(ratioOf(row, 'peer', 'warm'))],
   ['gradients', 'Peer with a gradient, s', ({ withGradient }) => peerTime(withGradient)],
   ['gradients', 'Peer ÷ ours', (row) => figure(ratioOf(row, 'withGradient', 'warm'))],
-  ['unlimited', 'No target, s', ({ unlimited }) => figure(Math.max(...unlimited!.map(({ seconds }) => seconds)))],
+  [
+    'unlimited',
+    'No target, s',
+    ({ unlimited }) => figure(Math.max(...unlimited!.map(({ seconds }) => seconds))),
+  ],
   ['unlimited', 'Right', ({ unlimited }) => tally(unlimited!)],
 ];
 

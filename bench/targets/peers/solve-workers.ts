@@ -11,7 +11,15 @@ import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { createInterface } from 'node:readline';
-import { CACHE, compile, INSTALL_PAGMO, PAGMO_LIBRARIES, pagmoVersion, path, pythonWith } from './programs.js';
+import {
+  CACHE,
+  compile,
+  INSTALL_PAGMO,
+  PAGMO_LIBRARIES,
+  pagmoVersion,
+  path,
+  pythonWith,
+} from './programs.js';
 
 export type PeerName = 'pagmo' | 'SciPy';
 

@@ -4,7 +4,7 @@
  * - `SOLVE_PROBLEMS`: names, separated by commas. By default, all.
  * - `SOLVE_PARTS`: any of `target`, `peers`, `gradients`, `unlimited` and `lj38`. By default, all but `lj38`.
  * - `SOLVE_SEEDS`, `SOLVE_PEER_SEEDS`: how many. By default, 10 and 5.
- * - `SOLVE_SECONDS`: the limit for each seed. By default, 10.
+ * - `SOLVE_SECONDS`: the limit for each seed. By default, 10. `lj38` has six times as long.
  * - `SOLVE_ENTRANTS`: methods to try in place of those of solve-entrants.ts, separated by semicolons.
  * - `PEERS_PYTHON`: a Python with SciPy and numba, if the PATH has none.
  */
@@ -13,14 +13,23 @@ import type { Call } from '../peers/solve-calls.js';
 import { ENTRANTS } from '../peers/solve-entrants.js';
 import { makeCalls } from '../peers/solve-own.js';
 import { type Entrant, type Fastest, fastest, partsOf, type Peers, verify } from '../peers/solve-peers.js';
-import { headingOf, lineOf, medianSeconds, ratioOf, type Row, shareCompiled, solved } from '../peers/solve-table.js';
+import {
+  headingOf,
+  lineOf,
+  medianSeconds,
+  ratioOf,
+  type Row,
+  shareCompiled,
+  solved,
+} from '../peers/solve-table.js';
 import { type PeerName, START_PEER } from '../peers/solve-workers.js';
 import { REAL_PROBLEMS } from '../real-problems.js';
 
 function chosen(variable: string, known: string[], otherwise = known): string[] {
   const names = process.env[variable]?.split(',') ?? otherwise;
   const unknown = names.find((name) => !known.includes(name));
-  if (unknown !== undefined) throw new Error(`${variable} has "${unknown}", and may have: ${known.join(', ')}.`);
+  if (unknown !== undefined)
+    throw new Error(`${variable} has "${unknown}", and may have: ${known.join(', ')}.`);
   return names;
 }
 
@@ -46,7 +55,7 @@ const QUICK = ['logistic', 'table'];
 const ALWAYS_RIGHT = ['generators', 'crates'];
 /** How long a call may overrun before its process is ended. */
 const GRACE_SECONDS = 20;
-const LJ38_SECONDS = 60;
+const LJ38_SECONDS = 6 * SECONDS;
 const LJ38_SEEDS = SEEDS.slice(0, 3);
 
 /** A call that is right only after the limit is a miss. */
@@ -77,14 +86,18 @@ async function measurePeers(name: string, peers: Peers): Promise<Pick<Row, 'peer
   const problem = REAL_PROBLEMS[name]();
   const entered = new Set([...plain, ...withGradient].map((entrant) => partsOf(entrant)[0]));
   if (entered.size === 0) return {};
-  for (const peer of entered) await verify(name, problem, peer, peers[peer]![0]);
+  // Asking every worker also makes sure that each is up, and so ready for a signal.
+  for (const peer of entered) for (const worker of peers[peer]!) await verify(name, problem, peer, worker);
 
   const contest = { name, problem, seeds: PEER_SEEDS, seconds: SECONDS, hasGradient: false };
   const miss: Fastest = { seconds: SECONDS };
   const peer = PARTS.includes('peers') ? await fastest(peers, plain, contest, miss) : undefined;
-  if (!PARTS.includes('gradients')) return { peer };
+  if (!PARTS.includes('gradients') || (!peer && withGradient.length === 0)) return { peer };
   // A peer that is given a gradient need not use it.
-  return { peer, withGradient: await fastest(peers, withGradient, { ...contest, hasGradient: true }, peer ?? miss) };
+  return {
+    peer,
+    withGradient: await fastest(peers, withGradient, { ...contest, hasGradient: true }, peer ?? miss),
+  };
 }
 
 async function measure(name: string, peers: Peers): Promise<Row> {
@@ -106,7 +119,11 @@ function judgeRatios(rows: Row[]): void {
     Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
   const ratios = (peer: 'peer' | 'withGradient', own: 'warm' | 'cold'): number[] =>
     rows.flatMap((row) => ratioOf(row, peer, own) ?? []);
-  const [warm, cold, withGradient] = [ratios('peer', 'warm'), ratios('peer', 'cold'), ratios('withGradient', 'warm')];
+  const [warm, cold, withGradient] = [
+    ratios('peer', 'warm'),
+    ratios('peer', 'cold'),
+    ratios('withGradient', 'warm'),
+  ];
   if (warm.length > 0) {
     atLeast(`Fastest peer's time ÷ ours, geometric mean of ${warm.length}`, mean(warm), 3);
     atLeast('  the least', Math.min(...warm), 0.5);
@@ -114,7 +131,10 @@ function judgeRatios(rows: Row[]): void {
     show('  the least', Math.min(...cold));
   }
   if (withGradient.length > 0) {
-    show(`With hand-written gradients for the peers, geometric mean of ${withGradient.length}`, mean(withGradient));
+    show(
+      `With hand-written gradients for the peers, geometric mean of ${withGradient.length}`,
+      mean(withGradient),
+    );
     show('  the least', Math.min(...withGradient));
   }
 }
@@ -123,7 +143,11 @@ function judge(rows: Row[]): void {
   const timed = rows.flatMap(({ warm }) => (warm ? [warm] : []));
   if (timed.length > 0) {
     const fewest = Math.min(...timed.map(solved));
-    atLeast(`Fewest seeds of ${SEEDS.length} solved within ${SECONDS} s`, fewest, Math.ceil(0.9 * SEEDS.length));
+    atLeast(
+      `Fewest seeds of ${SEEDS.length} solved within ${SECONDS} s`,
+      fewest,
+      Math.ceil(0.9 * SEEDS.length),
+    );
     atLeast('Evaluations that ran compiled, %', shareCompiled(timed.flat()), 90);
   }
   judgeRatios(rows);
