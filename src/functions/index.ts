@@ -3,6 +3,8 @@ export { bbob } from './bbob/index.js';
 export { branin, goldsteinPrice, hartman, himmelblau, shekel, shubert, sixHumpCamel } from './classic.js';
 export { cec2006, pressureVessel, tensionSpring, type Cec2006Name } from './constrained.js';
 export { laminate, type LaminateOptions } from './laminate.js';
+export { dtlz, type MultiProblem, zdt } from './multi.js';
+export { type Front, hypervolume, igd } from './multi-indicators.js';
 export type { TestConstraint, TestObjective, TestProblem, TestVariable } from './problem.js';
 export {
   ackley,
