@@ -18,7 +18,10 @@ export interface QueueOptions {
 }
 
 export interface Queue {
-  /** For `minimize`, with a `concurrency` of at least the workers' own. */
+  /**
+   * For `minimize`, with a `concurrency` of at least the workers' own. Where the workers' module has several
+   * objectives it gives an array, and is for `pareto`.
+   */
   objective(x: unknown, data: unknown): Promise<number>;
   /** About evaluations that failed. */
   warnings(): string[];
@@ -35,7 +38,11 @@ export async function connectQueue(options: QueueOptions): Promise<Queue> {
   const { redis, queue, patienceSeconds } = checkOptions(options, '');
   const { send, close } = await openClient(redis, queue, patienceSeconds);
   return {
-    ...tolerant({ identity: `queue ${queue}`, evaluate: (x, data) => send('evaluate', { x, data }), close }),
+    ...(tolerant({
+      identity: `queue ${queue}`,
+      evaluate: (x, data) => send('evaluate', { x, data }),
+      close,
+    }) as Pick<Queue, 'objective' | 'warnings'>),
     async minimizeMany<X>(many: unknown) {
       const { runs, data, rest } = readRuns(many);
       const { seed = drawSeed(), target } = readOptions(rest);

@@ -3,10 +3,12 @@ import { SwarmoptError } from '../../errors.js';
 import { isRecord } from '../../problem/checks.js';
 import { quote } from '../../wording.js';
 
-const VERSION = 1;
+/** Version 2 is that of an answer with the values of several objectives; all else is still written as version 1. */
+const VERSIONS = { usual: 1, list: 2 };
 
 export function encode(content: unknown): string {
-  return JSON.stringify({ version: VERSION, content }, (key, value: unknown) => {
+  const version = Array.isArray(content) ? VERSIONS.list : VERSIONS.usual;
+  return JSON.stringify({ version, content }, (key, value: unknown) => {
     if (typeof value === 'function') {
       throw new SwarmoptError(
         'invalid-option',
@@ -22,9 +24,9 @@ export function decode<T>(text: string): T {
   const { version, content } = JSON.parse(text, (_, value: unknown) =>
     isRecord(value) && '$number' in value ? Number(value.$number) : value,
   );
-  if (version === VERSION) return content;
+  if (Object.values(VERSIONS).includes(version)) return content;
   throw new SwarmoptError(
     'queue',
-    `A job has format version ${quote(version)}; this swarmopt reads version ${VERSION}.`,
+    `A job has format version ${quote(version)}; this swarmopt reads versions 1 and 2.`,
   );
 }

@@ -47,6 +47,7 @@ export async function openObjective(
   text: string | undefined,
   flags: ObjectiveFlags,
   concurrency: unknown,
+  hasLists = false,
 ): Promise<OpenObjective> {
   const { command, redis, queue } = flags;
   const timeout = optional(positive)(flags.timeout, '--timeout');
@@ -63,7 +64,7 @@ export async function openObjective(
   const options = module?.options ?? {};
   const through = (remote: Remote): OpenObjective => ({ ...tolerant(remote), options, close: remote.close });
 
-  if (command !== undefined) return through(commandRemote(splitCommand(command), timeout));
+  if (command !== undefined) return through(commandRemote(splitCommand(command), timeout, hasLists));
   if (redis !== undefined) {
     const { connectQueue } = await import('../bullmq/index.js');
     return {
@@ -72,7 +73,8 @@ export async function openObjective(
     };
   }
   const threads = optional(wholeNumber(1, 1024))(concurrency ?? options.concurrency, '--concurrency') ?? 1;
-  if (typeof module?.objective === 'function' && (threads > 1 || timeout)) {
+  const isCode = [module?.objective].flat().every((objective) => typeof objective === 'function');
+  if (module && isCode && (threads > 1 || timeout)) {
     const { poolRemote } = await import('../costly/pool.js');
     const remote = poolRemote(text!, String(module.objective), threads, timeout);
     // The threads have the module's own data already, and its helper functions could not be sent.

@@ -6,7 +6,7 @@ import type { Readable } from 'node:stream';
 import spawn from 'cross-spawn';
 import { SwarmoptError } from '../../errors.js';
 import { quote } from '../../wording.js';
-import type { Remote } from './remote.js';
+import type { Answer, Remote } from './remote.js';
 
 /** Only the end of a program's output is kept. */
 const TAIL_LENGTH = 4096;
@@ -22,13 +22,31 @@ export function splitCommand(text: string): string[] {
   return words.map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
 }
 
-export function commandRemote([program, ...args]: string[], timeoutSeconds: number | undefined): Remote {
+function numberIn(word: string): number | undefined {
+  if (/^[+-]?(nan|inf(inity)?)$/i.test(word)) return NaN;
+  return word === '' || Number.isNaN(Number(word)) ? undefined : Number(word);
+}
+
+/** Numbers parted by spaces, commas or semicolons, in brackets or not. A lone NaN is a point with no values. */
+function numbersIn(line: string): Answer | undefined {
+  const words = line.replace(/^[[(]\s*(.*?)\s*[\])]$/, '$1').split(/\s*[,;]\s*|\s+/);
+  const values = words.map((word) => (word === 'null' ? NaN : numberIn(word)));
+  if (values.length === 1) return Number.isNaN(values[0]) ? NaN : undefined;
+  return values.includes(undefined) ? undefined : (values as number[]);
+}
+
+/** With `hasLists`, the last line holds a number for each of several objectives. */
+export function commandRemote(
+  [program, ...args]: string[],
+  timeoutSeconds: number | undefined,
+  hasLists = false,
+): Remote {
   const running = new Set<ChildProcess>();
   const killAll = (): void => running.forEach(kill);
   // However this process exits, no program outlives it.
   process.on('exit', killAll);
 
-  function evaluate(x: unknown): Promise<number> {
+  function evaluate(x: unknown): Promise<Answer> {
     return new Promise((resolve, reject) => {
       // On Windows, a hidden console of its own is what keeps Ctrl-C from the program.
       const child = spawn(program, args, {
@@ -64,13 +82,12 @@ export function commandRemote([program, ...args]: string[], timeoutSeconds: numb
           .split(/[\r\n]/)
           .at(-1)!
           .trim();
-        const value = /^[+-]?(nan|inf(inity)?)$/i.test(line)
-          ? NaN
-          : line === '' || Number.isNaN(Number(line))
-            ? undefined
-            : Number(line);
+        const value = hasLists ? numbersIn(line) : numberIn(line);
         if (status !== 0) fail(signal ? `it was ended by ${signal}` : `it exited with status ${status}`);
-        else if (value === undefined) fail(`the last line of its output, ${quote(line)}, is not a number`);
+        else if (value === undefined)
+          fail(
+            `the last line of its output, ${quote(line)}, is not ${hasLists ? 'a number for each objective' : 'a number'}`,
+          );
         else resolve(value);
       });
       // A program need not read its input.

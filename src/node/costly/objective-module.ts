@@ -1,4 +1,4 @@
-/** An objective kept in a file: its default export or `objective`, and `options` if it has them. */
+/** An objective kept in a file: its default export or `objective` (or `objectives`), and `options` if it has them. */
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -23,8 +23,11 @@ export async function loadObjectiveModule(path: string): Promise<ObjectiveModule
     throw new SwarmoptError('invalid-objective', `${path} did not load: ${messageOf(cause)}`, { cause });
   });
   // CommonJS puts every export under `default`.
-  const module = isRecord(exported.default) && 'objective' in exported.default ? exported.default : exported;
-  const objective = module.objective ?? module.default;
+  const module =
+    isRecord(exported.default) && (exported.default.objective ?? exported.default.objectives)
+      ? exported.default
+      : exported;
+  const objective = module.objective ?? module.objectives ?? module.default;
   if (objective === undefined) {
     throw new SwarmoptError(
       'invalid-objective',

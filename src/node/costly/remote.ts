@@ -5,25 +5,28 @@ import { count, quote } from '../../wording.js';
 /** If this many fail before any succeeds, something is wrong with all of them. */
 const FIRST_FAILURES = 5;
 
+/** The objective's value, or those of several objectives. A failed point has plain NaN. */
+export type Answer = number | number[];
+
 export interface Remote {
   /** Names the objective in a journal. */
   identity: string;
   /** Rejects with a SwarmoptError to end the run, or with any other error to fail this point alone. */
-  evaluate(x: unknown, data: unknown): Promise<number>;
+  evaluate(x: unknown, data: unknown): Promise<Answer>;
   /** Ends what is under way. */
   close(): Promise<void>;
 }
 
 export interface Tolerant {
-  objective(x: unknown, data: unknown): Promise<number>;
+  objective(x: unknown, data: unknown): Promise<Answer>;
   /** What to tell the user about failed points. */
   warnings(): string[];
 }
 
 export function tolerant(remote: Remote): Tolerant {
   let [successes, failures, first] = [0, 0, ''];
-  const underWay = new Set<Promise<number>>();
-  const objective = async (x: unknown, data: unknown): Promise<number> => {
+  const underWay = new Set<Promise<Answer>>();
+  const objective = async (x: unknown, data: unknown): Promise<Answer> => {
     const attempt = remote.evaluate(x, data).then((value) => (successes++, value));
     underWay.add(attempt);
     try {

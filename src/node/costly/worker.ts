@@ -1,8 +1,9 @@
 /** What a pool's workers run. Each loads the user's module itself; only data is sent to it. */
 import { isMainThread } from 'node:worker_threads';
-import { isRecord } from '../../problem/checks.js';
+import { isList, isRecord } from '../../problem/checks.js';
 import { quote } from '../../wording.js';
 import { loadObjectiveModule, type ObjectiveModule } from './objective-module.js';
+import type { Answer } from './remote.js';
 
 // The pool would never hear of a thread that exits, and would wait for its answer for ever.
 if (!isMainThread) {
@@ -28,12 +29,20 @@ export async function evaluate({
   path: string;
   x: unknown;
   data: unknown;
-}): Promise<number> {
+}): Promise<Answer> {
   const module = await (loaded ??= loadObjectiveModule(path));
-  if (typeof module.objective !== 'function') throw new Error('the module must export a function');
-  const value: unknown = await module.objective(x, withOwnData(module, data));
-  if (typeof value !== 'number') throw new Error(`it returned ${quote(value)}, not a number`);
-  return value;
+  const call = (objective: unknown, point: unknown): unknown => {
+    if (typeof objective !== 'function')
+      throw new Error('the module must export a function, or an array of them');
+    return objective(point, withOwnData(module, data));
+  };
+  const value: unknown = await (Array.isArray(module.objective)
+    ? Promise.all(module.objective.map(async (objective) => call(objective, structuredClone(x))))
+    : call(module.objective, x));
+  if (typeof value === 'number') return value;
+  const values = isList(value) ? Array.from(value) : [undefined];
+  if (values.every((item) => typeof item === 'number')) return values;
+  throw new Error(`it returned ${quote(value)}, not a number or an array of them`);
 }
 
 /** One whole run. Its `details` stay behind, since they may hold functions. */
