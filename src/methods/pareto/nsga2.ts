@@ -1,0 +1,66 @@
+/**
+ * NSGA-II: Deb, Pratap, Agarwal and Meyarivan 2002, with their constrained domination. It departs from them in that
+ * a point that repeats another's values goes behind all that are distinct, so that copies can't crowd out a front.
+ * shaders/nsga2.wgsl is its kernel.
+ */
+import { below } from '../../random.js';
+import type { PopulationMethod } from '../method.js';
+import { type BreedingSettings, breedingSettings, MATING } from './breeding.js';
+import { COMMON, generations, type Pool } from './generations.js';
+import { areEqual, ranksOf, sortedBy } from './ranking.js';
+
+export const nsga2: PopulationMethod<BreedingSettings> = {
+  ...COMMON,
+  name: 'nsga2',
+  settings: breedingSettings,
+  create: (setup) =>
+    generations(setup, {
+      survivors: byMerit,
+      // Parents lie in order of merit, so a tournament of two is won by the lower number.
+      mate(_, key, mates) {
+        for (let i = 0, draw = MATING; i < mates.length; i++, draw += 2)
+          mates[i] = Math.min(below(key, draw, setup.population), below(key, draw + 1, setup.population));
+      },
+    }),
+};
+
+/** The pool by front and then by crowding distance; after those, the repeats and the infeasible, by violation. */
+export function byMerit(pool: Pool): number[] {
+  const { excesses } = pool;
+  const everyone = Array.from(excesses.keys());
+  const order = sortedBy(
+    pool,
+    everyone.filter((point) => excesses[point] === 0),
+    0,
+  );
+  const distinct = order.filter((point, i) => i === 0 || !areEqual(pool, order[i - 1], point));
+  const ranks = ranksOf(pool, distinct);
+  const distances = crowdingDistances(pool, distinct, ranks);
+
+  const [fronts, keys] = [new Int32Array(everyone.length).fill(everyone.length), excesses.slice()];
+  for (const point of distinct) [fronts[point], keys[point]] = [ranks[point], -distances[point]];
+  return everyone.sort(
+    (a, b) => fronts[a] - fronts[b] || (keys[a] < keys[b] ? -1 : keys[a] > keys[b] ? 1 : a - b),
+  );
+}
+
+/** The gap between a point's neighbours in its front, as a share of the front's range, summed over the objectives. */
+function crowdingDistances(pool: Pool, order: number[], ranks: Int32Array): Float64Array {
+  const { numbers, length } = pool;
+  const distances = new Float64Array(ranks.length);
+  for (let k = 0; k < length; k++) {
+    const fronts: number[][] = [];
+    for (const point of k === 0 ? order : sortedBy(pool, order, k)) (fronts[ranks[point]] ??= []).push(point);
+    for (const front of fronts) {
+      const [valueAt, last] = [
+        (place: number): number => numbers[front[place] * length + k],
+        front.length - 1,
+      ];
+      const range = valueAt(last) - valueAt(0);
+      distances[front[0]] = distances[front[last]] = Infinity;
+      for (let place = 1; place < last && range > 0; place++)
+        distances[front[place]] += (valueAt(place + 1) - valueAt(place - 1)) / range;
+    }
+  }
+  return distances;
+}
