@@ -41,14 +41,12 @@ test.each([2, 5, 10])('with %i objectives, the fronts of DTLZ are a plane and a 
 });
 
 test('hypervolume counts the cells that some point dominates', () => {
-  const fronts = fc
-    .integer({ min: 2, max: 5 })
-    .chain((length) =>
-      fc.array(fc.array(fc.nat(5), { minLength: length, maxLength: length }), {
-        minLength: 1,
-        maxLength: 12,
-      }),
-    );
+  const fronts = fc.integer({ min: 2, max: 5 }).chain((length) =>
+    fc.array(fc.array(fc.nat(5), { minLength: length, maxLength: length }), {
+      minLength: 1,
+      maxLength: 12,
+    }),
+  );
   fc.assert(
     fc.property(fronts, (rows) => {
       const cells = Array.from({ length: 4 ** rows[0].length }, (_, cell) =>
