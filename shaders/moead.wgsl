@@ -1,4 +1,4 @@
-// MOEA/D; src/methods/pareto/moead.ts is the reference.
+// MOEA/D; src/methods/multi/moead.ts is the reference.
 // After the genes' kinds the table holds each member's weights, and then each one's neighbours.
 
 // The places in an objective's column of SCALING.

@@ -1,4 +1,4 @@
-// NSGA-II; src/methods/pareto/nsga2.ts is the reference.
+// NSGA-II; src/methods/multi/nsga2.ts is the reference.
 // An iteration sorts the pool by its values, ranks it, sorts each front along each objective, measures crowding,
 // and sorts by merit. The columns from LISTS hold a list for each objective, and then as many spare ones.
 

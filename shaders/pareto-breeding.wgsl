@@ -1,4 +1,4 @@
-// Makes a child of three parents; src/methods/pareto/breeding.ts is the reference.
+// Makes a child of three parents; src/methods/multi/breeding.ts is the reference.
 // The method supplies `mate`. A pack is one gene, and the table begins with each gene's kind.
 
 var<private> mates: vec3u;

@@ -1,4 +1,4 @@
-// What nsga2 and moead share; src/methods/pareto/generations.ts is the reference.
+// What nsga2 and moead share; src/methods/multi/generations.ts is the reference.
 // The pool is the children, then the parents. `work` holds columns, each with a word for every point of it.
 
 const NONE = 0xffffffffu;

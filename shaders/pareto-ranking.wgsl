@@ -1,4 +1,4 @@
-// Non-dominated sorting; src/methods/pareto/ranking.ts is the reference.
+// Non-dominated sorting; src/methods/multi/ranking.ts is the reference.
 // A point's front depends on those of the points before it, so one workgroup takes the first list a block at a time.
 // Its threads search the fronts so far all at once, settle among themselves who dominates whom, and then add the
 // block's points to the fronts, one thread to a front.

@@ -1,5 +1,5 @@
 /** The best points that a run has seen: of those that violate the constraints least, the ones that none dominates. */
-import { firstFront, type Vectors } from '../methods/pareto/ranking.js';
+import { firstFront, type Vectors } from '../methods/multi/ranking.js';
 import { thinRoughly } from './thinning.js';
 
 /**

@@ -8,7 +8,7 @@ import type { NamedPlan } from '../driver/plan/read-plan.js';
 import type { Progress } from '../driver/result.js';
 import type { FrontKeeper } from '../driver/run/front-keeper.js';
 import type { Run } from '../driver/run/run.js';
-import { FIRST_BREEDING } from '../methods/pareto/generations.js';
+import { FIRST_BREEDING } from '../methods/multi/generations.js';
 import { randomPoint } from '../methods/population/start.js';
 import type { Point } from '../problem/domain.js';
 import type { Functions } from '../problem/functions.js';

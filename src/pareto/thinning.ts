@@ -1,5 +1,5 @@
 /** Chooses evenly spread points of a front. Distances are measured with each objective scaled to the front's range. */
-import type { Vectors } from '../methods/pareto/ranking.js';
+import type { Vectors } from '../methods/multi/ranking.js';
 
 /** About the most distances that are worked out in spreading points over a surface. */
 const MOST_DISTANCES = 1e7;

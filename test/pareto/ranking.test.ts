@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { byMerit } from '../../src/methods/pareto/nsga2.js';
-import { firstFront, ranksOf, sortedBy } from '../../src/methods/pareto/ranking.js';
-import { subproblemsOf } from '../../src/methods/pareto/weights.js';
+import { byMerit } from '../../src/methods/multi/nsga2.js';
+import { firstFront, ranksOf, sortedBy } from '../../src/methods/multi/ranking.js';
+import { subproblemsOf } from '../../src/methods/multi/weights.js';
 import { thin } from '../../src/pareto/thinning.js';
 import { uniform } from '../../src/random.js';
 import { dominates } from './support.js';

@@ -4,10 +4,10 @@ import nsga2Source from '../../../../shaders/nsga2.wgsl?raw';
 import breedingSource from '../../../../shaders/pareto-breeding.wgsl?raw';
 import poolSource from '../../../../shaders/pareto-pool.wgsl?raw';
 import rankingSource from '../../../../shaders/pareto-ranking.wgsl?raw';
-import * as breeding from '../../../methods/pareto/breeding.js';
-import { FIRST_BREEDING } from '../../../methods/pareto/generations.js';
-import { type MoeadSettings, STRANGERS, SUM_WEIGHT } from '../../../methods/pareto/moead.js';
-import { subproblemsOf } from '../../../methods/pareto/weights.js';
+import * as breeding from '../../../methods/multi/breeding.js';
+import { FIRST_BREEDING } from '../../../methods/multi/generations.js';
+import { type MoeadSettings, STRANGERS, SUM_WEIGHT } from '../../../methods/multi/moead.js';
+import { subproblemsOf } from '../../../methods/multi/weights.js';
 import type { Kernel, KernelDispatch, KernelPlan, KernelSetup } from '../kernel.js';
 import { wholes } from '../uniforms.js';
 
@@ -40,13 +40,13 @@ function generations(setup: KernelSetup<breeding.BreedingSettings>, selection: S
     constants: {
       ...wholes({ MATING, OPERATOR, PLACING, BREEDING, JOIN, SHIFT, SWAP, MOVES, FIRST_BREEDING }),
       ...wholes({ ...Object.fromEntries(columns), COLUMNS: columnCount }),
-      ...{ REAL: KINDS.real, INTEGER: KINDS.integer, CHOICE: KINDS.choice },
-      ...{
-        LEAST_WEIGHT: WEIGHT.least,
-        WEIGHT_RANGE: WEIGHT.range,
-        LEAP_CHANCE: LEAP.chance,
-        LEAP_SPAN: LEAP.span,
-      },
+      REAL: KINDS.real,
+      INTEGER: KINDS.integer,
+      CHOICE: KINDS.choice,
+      LEAST_WEIGHT: WEIGHT.least,
+      WEIGHT_RANGE: WEIGHT.range,
+      LEAP_CHANCE: LEAP.chance,
+      LEAP_SPAN: LEAP.span,
       ...selection.constants,
     },
     settings: {

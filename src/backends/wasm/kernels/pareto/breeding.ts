@@ -1,9 +1,9 @@
-/** Makes a child of three parents; src/methods/pareto/breeding.ts is the reference. */
+/** Makes a child of three parents; src/methods/multi/breeding.ts is the reference. */
 import type { Expression } from '../../../../compiler/ir.js';
 // prettier-ignore
 import {
   BREEDING, type BreedingSettings, JOIN, LEAP, MOVES, mutationChance, OPERATOR, PLACING, SHIFT, SWAP, WEIGHT,
-} from '../../../../methods/pareto/breeding.js';
+} from '../../../../methods/multi/breeding.js';
 import type { Kind } from '../../../../problem/space.js';
 // prettier-ignore
 import {

@@ -1,8 +1,8 @@
-/** What nsga2 and moead share; src/methods/pareto/generations.ts is the reference. */
+/** What nsga2 and moead share; src/methods/multi/generations.ts is the reference. */
 import type { Operand } from '../../../../compiler/build.js';
 import type { Expression } from '../../../../compiler/ir.js';
-import type { BreedingSettings } from '../../../../methods/pareto/breeding.js';
-import { FIRST_BREEDING } from '../../../../methods/pareto/generations.js';
+import type { BreedingSettings } from '../../../../methods/multi/breeding.js';
+import { FIRST_BREEDING } from '../../../../methods/multi/generations.js';
 import { add, eq, float, lt, mul, op, select, sub } from '../../arithmetic.js';
 import type { KernelBuilder, View } from '../../builder.js';
 import type { Steps } from '../../kernel.js';

@@ -1,8 +1,8 @@
-/** MOEA/D; src/methods/pareto/moead.ts is the reference. */
+/** MOEA/D; src/methods/multi/moead.ts is the reference. */
 import type { Expression } from '../../../../compiler/ir.js';
-import { MATING } from '../../../../methods/pareto/breeding.js';
-import { type MoeadSettings, STRANGERS, SUM_WEIGHT } from '../../../../methods/pareto/moead.js';
-import { subproblemsOf } from '../../../../methods/pareto/weights.js';
+import { MATING } from '../../../../methods/multi/breeding.js';
+import { type MoeadSettings, STRANGERS, SUM_WEIGHT } from '../../../../methods/multi/moead.js';
+import { subproblemsOf } from '../../../../methods/multi/weights.js';
 import { add, and, div, eq, float, le, lt, min, mul, rem, select, sub } from '../../arithmetic.js';
 import type { KernelBuilder, View } from '../../builder.js';
 import type { Kernel } from '../../kernel.js';

@@ -1,6 +1,6 @@
-/** NSGA-II; src/methods/pareto/nsga2.ts is the reference. */
+/** NSGA-II; src/methods/multi/nsga2.ts is the reference. */
 import type { Expression } from '../../../../compiler/ir.js';
-import { type BreedingSettings, MATING } from '../../../../methods/pareto/breeding.js';
+import { type BreedingSettings, MATING } from '../../../../methods/multi/breeding.js';
 import { add, div, eq, float, int, lt, min, or, select, sub } from '../../arithmetic.js';
 import type { KernelBuilder, View } from '../../builder.js';
 import type { Kernel } from '../../kernel.js';

@@ -1,4 +1,4 @@
-/** Non-dominated sorting, as sweeps; src/methods/pareto/ranking.ts is the reference. */
+/** Non-dominated sorting, as sweeps; src/methods/multi/ranking.ts is the reference. */
 import type { Expression } from '../../../../compiler/ir.js';
 import { add, and, bool, eq, int, le, lt, max, mul, ne, not, op, or, select, sub } from '../../arithmetic.js';
 import type { KernelBuilder, View } from '../../builder.js';
