@@ -89,31 +89,40 @@ export class Plainest {
       if (this.hasOddSign(answer.point, j)) this.changeSign(answer, j, partners);
     for (const frequency of waves.frequencies) yield* this.lowerFrequency(answer, frequency, all);
     for (const phase of waves.phases) this.turnAmplitude(answer, phase);
+    for (const phase of waves.phases) this.halvePhase(answer, phase);
     for (const exchange of this.exchanges) yield* this.putInOrder(answer, exchange, warnings);
     for (const frequency of waves.frequencies)
       warnings.push(...this.aliasWarning(answer.point, frequency, all));
     return answer.point;
   }
 
-  /** Brings each phase within half a turn of its x0, or else of where its angle is zero at the row nearest zero. */
+  /** Brings each phase within half a turn of its home. */
   wrapPhases(point: Float64Array, rows: Rows): void {
-    const {
-      model,
-      structure: { waves },
-    } = this;
-    for (const phase of waves.phases) {
-      const { parameter: j } = phase;
-      let home = model.start[j];
-      if (Number.isNaN(home) && !phase.isPlain) {
-        const column = columnOf(rows, inputsOf(model.tape.steps, 'column', [phase.angle])[0]);
-        const nearest = column.reduce(
-          (best, value, i) => (Math.abs(value) < Math.abs(column[best]) ? i : best),
-          0,
-        );
-        home = point[j] - waves.angleAt(phase, point, rowAt(rows, nearest)) / waves.shiftOf(phase, point);
-      }
-      waves.wrap(phase, point, home || 0);
-    }
+    const { waves } = this.structure;
+    for (const phase of waves.phases) waves.wrap(phase, point, this.homeOf(phase, point, rows));
+  }
+
+  /** A phase's x0; or else zero; or for a shift such as t0, where its angle is zero at the row nearest zero. */
+  private homeOf(phase: Phase, point: Float64Array, rows: Rows): number {
+    const { model, structure } = this;
+    const { parameter: j } = phase;
+    if (phase.isPlain || !Number.isNaN(model.start[j])) return model.start[j] || 0;
+    const column = columnOf(rows, inputsOf(model.tape.steps, 'column', [phase.angle])[0]);
+    const nearest = column.reduce((best, value, i) => (Math.abs(value) < Math.abs(column[best]) ? i : best), 0);
+    const angle = structure.waves.angleAt(phase, point, rowAt(rows, nearest));
+    return point[j] - angle / structure.waves.shiftOf(phase, point) || 0;
+  }
+
+  /** A wave that is squared or rectified repeats every half turn, which may bring its phase nearer home. */
+  private halvePhase(answer: Answer, phase: Phase): void {
+    const { waves } = this.structure;
+    const { parameter: j } = phase;
+    const [point, home] = [answer.point.slice(), this.homeOf(phase, answer.point, answer.rows)];
+    waves.wrap(phase, point, home);
+    const turned = point.with(j, point[j] + TURN / 2 / waves.shiftOf(phase, point));
+    waves.wrap(phase, turned, home);
+    if (Math.abs(turned[j] - home) >= Math.abs(point[j] - home) || !this.fitsAlike(answer, turned)) return;
+    if (turned.every((value, k) => k === j || value * point[k] >= 0)) answer.point = turned;
   }
 
   private hasOddSign(point: Float64Array, j: number): boolean {

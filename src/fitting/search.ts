@@ -20,6 +20,8 @@ import { swarmStarts } from './swarm.js';
 const FOLLOW: DescentRules = { ...EXPLORE, maxSteps: 2000 };
 const FOLLOW_ALL: DescentRules = { ...FOLLOW, projects: false };
 const FINISH: DescentRules = { projects: false, tolerance: 1e-15, firstDamping: 1e-10, maxSteps: 200 };
+/** The rounding in a long curve's loss, as a share of it, grows by about this with each row. */
+const ROUNDING_A_ROW = 1e-18;
 
 /** Of many curves this many are searched in full. They show how hard the model is, and lend their answers. */
 const PILOTS = 6;
@@ -100,15 +102,7 @@ export class Search {
     const contenders = found.filter(
       ({ loss }, k) => k === 0 || (isSampled && loss < CONTENDER * minima.loss),
     );
-    // A long curve's minimum is approached on part of it, which leaves few steps to take on the whole.
-    const rows =
-      contenders.length > 1
-        ? all
-        : sample.count >= LONG_ROWS / 4
-          ? sample
-          : all.count < LONG_ROWS
-            ? all
-            : sampleOf(all, LONG_ROWS / 4);
+    const rows = contenders.length > 1 ? all : approachRows(minima);
     let point: Float64Array = found[0].point.slice();
     let least = Infinity;
     for (const contender of isSampled || minima.hits < BRIEF.hits ? contenders : []) {
@@ -118,9 +112,8 @@ export class Search {
     }
     const warnings: string[] = [];
     if (this.settings.search) point = yield* this.plainest.simplify(point, rows, all, warnings);
-    // The rounding in a sum grows with its length.
-    const finish = all.count < LONG_ROWS ? FINISH : { ...FINISH, tolerance: 1e-18 * all.count };
-    const loss = yield* this.descend(minima, point, all, finish);
+    const tolerance = all.count < LONG_ROWS ? FINISH.tolerance : ROUNDING_A_ROW * all.count;
+    const loss = yield* this.descend(minima, point, all, { ...FINISH, tolerance });
     if (loss === Infinity) return undefined;
     this.plainest.wrapPhases(point, sample);
     return { point, loss, ranOut: this.fit.ranOut && minima.beats(0, loss), warnings };
@@ -128,23 +121,17 @@ export class Search {
 
   /** Also follows x0, on the sample that the data's start has chosen. Returns the curves that are left in doubt. */
   private *startFromData(curves: Minima[]): Task<Minima[]> {
-    const doubtful: Minima[] = [];
     for (const minima of curves) {
-      const start =
-        this.stepwise.applies && !this.clock.interruption
-          ? yield* this.stepwise.find(minima.rows, minima.sample)
-          : undefined;
-      if (start)
-        minima.useSample(start.rows, this.structure.waves.roundingAt(start.point, middleRow(start.rows)));
-      yield* this.followStart(minima, start?.point);
-      if (start)
-        this.dataStarts.set(minima, {
-          loss: yield* this.tryStart(minima, start.point, EXPLORE, false),
-          grade: start.grade,
-        });
-      if (start?.grade !== 'settled') doubtful.push(minima);
+      if (!this.stepwise.applies || this.clock.interruption) {
+        yield* this.followStart(minima);
+        continue;
+      }
+      const { point, rows, grade } = yield* this.stepwise.find(minima.rows, minima.sample);
+      minima.useSample(rows, this.structure.waves.roundingAt(point, middleRow(rows)));
+      yield* this.followStart(minima, point);
+      this.dataStarts.set(minima, { loss: yield* this.tryStart(minima, point, EXPLORE, false), grade });
     }
-    return doubtful;
+    return curves.filter((minima) => this.dataStarts.get(minima)?.grade !== 'settled');
   }
 
   /** The grade of a curve's start from the data, if nothing has done much better. */
@@ -299,6 +286,12 @@ export class Search {
       ((loss: number): void => void (minima.beats(loss, minima.loss) && onGain(minima, point, loss)));
     return this.fit.descend(point, rows, rules, onStep);
   }
+}
+
+/** A long curve's minimum is approached on part of it, which leaves few steps to take on the whole. */
+function approachRows({ rows, sample }: Minima): Rows {
+  if (rows.count < LONG_ROWS) return rows;
+  return sample.count >= LONG_ROWS / 4 ? sample : sampleOf(rows, LONG_ROWS / 4);
 }
 
 /** Curves of like lengths go together, since each is made up to the longest of its batch. */

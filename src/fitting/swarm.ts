@@ -1,11 +1,12 @@
 /** Many small populations in the same dispatches, each of which gives one start for least squares. */
 import { minimizeMany } from '../api/minimize.js';
+import { largestMagnitude } from '../calculus/linear-algebra.js';
 import { compileFormulas } from '../compiler/compile.js';
 import { runFast } from '../compiler/wasm/scalar.js';
 import { genesOf, lossText } from './loss.js';
 import type { Model } from './model.js';
 import type { Settings } from './options.js';
-import { type Rows, sumsOfSquares } from './rows.js';
+import { columnOf, OBSERVED, type Rows, sumsOfSquares } from './rows.js';
 import type { Scale } from './scales.js';
 
 export interface Swarm {
@@ -17,6 +18,16 @@ export interface Swarm {
   /** Few: populations that ran to the end would all give the same start. */
   iterations: number;
   seed: number;
+}
+
+/** Past this size either way, a power of a column soon leaves the range of single precision. */
+const EXTREME = 1e8;
+
+function hasExtremeUnits(rows: Rows): boolean {
+  return rows.columns.slice(0, OBSERVED).some((_, k) => {
+    const largest = largestMagnitude(columnOf(rows, k));
+    return largest > EXTREME || (largest > 0 && largest < 1 / EXTREME);
+  });
 }
 
 /** Rows as the loss reads them, made up to `length` with rows of no weight. */
@@ -44,8 +55,9 @@ export async function swarmStarts(
   const genes = genesOf(model, scales, reach);
   const length = sets.reduce((most, { count }) => Math.max(most, count), 0);
   const data = sets.map((rows) => dataOf(rows, length));
+  const isDouble = backend !== 'webgpu' && backend !== 'gpujs' && sets.some(hasExtremeUnits);
   // The warnings are about single precision, in which nothing but the starts is found.
-  const { results } = await minimizeMany(lossText(model, scales, genes, length), {
+  const { results } = await minimizeMany(lossText(model, scales, genes, length, isDouble), {
     ...(sets.length === 1
       ? { data: data[0], runs: islands }
       : { runs: data.flatMap((own) => new Array(islands).fill(own)) }),
@@ -56,6 +68,7 @@ export async function swarmStarts(
     polish: false,
     maxSeconds,
     backend,
+    precision: isDouble ? 'double' : 'auto',
     signal,
     seed,
   });
