@@ -90,7 +90,13 @@ const printBlock = (block: Statement[]): string[] =>
  * Gentleman's rotations (1973), which need no storage and, unlike the normal equations, hold up in f32.
  * `data` has `column0…` as in Rows, with the weights scaled so that the observed values' squares sum to 1.
  */
-export function lossText(model: Model, scales: Scale[], genes: Gene[], rows: number, isDouble: boolean): string {
+export function lossText(
+  model: Model,
+  scales: Scale[],
+  genes: Gene[],
+  rows: number,
+  isDouble: boolean,
+): string {
   const { linear, predictors, lower, upper } = model;
   const builder = new Builder();
   const { perRow, value, slopes } = emit(builder, model.tape, {
@@ -123,7 +129,9 @@ export function lossText(model: Model, scales: Scale[], genes: Gene[], rows: num
   return [
     ...genes.map(({ formula }, k) => `const p${k} = ${formula};`),
     ...printBlock(builder.body),
-    ...terms.map((j) => `let d${j} = ${isDouble ? 1e-200 : 1e-20}, ${after(j).map((k) => `r${j}_${k} = 0`)};`),
+    ...terms.map(
+      (j) => `let d${j} = ${isDouble ? 1e-200 : 1e-20}, ${after(j).map((k) => `r${j}_${k} = 0`)};`,
+    ),
     'let sum = 1e-20;',
     `for (let i = 0; i < ${rows}; i++) {`,
     ...printBlock(perRow),

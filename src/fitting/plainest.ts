@@ -108,7 +108,10 @@ export class Plainest {
     const { parameter: j } = phase;
     if (phase.isPlain || !Number.isNaN(model.start[j])) return model.start[j] || 0;
     const column = columnOf(rows, inputsOf(model.tape.steps, 'column', [phase.angle])[0]);
-    const nearest = column.reduce((best, value, i) => (Math.abs(value) < Math.abs(column[best]) ? i : best), 0);
+    const nearest = column.reduce(
+      (best, value, i) => (Math.abs(value) < Math.abs(column[best]) ? i : best),
+      0,
+    );
     const angle = structure.waves.angleAt(phase, point, rowAt(rows, nearest));
     return point[j] - angle / structure.waves.shiftOf(phase, point) || 0;
   }

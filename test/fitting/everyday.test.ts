@@ -57,7 +57,11 @@ describe('aliases', () => {
 });
 
 test.each([
-  ['y = a*sin(w*x + p)^2 + c', noisy(spaced(60, 0, 6), (x) => 3 - 2 * sin(2 * x + 1) ** 2), { a: 2, w: 2, p: 1 - PI / 2, c: 1 }],
+  [
+    'y = a*sin(w*x + p)^2 + c',
+    noisy(spaced(60, 0, 6), (x) => 3 - 2 * sin(2 * x + 1) ** 2),
+    { a: 2, w: 2, p: 1 - PI / 2, c: 1 },
+  ],
   [
     'y = a*cos(2*pi*x/T + p) + c',
     noisy(scattered(90, UNIX, UNIX + 300), (x) => 2 * cos((x - UNIX) / 4) + 9),
