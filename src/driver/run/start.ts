@@ -5,7 +5,8 @@ import { type CheckedOptions, drawSeed } from '../../problem/options.js';
 import type { Problem } from '../../problem/problem.js';
 import { type Task, wait } from '../../task.js';
 import { Compilation } from '../evaluate/compilation.js';
-import type { BatchObjective } from '../evaluate/evaluator.js';
+import { type BatchObjective, Evaluator } from '../evaluate/evaluator.js';
+import type { OpenJournal } from '../evaluate/journal.js';
 import { checkPrecision } from '../place/placement.js';
 import type { StageContext } from '../place/stage.js';
 import { survey } from '../place/survey.js';
@@ -54,7 +55,7 @@ export function* startDriver({
     warn: (warning) =>
       runs.length > 0 ? runs.forEach((run) => run.warn(warning)) : earlyWarnings.push(warning),
   };
-  let closeJournal: (() => void) | undefined;
+  let journal: OpenJournal | undefined;
   try {
     const planning = { problem, options, runCount, clock };
     const plan = front?.planOf(planning) ?? (yield* readPlan(planning, () => survey(context)));
@@ -63,22 +64,38 @@ export function* startDriver({
     const saved = saving && (yield* saving.readSavedRun(context, runCount));
     let seed = saved?.runs[0].state.seed ?? options.seed ?? drawSeed();
     if (options.journal !== undefined) {
-      const { withJournal } = yield* wait(import('../evaluate/journal.js'));
-      const { journal, functions: recorded } = withJournal(options.journal, problem, functions, seed);
-      [context.functions, closeJournal] = [recorded, journal.close];
+      const { openJournal } = yield* wait(import('../evaluate/journal.js'));
+      journal = openJournal(options.journal, problem, functions, seed, plan.name === 'auto');
+      context.functions = journal.functions;
       if (!saved) seed = options.seed ?? journal.seed;
     }
     if (front) yield* front.begin(context, seed, saved?.front);
     for (let index = 0; index < runCount; index++)
       runs.push(new Run(context, index, seed + index, plan.plan.initial, runCount, front));
-    const driver = new Driver(context, plan, runs, closeJournal, front);
+    const driver = new Driver(context, plan, runs, journal?.close, front);
     if (saved) yield* saving.restore(driver, saved);
+    else if (journal) inherit(context, runs, journal);
     for (const warning of earlyWarnings.concat(plan.warnings)) context.warn(warning);
     if (options.checkpoint !== undefined) yield* saving!.keepCheckpoint(driver, options.checkpoint, !saved);
     return driver;
   } catch (error) {
     clock.dispose();
-    closeJournal?.();
+    journal?.close();
     throw error;
+  }
+}
+
+/** Takes a journal's evaluations as a first stage, which the runs have paid for. */
+function inherit(context: StageContext, runs: readonly Run[], { inherited }: OpenJournal): void {
+  for (const { run: index, genes, value } of inherited) {
+    const run = runs[index];
+    if (!run) continue;
+    new Evaluator(context, index, run.judge, { ...context.functions, objective: () => value }).offer(genes);
+    // Counting each as a stage gives the searches new random keys whenever the journal has grown.
+    run.state.stagesEnded = ++run.state.evaluations;
+  }
+  for (const { state, best } of runs) {
+    const { evaluations } = state;
+    if (best) state.stages.push({ method: 'journal', backend: 'cpu', polish: false, stop: 'converged', iterations: 0, evaluations, value: best.objective });
   }
 }

@@ -23,6 +23,7 @@ interface AutoState extends Spending {
   strategy: StrategyName | undefined;
   /** Whether a population has begun from `x0`. */
   hasUsedStart: boolean;
+  isEnumerated: boolean;
   /** Set by a search that ends the whole run. */
   stop: Stop | undefined;
 }
@@ -61,6 +62,7 @@ class AutoPlan implements Plan<AutoState> {
     needsRefining: false,
     strategy: undefined,
     hasUsedStart: false,
+    isEnumerated: false,
     stop: undefined,
   };
   private readonly budget: Budget;
@@ -85,11 +87,12 @@ class AutoPlan implements Plan<AutoState> {
     ): Task<AutoRequest> => this.request(state, run, { purpose, attempt, strategy });
     const hasBegun = run.stagesEnded > 0;
     const timing = budget.timing(state);
-    const enumeration = portfolio.enumeration(budget.total(state));
-    if (enumeration && !timing) return state.stop ?? (yield* ask('enumeration', enumeration));
+    if (state.isEnumerated) return state.stop!;
     const limit = hasBegun ? budget.limitReached(state, run) : undefined;
     if (limit) return limit;
     if (timing) return yield* ask('timing', timing);
+    const enumeration = portfolio.enumeration(budget.total(state) - run.evaluations);
+    if (enumeration) return yield* ask('enumeration', enumeration);
     if (state.unpolished) return yield* ask('polish', this.polish());
 
     const opening = portfolio.opening(budget.total(state), budget.stopsByItself)[state.opened];
@@ -119,7 +122,7 @@ class AutoPlan implements Plan<AutoState> {
   ): AutoState {
     const { problem, options } = this.context;
     if (purpose === 'timing') return { ...before, affordable: this.budget.affordable(run) };
-    if (purpose === 'enumeration') return { ...before, stop: outcome.stop };
+    if (purpose === 'enumeration') return { ...before, isEnumerated: true, stop: outcome.stop };
     const isLocal = attempt.start === 'random';
     const hasStalled =
       outcome.stop === 'stalled' &&
