@@ -22,28 +22,32 @@ function gpuJsLicences(): string {
   return `/*! @license\n${texts.join('\n')}*/`;
 }
 
-export default defineConfig({
+const PAGE_ENTRIES = { index: 'src/index.ts', 'functions/index': 'src/functions/index.ts' };
+const NODE_ENTRIES = {
+  index: 'src/node/index.ts',
+  functions: 'src/functions/index.ts',
+  'bullmq/index': 'src/node/bullmq/index.ts',
+  'costly/worker': 'src/node/costly/worker.ts',
+  'cli/main': 'src/node/cli/main.ts',
+};
+/** What the default call needs. Node takes longer to find many small files than to read one large one. */
+const CORE = /node_modules[\\/]acorn[\\/]|src[\\/](compiler|problem|calculus|methods|driver|backends[\\/](cpu|wasm))[\\/]/;
+
+/** Pages get many small chunks, and load only those that they use. `--mode node` builds Node's copy. */
+export default defineConfig(({ mode }) => ({
   plugins: [leanParser, withoutShaderComments],
   build: {
     target: 'es2022',
     minify: false,
-    lib: {
-      formats: ['es'],
-      entry: {
-        index: 'src/index.ts',
-        'functions/index': 'src/functions/index.ts',
-        'node/index': 'src/node/index.ts',
-        'node/bullmq/index': 'src/node/bullmq/index.ts',
-        'node/costly/worker': 'src/node/costly/worker.ts',
-        'node/cli/main': 'src/node/cli/main.ts',
-      },
-    },
+    outDir: mode === 'node' ? 'dist/node' : 'dist',
+    lib: { formats: ['es'], entry: mode === 'node' ? NODE_ENTRIES : PAGE_ENTRIES },
     rolldownOptions: {
       external: [/^node:/, ...external],
       output: {
         chunkFileNames: 'chunks/[name]-[hash].js',
+        codeSplitting: mode === 'node' ? { groups: [{ name: 'core', test: CORE }] } : true,
         postBanner: ({ name }) => (name === 'gpu-browser' ? gpuJsLicences() : ''),
       },
     },
   },
-});
+}));

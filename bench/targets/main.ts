@@ -5,7 +5,7 @@ import { listBackends } from 'swarmopt';
 import { disposeAll } from './measure.js';
 
 /** Each file of sections/ exports `run`. These are slow, or need other programs, and run only when named. */
-const ON_REQUEST = /^(peers|quality-.*)$/;
+const ON_REQUEST = /^(peers|solve|pareto|quality-.*)$/;
 
 const known = readdirSync(new URL('sections', import.meta.url)).map((file) => file.replace(/\.ts$/, ''));
 const named = process.argv.slice(2).map((argument) => argument.replace(/^--/, ''));

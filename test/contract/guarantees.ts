@@ -32,6 +32,7 @@ async function failure(promise) {
   return error;
 }
 
+/** A function that logs its calls does not compile, and so has no exact derivatives either. */
 function logged(fn) {
   const calls = [];
   const objective = (x) => {
@@ -73,15 +74,16 @@ export const GUARANTEES = [
   },
   {
     name: 'NaN and infinity rank last',
+    needsAccuracy: true,
     async check(subject) {
       const hole = await minimize((x) => (x[0] < 0 ? NaN : (x[0] - 1) ** 2), line(subject, [-5, 5]));
-      assert.closeTo(hole.x[0], 1, 1e-3);
+      assert.closeTo(hole.x[0], 1, subject.accuracy);
       if (subject.name === 'shubert') return; // exp(x²) has no Lipschitz constant in f64
       const overflow = await minimize(
         (x) => Math.exp(x[0] * x[0]),
         line(subject, [-100, 50], subject.isLocal ? { x0: [3] } : {}),
       );
-      assert.closeTo(overflow.x[0], 0, 1e-3);
+      assert.closeTo(overflow.x[0], 0, subject.accuracy);
     },
   },
   {
@@ -94,13 +96,14 @@ export const GUARANTEES = [
   },
   {
     name: 'no point outside the bounds is evaluated or returned',
+    needsAccuracy: true,
     async check(subject) {
       // Outside, this is far lower than anywhere inside. In f32 the comparison is with the rounded bounds.
       const slope = (x) => x.reduce((sum, v, i) => sum + (v < 0.1 || v > 0.3 ? -100 : i % 2 ? v : -v), 0);
       const { calls, objective } = logged(slope);
       const options = usual(subject, { bounds: [0.1, 0.3] });
       const result = await minimize(onCpu(subject) ? objective : slope, options);
-      assert.closeTo(result.x[0], 0.3, 1e-3);
+      assert.closeTo(result.x[0], 0.3, subject.accuracy);
       const optimizer = await createOptimizer(slope, options);
       await optimizer.step(5);
       const { positions, values } = await optimizer.readPopulation();
@@ -112,6 +115,7 @@ export const GUARANTEES = [
   },
   {
     name: 'a fixed variable stays exact, and all fixed takes one evaluation',
+    needsAccuracy: true,
     async check(subject) {
       const result = await minimize(bowl, {
         ...subject.options,
@@ -121,7 +125,7 @@ export const GUARANTEES = [
         ],
       });
       assert.strictEqual(result.x[1], 0.1);
-      assert.closeTo(result.x[0], 1.5, 1e-3);
+      assert.closeTo(result.x[0], 1.5, subject.accuracy);
       const pinned = await minimize(bowl, {
         ...subject.options,
         bounds: [{ min: 1, max: 1, integer: true }, [3, 3]],
@@ -131,11 +135,12 @@ export const GUARANTEES = [
   },
   {
     name: 'one dimension works, and a start on a bound is no trap',
+    needsAccuracy: true,
     async check(subject) {
       const wells = await minimize((x) => (x[0] ** 2 - 1) ** 2, line(subject, [-2, 2], { x0: [0.5] }));
-      assert.isBelow(wells.value, 1e-7);
+      assert.isBelow(wells.value, 10 * subject.leastValue);
       const edge = await minimize((x) => x[0] ** 2 - 3, line(subject, [0, 4], { x0: [4] }));
-      assert.closeTo(edge.x[0], 0, 1e-3);
+      assert.closeTo(edge.x[0], 0, subject.accuracy);
     },
   },
   {
@@ -198,7 +203,7 @@ export const GUARANTEES = [
       const kept = new Set();
       const options = usual(subject, { maxIterations: 10 });
       const rude = await minimize((x) => [bowl(x), kept.add(x), x.sort().fill(99)][0], options);
-      const polite = await minimize((x) => bowl(x), options);
+      const polite = await minimize(logged(bowl).objective, options);
       assert.strictEqual(timeless(rude), timeless(polite));
       assert.strictEqual(kept.size, rude.evaluations);
     },
@@ -228,7 +233,7 @@ export const GUARANTEES = [
     applies: onCpu,
     async check(subject) {
       const options = usual(subject, { maxIterations: 5 });
-      const plain = await minimize((x) => bowl(x), options);
+      const plain = await minimize(logged(bowl).objective, options);
       const awaited = await minimize(async (x) => bowl(x), { ...options, concurrency: 3 });
       assert.strictEqual(timeless(awaited), timeless(plain));
     },
@@ -263,7 +268,7 @@ export const GUARANTEES = [
   },
   {
     name: 'a saved population resumes as if it had never stopped',
-    applies: ({ hasPopulation }) => hasPopulation,
+    applies: ({ options }) => options.population !== undefined,
     async check(subject) {
       const options = usual(subject, { maxIterations: 12, target: 1e-3, polish: false });
       const optimizer = await createOptimizer(bowl, options);
@@ -276,13 +281,14 @@ export const GUARANTEES = [
   },
   {
     name: 'constraints hold in f64, and an infeasible result says so',
+    needsAccuracy: true,
     applies: inPlane,
     async check(subject) {
       const options = { ...subject.options, bounds: { x: [-2, 2], y: [-2, 2] } };
       const result = await minimize('(x - 1)^2 + (y - 1)^2', { ...options, constraints: ['x + y <= 1'] });
       assert.isTrue(result.feasible);
       assert.isAtMost(result.x.x + result.x.y, 1);
-      assert.closeTo(result.value, 0.5, 1e-3);
+      assert.closeTo(result.value, 0.5, subject.accuracy);
       const none = await minimize('x + y', {
         ...options,
         constraints: ['y >= x + 1', 'x >= y'],
@@ -295,9 +301,10 @@ export const GUARANTEES = [
   },
   {
     name: 'one flat iteration is not convergence',
+    needsAccuracy: true,
     async check(subject) {
       const result = await minimize(bowl, usual(subject, { tolerance: 1e-10 }));
-      assert.isBelow(result.value, 1e-8);
+      assert.isBelow(result.value, subject.leastValue);
     },
   },
   {

@@ -84,12 +84,15 @@ test.each([...METHODS.map(({ name }) => name), 'auto'])(
       bounds: [-5, 5],
       constraints: ['x1 <= 4'],
       maxIterations: 6,
+      polish: undefined,
     };
     const run = createAskTell(options);
     expect(() => run.tell([])).toThrow(/one for each point/);
     while (!run.done) run.tell(run.ask().map(objective));
-    // Wrapped, so that minimize can't compile it for derivatives either.
-    const direct = await minimize((x) => objective(x), options);
+    // It counts its calls, so that minimize can't compile it for derivatives either.
+    let calls = 0;
+    const direct = await minimize((x) => (calls++, objective(x)), options);
+    expect(calls).toBe(direct.evaluations);
     expect(JSON.stringify({ ...run.result, seconds: 0 })).toBe(JSON.stringify({ ...direct, seconds: 0 }));
     expect(run.ask()).toEqual([]);
   },

@@ -28,7 +28,7 @@ export function* prepareGradients(
   compilation: Compilation,
 ): Task<Gradients | undefined> {
   const { gradient, constraints, wgsl } = context.problem;
-  if (context.batchObjective || wgsl !== undefined) return undefined;
+  if (wgsl !== undefined) return undefined;
   const compiled = yield* compilation.checked();
   if (compiled instanceof SwarmoptError)
     return gradient && constraints.length === 0 ? userGradients(context) : undefined;

@@ -147,10 +147,10 @@ function precisionOn(
 ): Precision {
   if (options.precision !== 'auto') return options.precision;
   if (!precisions.includes('double')) return 'single';
-  if (!favoursSpeed) return 'double';
+  if (!favoursSpeed && options.backend === 'auto') return 'double';
   const { imprecision } = compiled.single;
-  if (imprecision) warn(`Running in double precision, which is slower. ${imprecision}`);
-  return imprecision ? 'double' : 'single';
+  if (imprecision) warn(`Running in double precision. ${imprecision}`);
+  return imprecision || !favoursSpeed ? 'double' : 'single';
 }
 
 async function open(

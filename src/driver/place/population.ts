@@ -39,7 +39,7 @@ export function* openPopulation(
   checkSharedSize(requests.length, method.name, method.sharedSize?.(space, settings) ?? 0);
 
   const gradients =
-    method.vector === 'gradient'
+    method.vector === 'gradient' && !context.batchObjective
       ? yield* (yield* wait(import('../evaluate/gradients.js'))).prepareGradients(
           context,
           context.compilation,
