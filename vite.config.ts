@@ -43,6 +43,8 @@ export default defineConfig(({ mode }) => ({
     lib: { formats: ['es'], entry: mode === 'node' ? NODE_ENTRIES : PAGE_ENTRIES },
     rolldownOptions: {
       external: [/^node:/, ...external],
+      // In Node's copy most dynamic imports lead into the core chunk, as is meant.
+      checks: { ineffectiveDynamicImport: mode !== 'node' },
       output: {
         chunkFileNames: 'chunks/[name]-[hash].js',
         codeSplitting: mode === 'node' ? { groups: [{ name: 'core', test: CORE }] } : true,

@@ -39,7 +39,7 @@ export class Compilation {
   /** The same, once it has agreed with the user's own functions at some points. */
   *checked(): Task<CompiledProblem | SwarmoptError> {
     if (this.current?.isChecked) return this.current;
-    if (this.current?.outputs.outer?.hasChanged()) this.result = undefined;
+    if (this.current?.outer?.hasChanged()) this.result = undefined;
     yield* this.unchecked();
     try {
       this.current?.check();
@@ -51,7 +51,7 @@ export class Compilation {
 
   /** Whether code that is in use was built from outer values that have changed since. If so, it is dropped. */
   dropIfOutdated(): boolean {
-    if (!this.current?.isChecked || !this.current.outputs.outer?.hasChanged()) return false;
+    if (!this.current?.isChecked || !this.current.outer?.hasChanged()) return false;
     this.result = undefined;
     return (this.hasChanged = true);
   }

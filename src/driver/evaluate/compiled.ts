@@ -1,32 +1,23 @@
-/** The problem as compiled code, in each of the forms that stages use. */
+/** One run's compiled problem: compared with the user's own functions, and able to stand in for them. */
 import { Fault } from '../../backends/backend.js';
-import { estimateCost } from '../../compiler/cost.js';
 import { throwsAt } from '../../compiler/fault.js';
 import type { Program } from '../../compiler/ir.js';
-import { tabulate } from '../../compiler/tabulate.js';
-import { runWithInlineMath } from '../../compiler/wasm/inline-math.js';
 import { SwarmoptError } from '../../errors.js';
 import { randomPoint } from '../../methods/population/start.js';
 import { type Functions, loopFault } from '../../problem/functions.js';
-import { compileProblem, scoring, takingGenes } from '../../problem/program.js';
+import { scoring, takingGenes } from '../../problem/program.js';
 import { scalesOf } from '../../problem/scales.js';
 import { clamp } from '../../problem/space.js';
-import { count, quote } from '../../wording.js';
+import { quote } from '../../wording.js';
 import { type EvaluationContext, Evaluator } from './evaluator.js';
+import { type Programs, programsOf } from './programs.js';
 import { type Sample, type SinglePrecision, singlePrecisionOf } from './single-precision.js';
 
-/** One evaluation of more operations than this could hold a GPU past its watchdog. */
-const MAX_COST = 2e8;
 /** The check takes about this many operations, at this many points. */
 const CHECK = { operations: 2e6, least: 3, most: 16 };
 
 export async function compileWhole(context: EvaluationContext, runCount: number): Promise<CompiledProblem> {
-  const { problem } = context;
-  return new CompiledProblem(
-    context,
-    runCount,
-    tabulate(await compileProblem(problem, problem.wgsl === undefined)),
-  );
+  return new CompiledProblem(context, runCount, await programsOf(context.problem));
 }
 
 export class CompiledProblem {
@@ -34,39 +25,34 @@ export class CompiledProblem {
   readonly cost: number;
   /** From genes to sign · objective and the residuals. */
   readonly ofGenes: Program;
-  private readonly run: ReturnType<typeof runWithInlineMath>;
+  readonly outer: Program['outer'];
+  private readonly run: Programs['run'];
   private readonly answers: Float64Array;
   private samples: Sample[] | undefined;
-  private readonly forms: { scores?: Program; smooth?: Program; single?: SinglePrecision } = {};
+  private singlePrecision: SinglePrecision | undefined;
 
-  /** `outputs` takes a point's values, not its genes. */
   constructor(
     private readonly context: EvaluationContext,
     private readonly runCount: number,
-    readonly outputs: Program,
+    private readonly programs: Programs,
   ) {
-    this.ofGenes = takingGenes(outputs, context.problem);
-    this.cost = estimateCost(this.ofGenes);
-    if (this.cost > MAX_COST) {
-      const message = `One evaluation takes about ${count(Math.round(this.cost))} operations; compiled code is limited to ${count(MAX_COST)}.`;
-      throw new SwarmoptError('limit-exceeded', message);
-    }
-    this.run = runWithInlineMath(this.ofGenes);
-    this.answers = new Float64Array(outputs.outputs.length);
+    ({ cost: this.cost, ofGenes: this.ofGenes, run: this.run } = programs);
+    this.outer = programs.outputs.outer;
+    this.answers = new Float64Array(programs.outputs.outputs.length);
   }
 
   /** From genes to a score, for kernels. */
   get scores(): Program {
     const { problem, functions } = this.context;
-    return (this.forms.scores ??= takingGenes(
-      scoring(this.outputs, problem, scalesOf(problem, functions)),
+    return (this.programs.scores ??= takingGenes(
+      scoring(this.programs.outputs, problem, scalesOf(problem, functions)),
       problem,
     ));
   }
 
   /** As `ofGenes`, with a true derivative at the bound of a logarithmic variable. */
   get differentiable(): Program {
-    return (this.forms.smooth ??= takingGenes(this.outputs, this.context.problem, false));
+    return (this.programs.differentiable ??= takingGenes(this.programs.outputs, this.context.problem, false));
   }
 
   get isChecked(): boolean {
@@ -75,7 +61,7 @@ export class CompiledProblem {
 
   /** Known once it has been checked. */
   get single(): SinglePrecision {
-    return (this.forms.single ??= singlePrecisionOf(this.context, this.ofGenes, this.samples!));
+    return (this.singlePrecision ??= singlePrecisionOf(this.context, this.ofGenes, this.samples!));
   }
 
   /** In place of the user's, for a method that runs on the CPU. A constraint gives its value at the last point. */

@@ -20,7 +20,7 @@ export interface Gradients {
 
 /** A score's outputs, which come before the gradient. */
 const SCORE_LENGTH = 2;
-const prepared = new WeakMap<CompiledProblem, Gradients | undefined>();
+const prepared = new WeakMap<Program, Gradients | undefined>();
 
 /** Gives nothing where the method must take differences. */
 export function* prepareGradients(
@@ -32,8 +32,8 @@ export function* prepareGradients(
   const compiled = yield* compilation.checked();
   if (compiled instanceof SwarmoptError)
     return gradient && constraints.length === 0 ? userGradients(context) : undefined;
-  if (!prepared.has(compiled)) prepared.set(compiled, compiledGradients(compiled));
-  return prepared.get(compiled);
+  if (!prepared.has(compiled.scores)) prepared.set(compiled.scores, compiledGradients(compiled));
+  return prepared.get(compiled.scores);
 }
 
 function compiledGradients({ scores, ofGenes }: CompiledProblem): Gradients | undefined {

@@ -19,10 +19,11 @@ const LEAST_KERNEL_WORK = 2e7;
 /** Below this many evaluations, not even a costly objective is worth compiling to find its cost. */
 const LEAST_EVALUATIONS = 200;
 /** Below this many members, most of a GPU would idle, unless each has this many operations to share out. */
-export const FILLS_GPU = { members: 2048, cost: 1e6 };
+const FILLS_GPU = { members: 2048, cost: 1e6 };
 /** Where the host learns from every member, a kernel saves little unless they are many, or costly. */
 const WORTH_SAMPLING = { population: 512, cost: 5000 };
-/** A stage often converges long before its horizon. */
+/** How many times the work an iteration is where it also takes a gradient and descends along it. */
+const WITH_GRADIENT = 4;
 const LIKELY_ITERATIONS = 200;
 
 /** After a device is lost, this many others are tried. */
@@ -65,13 +66,11 @@ export function* openKernels(context: StageContext, request: KernelRequest): Tas
 function* openFastest(context: StageContext, request: KernelRequest): Task<Kernels | undefined> {
   const { options, compilation, problem } = context;
   const { method, setup, searches } = request.stage;
-  const evaluations =
-    searches.length *
-    Math.min(
-      setup.population * Math.min(setup.horizon + 1, LIKELY_ITERATIONS),
-      searches[0].start.maxEvaluations,
-    );
-  const moves = evaluations * setup.space.dimensions * GENE_COST;
+  // `auto` sizes a search to what it will need; one that the user names often converges long before its horizon.
+  const iterations = request.isNamed || method.hostUpdate ? Math.min(setup.horizon + 1, LIKELY_ITERATIONS) : setup.horizon + 1;
+  const evaluations = searches.length * Math.min(setup.population * iterations, searches[0].start.maxEvaluations);
+  const effort = request.gradients ? WITH_GRADIENT : 1;
+  const moves = effort * evaluations * setup.space.dimensions * GENE_COST;
   const isAsked = options.device !== undefined || options.precision === 'single';
   const isLarge = isAsked || moves >= LEAST_KERNEL_WORK;
   if (!isLarge && !context.isCompiled && (evaluations < LEAST_EVALUATIONS || looksAsync(problem)))
@@ -82,12 +81,12 @@ function* openFastest(context: StageContext, request: KernelRequest): Task<Kerne
     const { cost } = compiled;
     const isSampled =
       !method.hostUpdate || setup.population >= WORTH_SAMPLING.population || cost >= WORTH_SAMPLING.cost;
-    if (!isAsked && (moves + evaluations * cost < LEAST_KERNEL_WORK || !isSampled)) return undefined;
+    if (!isAsked && (moves + effort * evaluations * cost < LEAST_KERNEL_WORK || !isSampled)) return undefined;
     compiled = yield* compilation.checked();
   }
   if (compiled instanceof SwarmoptError) return warnOfCpu(context, compiled, isLarge);
 
-  const fillsGpu = searches.length * setup.population >= FILLS_GPU.members || compiled.cost >= FILLS_GPU.cost;
+  const fillsGpu = searches.length * setup.population >= FILLS_GPU.members || (request.isNamed && compiled.cost >= FILLS_GPU.cost);
   // A small population that is here for its cost sums many terms, which f32 would blur.
   const favoursSpeed = isAsked || (request.isNamed && isLarge);
   let refusal: SwarmoptError | undefined;

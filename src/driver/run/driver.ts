@@ -182,7 +182,7 @@ export class Driver {
     if (this.checkpoint) yield* this.checkpoint(true);
     if (this.plan.listsMinima) for (const run of runs) confirmMinima(context, run);
     // Compiled code wrote to copies of the objective's scratch data, so the real data is filled now.
-    if (context.compilation.current?.outputs.outer?.hasScratch) {
+    if (context.compilation.current?.outer?.hasScratch) {
       const { evaluator, best } = this.leadingRun();
       if (best) evaluator.assess(best.genes);
     }

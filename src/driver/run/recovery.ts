@@ -38,7 +38,7 @@ export class Recovery {
    */
   noticesChange(hasUserCodeRun: boolean): boolean {
     const { compilation, options } = this.context;
-    if (!compilation.current?.outputs.outer) return false;
+    if (!compilation.current?.outer) return false;
     if (!hasUserCodeRun && !this.recheck.isDue(0)) return false;
     const began = performance.now();
     const hasChanged = compilation.dropIfOutdated();

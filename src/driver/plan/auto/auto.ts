@@ -178,8 +178,7 @@ class AutoPlan implements Plan<AutoState> {
       gain: isGain
         ? { evaluations: run.evaluations, iterations: run.iterations, seconds: clock.seconds, work }
         : state.gain,
-      needsRefining:
-        isGain && mayBeRough && agreement.best !== undefined && this.portfolio.refinement() !== undefined,
+      needsRefining: isGain && mayBeRough && found.isIndependent && (agreement.best !== undefined || strategy === 'hopping') && this.portfolio.refinement() !== undefined,
     };
   }
 

@@ -18,6 +18,8 @@ const OPENING_WORK = 1e8;
 const FEW_POINTS = 20_000;
 /** Above this many variables, local searches are so much the cheapest that several go first. */
 const MANY_VARIABLES = 30;
+/** A kernel pays from this many variables or this cost on, until one evaluation is so costly that their number decides. */
+const [FEW_VARIABLES, CHEAP, COSTLY] = [10, 2000, 5e5];
 const FIRST: Standing = { tries: 0, evaluationsLeft: Infinity, isWide: false };
 
 export class Portfolio {
@@ -90,21 +92,20 @@ export class Portfolio {
     if (this.isScarce(evaluations)) first = [{ method: { name: 'ego' }, price: 0 }, 'local'];
     else if (kind !== 'real') first = ['mixed', 'tabu'];
     else {
-      const broad: StrategyName[] = hasGradient && constraints === 0 ? ['hopping', 'growing'] : ['growing'];
+      const hops = hasGradient && constraints === 0;
+      const broad: StrategyName[] = hops ? ['hopping', 'growing'] : ['growing'];
       // A run that stops by itself needs the evidence of an unlike method.
       if (stopsByItself) broad.push('de');
       const isAffordable = (name: StrategyName): boolean =>
-        cost === undefined
-          ? size <= MANY_VARIABLES
-          : 500 * size * this.strategies[name](FIRST).price <= OPENING_WORK;
+        cost === undefined ? size <= MANY_VARIABLES : 500 * size * this.strategies[name](FIRST).price <= OPENING_WORK;
       const affordable = broad.filter(isAffordable);
-      const more = new Array<StrategyName>(affordable.length > 0 ? 0 : cost === undefined ? 6 : 2).fill(
-        'local',
-      );
       // A black box may be separable too, and the search for that gives up quickly if it is not.
-      const local: StrategyName[] =
-        cost === undefined && !isLean && !hasGradient ? ['separable', 'local'] : ['local'];
-      first = [...local, ...(isSeparable ? (['separable'] as const) : []), ...affordable, ...more];
+      const maySeparate = isSeparable || (cost === undefined && !isLean && !hasGradient);
+      // Descents in a kernel are the quickest way to a target, but only single ones can agree and end a run early.
+      const hopsFirst = hops && !stopsByItself && !isLean && cost !== undefined && cost < COSTLY && (size > FEW_VARIABLES || cost > CHEAP);
+      const descents = affordable.length > 0 ? 1 : cost === undefined ? 7 : 3;
+      first = maySeparate ? ['separable'] : [];
+      first.push(...(hopsFirst ? (['hopping'] as const) : [...new Array<StrategyName>(descents).fill('local'), ...affordable]));
       if (isLean && this.usesAnyMethod && size <= 6 && isBounded)
         first.splice(hasStart ? 1 : 0, 0, {
           method: { name: 'direct' },
@@ -119,6 +120,7 @@ export class Portfolio {
   refinement(): Attempt | undefined {
     const { isFree, isSmooth, reals } = this.traits;
     if (!isFree || isSmooth || reals === 0 || !this.shares.has('growing')) return undefined;
+    if (this.shares.has('hopping')) return { ...this.strategies.hopping(FIRST), start: 'best' };
     return { ...this.strategies.growing(FIRST), method: { name: 'cmaes', step: 1e-3 }, start: 'best' };
   }
 

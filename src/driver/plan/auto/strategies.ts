@@ -87,10 +87,8 @@ export function strategiesFor(
 
   const inKernel = (operations: number, { isWide }: Standing): number =>
     operations / (isWide ? SPEED_UP.gpu : SPEED_UP.kernel);
-  const localPrice =
-    (hasGradient
-      ? (1 + GRADIENT * (1 + constraints)) * cost + reals * Math.min(reals, 50) * (constraints > 0 ? 40 : 4)
-      : cost) + 1000;
+  const stepWork = 20_000 + reals * (constraints > 0 ? 40 * reals : 200 + 10 * Math.min(reals, 30));
+  const localPrice = hasGradient ? (1 + GRADIENT * (1 + constraints)) * cost + stepWork : cost + 1000;
   const cmaesPrice = cost + 100 * size + (size <= MOST_IN_FULL ? 10 * size ** 2 : 0);
 
   /** An effort is split evenly between more members and more iterations. */
