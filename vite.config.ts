@@ -31,7 +31,8 @@ const NODE_ENTRIES = {
   'cli/main': 'src/node/cli/main.ts',
 };
 /** What the default call needs. Node takes longer to find many small files than to read one large one. */
-const CORE = /node_modules[\\/]acorn[\\/]|src[\\/](compiler|problem|calculus|methods|driver|backends[\\/](cpu|wasm))[\\/]/;
+const CORE =
+  /node_modules[\\/]acorn[\\/]|src[\\/](compiler|problem|calculus|methods|driver|backends[\\/](cpu|wasm))[\\/]/;
 
 /** Pages get many small chunks, and load only those that they use. `--mode node` builds Node's copy. */
 export default defineConfig(({ mode }) => ({

@@ -6,16 +6,21 @@ import { scratch } from '../support/cli.js';
 
 // Written by the first edition of auto, which asked for other points than this one does.
 const FIXTURE = 'test/fixtures/journal-1-auto.jsonl';
-const lines = readFileSync(FIXTURE, 'utf8').trim().split('\n').slice(1).map((line) => JSON.parse(line));
+const lines = readFileSync(FIXTURE, 'utf8')
+  .trim()
+  .split('\n')
+  .slice(1)
+  .map((line) => JSON.parse(line));
 const bestLine = lines.reduce((best, line) => (line.value < best.value ? line : best));
 const woods = [{ density: 2 }, { density: 1 }];
 
 async function run(journal, maxEvaluations) {
   const calls = [];
   // As text, so that no tool's rewriting changes the source by which a journal knows it.
-  const objective = new Function('count', 'return (p) => (count(p), (p.x - 1) ** 2 + Math.sin(9 * p.x) + Math.log(p.rate) ** 2 + p.wood.density);')(
-    (p) => calls.push({ ...p, wood: { choice: woods.indexOf(p.wood) } }),
-  );
+  const objective = new Function(
+    'count',
+    'return (p) => (count(p), (p.x - 1) ** 2 + Math.sin(9 * p.x) + Math.log(p.rate) ** 2 + p.wood.density);',
+  )((p) => calls.push({ ...p, wood: { choice: woods.indexOf(p.wood) } }));
   const bounds = { x: [-5, 5], rate: { min: 0.01, max: 100, log: true }, wood: { choices: woods } };
   return { ...(await minimize(objective, { bounds, maxEvaluations, journal })), calls };
 }
@@ -24,7 +29,12 @@ test("an earlier auto's journal gives back its best line, and no recorded point 
   const path = join(scratch, 'earlier.jsonl');
   copyFileSync(FIXTURE, path);
   const same = await run(path, 60);
-  expect(same).toMatchObject({ value: bestLine.value, x: { ...bestLine.x, wood: woods[bestLine.x.wood.choice] }, evaluations: 60, calls: [] });
+  expect(same).toMatchObject({
+    value: bestLine.value,
+    x: { ...bestLine.x, wood: woods[bestLine.x.wood.choice] },
+    evaluations: 60,
+    calls: [],
+  });
 
   const more = await run(path, 300);
   expect(more.value).toBeLessThan(bestLine.value);

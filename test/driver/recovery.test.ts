@@ -24,7 +24,9 @@ describe.each(['auto', 'wasm', 'webgpu'])('on %s', (backend) => {
     await optimizer.step();
     const { positions, values } = await optimizer.readPopulation();
     optimizer.dispose();
-    values.forEach((value, member) => expect(value).toBeCloseTo(objective(positions.subarray(8 * member)), 4));
+    values.forEach((value, member) =>
+      expect(value).toBeCloseTo(objective(positions.subarray(8 * member)), 4),
+    );
   });
 
   test('a throw on a branch reaches the caller, with its point', async () => {
@@ -33,7 +35,10 @@ describe.each(['auto', 'wasm', 'webgpu'])('on %s', (backend) => {
       return x[0];
     };
     const error = await minimize(objective, { ...swarm, backend }).catch((thrown) => thrown);
-    expect(error).toMatchObject({ code: 'objective-failed', cause: new RangeError(`too far: ${error.point[0]}`) });
+    expect(error).toMatchObject({
+      code: 'objective-failed',
+      cause: new RangeError(`too far: ${error.point[0]}`),
+    });
   });
 
   test('scratch data ends as the reported point leaves it', async () => {
@@ -42,7 +47,11 @@ describe.each(['auto', 'wasm', 'webgpu'])('on %s', (backend) => {
       for (let i = 0; i < 2; i++) residuals[i] = x[i] - i;
       return Math.hypot(residuals[0], residuals[1]);
     };
-    const { x, backend: used } = await minimize(objective, { ...swarm, backend, maxIterations: backend === 'auto' ? 200 : 5 });
+    const { x, backend: used } = await minimize(objective, {
+      ...swarm,
+      backend,
+      maxIterations: backend === 'auto' ? 200 : 5,
+    });
     expect(used).not.toBe('cpu');
     expect(residuals).toEqual([x[0], x[1] - 1]);
   });
@@ -55,7 +64,12 @@ test("a loop that passes the compiler's limit goes on with the user's own functi
     while (x[0] < -4.999 && rounds < limit) rounds += 1 + x[1] * 0;
     return x[0] + rounds;
   };
-  const result = await minimize(objective, { ...swarm, maxIterations: undefined, maxEvaluations: 70_000, target: -4.99899 });
+  const result = await minimize(objective, {
+    ...swarm,
+    maxIterations: undefined,
+    maxEvaluations: 70_000,
+    target: -4.99899,
+  });
   expect(result.warnings).toEqual([expect.stringMatching(/Running on cpu.*loop/)]);
   expect(result.value).toBeCloseTo(-4.999, 4);
   expect(result.evaluations).toBeLessThanOrEqual(70_000);
@@ -64,13 +78,20 @@ test("a loop that passes the compiler's limit goes on with the user's own functi
 test('a small population of costly evaluations is compiled, and one of cheap ones is not', async () => {
   const rows = Float64Array.from({ length: 20_000 }, (_, i) => Math.sin(i));
   const options = { bounds: [-5, 5], method: 'de', population: 40, maxIterations: 30, polish: false };
-  expect((await minimize(([a]) => rows.reduce((sum, row) => sum + (row - a) ** 2, 0), options)).backend).toBe('wasm');
+  expect((await minimize(([a]) => rows.reduce((sum, row) => sum + (row - a) ** 2, 0), options)).backend).toBe(
+    'wasm',
+  );
   expect((await minimize(([a]) => (rows[7] - a) ** 2, options)).backend).toBe('cpu');
 });
 
 describe('a lost device', () => {
   async function losing(losses, options) {
-    const optimizer = await createOptimizer(sphere, { ...swarm, maxIterations: 20, polish: false, ...options });
+    const optimizer = await createOptimizer(sphere, {
+      ...swarm,
+      maxIterations: 20,
+      polish: false,
+      ...options,
+    });
     try {
       for (let loss = 0; loss < losses; loss++) {
         await optimizer.step(3);
@@ -85,16 +106,32 @@ describe('a lost device', () => {
   }
 
   test('is replaced once on a named back end, and the run ends where it would have', async () => {
-    const [unbroken, mended] = [await losing(0, { backend: 'webgpu' }), await losing(1, { backend: 'webgpu' })];
-    expect(mended).toMatchObject({ x: unbroken.x, iterations: 20, warnings: [expect.stringMatching(/lost/)] });
+    const [unbroken, mended] = [
+      await losing(0, { backend: 'webgpu' }),
+      await losing(1, { backend: 'webgpu' }),
+    ];
+    expect(mended).toMatchObject({
+      x: unbroken.x,
+      iterations: 20,
+      warnings: [expect.stringMatching(/lost/)],
+    });
     const error = await losing(2, { backend: 'webgpu' }).catch((thrown) => thrown);
     expect(error.code).toBe('device-lost');
     expect(error.best.value).toBe(sphere(error.best.x));
   });
 
   test('does not end a run under auto, nor lift its budget', async () => {
-    const result = await losing(1, { device: await openDevice(), maxIterations: undefined, maxEvaluations: 80_000, tolerance: 0 });
-    expect(result).toMatchObject({ stop: 'max-evaluations', evaluations: 80_000, warnings: [expect.stringMatching(/lost/)] });
+    const result = await losing(1, {
+      device: await openDevice(),
+      maxIterations: undefined,
+      maxEvaluations: 80_000,
+      tolerance: 0,
+    });
+    expect(result).toMatchObject({
+      stop: 'max-evaluations',
+      evaluations: 80_000,
+      warnings: [expect.stringMatching(/lost/)],
+    });
     expect(result.stages[0].backend).toBe('wasm');
     expect(result.value).toBeLessThan(1e-4);
   });

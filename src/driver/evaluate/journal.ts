@@ -21,23 +21,38 @@ export interface OpenJournal {
 }
 
 /** `seed` is recorded if the journal is new. */
-export function openJournal(path: string, problem: Problem, functions: Functions, seed: number, isAuto: boolean): OpenJournal {
-  const journal = platform.openJournal(path, describe(definitionOf(problem)), seed, problem.objectives !== undefined);
-  const lines = isAuto && !problem.objectives && journal.autoEdition !== AUTO_EDITION ? [...journal.lines()] : [];
+export function openJournal(
+  path: string,
+  problem: Problem,
+  functions: Functions,
+  seed: number,
+  isAuto: boolean,
+): OpenJournal {
+  const journal = platform.openJournal(
+    path,
+    describe(definitionOf(problem)),
+    seed,
+    problem.objectives !== undefined,
+  );
+  const lines =
+    isAuto && !problem.objectives && journal.autoEdition !== AUTO_EDITION ? [...journal.lines()] : [];
   const known = new Map(lines.map(({ run, x, value }) => [JSON.stringify([run, x]), value]));
-  const recall: Journal['recall'] = (run, x) => (known.size > 0 ? known.get(JSON.stringify([run, x])) : undefined) ?? journal.recall(run, x);
+  const recall: Journal['recall'] = (run, x) =>
+    (known.size > 0 ? known.get(JSON.stringify([run, x])) : undefined) ?? journal.recall(run, x);
   return {
     seed: journal.seed,
     functions: journalled(functions, problem, { recall, record: journal.record }),
-    inherited: lines.flatMap(({ run, x, value }) => genesIn(problem, x).map((genes) => ({ run, genes, value }))),
+    inherited: lines.flatMap(({ run, x, value }) =>
+      genesIn(problem, x).map((genes) => ({ run, genes, value })),
+    ),
     close: journal.close,
   };
 }
 
 /** None for a line that has been edited into no point of this problem. */
 function genesIn({ variables, names }: Problem, x: unknown): Float64Array[] {
-  const values = (names && isRecord(x) ? names.map((name) => x[name]) : Object.values(x ?? [])).map((value, d) =>
-    isRecord(value) ? variables[d]?.choices?.[value.choice as number] : value,
+  const values = (names && isRecord(x) ? names.map((name) => x[name]) : Object.values(x ?? [])).map(
+    (value, d) => (isRecord(value) ? variables[d]?.choices?.[value.choice as number] : value),
   );
   try {
     return [genesOf(variables, undefined, values, 'x')];

@@ -33,7 +33,8 @@ export async function programsOf(problem: Problem): Promise<Programs> {
   const { objective } = problem;
   const parts = partsOf(problem);
   const kept = parts && latest.get(objective as object);
-  const isSame = kept?.parts.length === parts?.length && kept?.parts.every((part, i) => Object.is(part, parts![i]));
+  const isSame =
+    kept?.parts.length === parts?.length && kept?.parts.every((part, i) => Object.is(part, parts![i]));
   if (kept && isSame && !kept.programs.outputs.outer?.hasChanged()) return kept.programs;
 
   const outputs = tabulate(await compileProblem(problem, problem.wgsl === undefined));
@@ -54,13 +55,28 @@ export async function programsOf(problem: Problem): Promise<Programs> {
  */
 function partsOf(problem: Problem): unknown[] | undefined {
   const { objective, objectives, wgsl, data, scope, penalty, variables, constraints, starts } = problem;
-  const hasObjects = data.some((own) => own !== undefined) || variables.some((one) => one.choices && !numericChoices(one));
-  if (typeof objective !== 'function' || hasObjects || objectives || wgsl !== undefined || scope || penalty) return undefined;
+  const hasObjects =
+    data.some((own) => own !== undefined) || variables.some((one) => one.choices && !numericChoices(one));
+  if (typeof objective !== 'function' || hasObjects || objectives || wgsl !== undefined || scope || penalty)
+    return undefined;
   return [
     [problem.sign, problem.equalityTolerance, problem.names?.length],
     problem.names ?? [],
-    ...variables.map(({ kind, min, max, log, step, anchor, choices = [] }) => [kind, min, max, log, step, anchor, ...choices]),
-    ...constraints.map(({ left, sign, offset, equality }) => [sign, offset, equality, ...(left instanceof Float64Array ? left : [left])]),
+    ...variables.map(({ kind, min, max, log, step, anchor, choices = [] }) => [
+      kind,
+      min,
+      max,
+      log,
+      step,
+      anchor,
+      ...choices,
+    ]),
+    ...constraints.map(({ left, sign, offset, equality }) => [
+      sign,
+      offset,
+      equality,
+      ...(left instanceof Float64Array ? left : [left]),
+    ]),
     // Where a bound is infinite, the start decides where a constraint's size is measured.
     constraints.length > 0 ? [...(starts[0] ?? [])] : [],
   ].flat();

@@ -67,8 +67,10 @@ function* openFastest(context: StageContext, request: KernelRequest): Task<Kerne
   const { options, compilation, problem } = context;
   const { method, setup, searches } = request.stage;
   // `auto` sizes a search to what it will need; one that the user names often converges long before its horizon.
-  const iterations = request.isNamed || method.hostUpdate ? Math.min(setup.horizon + 1, LIKELY_ITERATIONS) : setup.horizon + 1;
-  const evaluations = searches.length * Math.min(setup.population * iterations, searches[0].start.maxEvaluations);
+  const iterations =
+    request.isNamed || method.hostUpdate ? Math.min(setup.horizon + 1, LIKELY_ITERATIONS) : setup.horizon + 1;
+  const evaluations =
+    searches.length * Math.min(setup.population * iterations, searches[0].start.maxEvaluations);
   const effort = request.gradients ? WITH_GRADIENT : 1;
   const moves = effort * evaluations * setup.space.dimensions * GENE_COST;
   const isAsked = options.device !== undefined || options.precision === 'single';
@@ -86,7 +88,9 @@ function* openFastest(context: StageContext, request: KernelRequest): Task<Kerne
   }
   if (compiled instanceof SwarmoptError) return warnOfCpu(context, compiled, isLarge);
 
-  const fillsGpu = searches.length * setup.population >= FILLS_GPU.members || (request.isNamed && compiled.cost >= FILLS_GPU.cost);
+  const fillsGpu =
+    searches.length * setup.population >= FILLS_GPU.members ||
+    (request.isNamed && compiled.cost >= FILLS_GPU.cost);
   // A small population that is here for its cost sums many terms, which f32 would blur.
   const favoursSpeed = isAsked || (request.isNamed && isLarge);
   let refusal: SwarmoptError | undefined;

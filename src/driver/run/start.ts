@@ -96,6 +96,15 @@ function inherit(context: StageContext, runs: readonly Run[], { inherited }: Ope
   }
   for (const { state, best } of runs) {
     const { evaluations } = state;
-    if (best) state.stages.push({ method: 'journal', backend: 'cpu', polish: false, stop: 'converged', iterations: 0, evaluations, value: best.objective });
+    if (best)
+      state.stages.push({
+        method: 'journal',
+        backend: 'cpu',
+        polish: false,
+        stop: 'converged',
+        iterations: 0,
+        evaluations,
+        value: best.objective,
+      });
   }
 }

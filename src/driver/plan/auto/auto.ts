@@ -178,7 +178,12 @@ class AutoPlan implements Plan<AutoState> {
       gain: isGain
         ? { evaluations: run.evaluations, iterations: run.iterations, seconds: clock.seconds, work }
         : state.gain,
-      needsRefining: isGain && mayBeRough && found.isIndependent && (agreement.best !== undefined || strategy === 'hopping') && this.portfolio.refinement() !== undefined,
+      needsRefining:
+        isGain &&
+        mayBeRough &&
+        found.isIndependent &&
+        (agreement.best !== undefined || strategy === 'hopping') &&
+        this.portfolio.refinement() !== undefined,
     };
   }
 
@@ -229,7 +234,10 @@ class AutoPlan implements Plan<AutoState> {
   private likelyCharge(attempt: Attempt): number {
     const { population = 1 } = attempt.method;
     const { size } = this.portfolio.traits;
-    return this.charge(attempt, population * (attempt.maxIterations ?? 20 * size + 50));
+    return this.charge(
+      attempt,
+      population * (attempt.maxIterations ?? (population > 1 ? size ** 2 : 0) + 20 * size + 50),
+    );
   }
 
   private *isWide({ work }: AutoState): Task<boolean> {

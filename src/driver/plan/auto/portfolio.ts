@@ -97,15 +97,27 @@ export class Portfolio {
       // A run that stops by itself needs the evidence of an unlike method.
       if (stopsByItself) broad.push('de');
       const isAffordable = (name: StrategyName): boolean =>
-        cost === undefined ? size <= MANY_VARIABLES : 500 * size * this.strategies[name](FIRST).price <= OPENING_WORK;
+        cost === undefined
+          ? size <= MANY_VARIABLES
+          : 500 * size * this.strategies[name](FIRST).price <= OPENING_WORK;
       const affordable = broad.filter(isAffordable);
       // A black box may be separable too, and the search for that gives up quickly if it is not.
       const maySeparate = isSeparable || (cost === undefined && !isLean && !hasGradient);
       // Descents in a kernel are the quickest way to a target, but only single ones can agree and end a run early.
-      const hopsFirst = hops && !stopsByItself && !isLean && cost !== undefined && cost < COSTLY && (size > FEW_VARIABLES || cost > CHEAP);
+      const hopsFirst =
+        hops &&
+        !stopsByItself &&
+        !isLean &&
+        cost !== undefined &&
+        cost < COSTLY &&
+        (size > FEW_VARIABLES || cost > CHEAP);
       const descents = affordable.length > 0 ? 1 : cost === undefined ? 7 : 3;
       first = maySeparate ? ['separable'] : [];
-      first.push(...(hopsFirst ? (['hopping'] as const) : [...new Array<StrategyName>(descents).fill('local'), ...affordable]));
+      first.push(
+        ...(hopsFirst
+          ? (['hopping'] as const)
+          : [...new Array<StrategyName>(descents).fill('local'), ...affordable]),
+      );
       if (isLean && this.usesAnyMethod && size <= 6 && isBounded)
         first.splice(hasStart ? 1 : 0, 0, {
           method: { name: 'direct' },
@@ -165,7 +177,7 @@ function sharesFor({
     separable: isSeparable ? 10 : 0,
     de: 2,
     local: 1,
-    growing: (isSmooth ? 2 : 4) * learning,
+    growing: 2 * learning,
     varied: learning,
   };
 }

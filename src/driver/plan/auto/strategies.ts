@@ -89,7 +89,7 @@ export function strategiesFor(
     operations / (isWide ? SPEED_UP.gpu : SPEED_UP.kernel);
   const stepWork = 20_000 + reals * (constraints > 0 ? 40 * reals : 200 + 10 * Math.min(reals, 30));
   const localPrice = hasGradient ? (1 + GRADIENT * (1 + constraints)) * cost + stepWork : cost + 1000;
-  const cmaesPrice = cost + 100 * size + (size <= MOST_IN_FULL ? 10 * size ** 2 : 0);
+  const cmaesPrice = cost + 300 * size + (size <= MOST_IN_FULL ? 15 * size ** 2 : 0);
 
   /** An effort is split evenly between more members and more iterations. */
   const evolving =
