@@ -61,7 +61,7 @@ test("a loop that passes the compiler's limit goes on with the user's own functi
   const limit = 200_000;
   const objective = (x) => {
     let rounds = 0;
-    while (x[0] < -4.999 && rounds < limit) rounds += 1 + x[1] * 0;
+    while (x[0] < -4.999 && rounds < limit) rounds += x[1] < 9 ? 1 : 2;
     return x[0] + rounds;
   };
   const result = await minimize(objective, {
