@@ -19,6 +19,7 @@ import { apso } from './apso.js';
 import { pso } from './pso.js';
 import { shubert } from './shubert.js';
 import { sqp } from './sqp.js';
+import { tabu } from './tabu.js';
 
 // prettier-ignore
 export const METHODS: readonly Method[] = [
@@ -30,6 +31,7 @@ export const METHODS: readonly Method[] = [
   cmaes,
   sa,
   basinHopping,
+  tabu,
   random,
   grid,
   direct,

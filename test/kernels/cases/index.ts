@@ -4,6 +4,7 @@ import { de } from './de.js';
 import { grid } from './grid.js';
 import { random } from './random.js';
 import { sa } from './sa.js';
+import { tabu } from './tabu.js';
 import { aco } from './aco.js';
 import { apso } from './apso.js';
 import { ga } from './ga.js';
@@ -20,6 +21,7 @@ export const CASES = {
   cmaes,
   sa,
   'basin-hopping': basinHopping,
+  tabu,
   random,
   grid,
 };

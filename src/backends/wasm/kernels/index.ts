@@ -9,6 +9,7 @@ import { grid } from './grid.js';
 import { pso } from './pso.js';
 import { random } from './random.js';
 import { sa } from './sa.js';
+import { tabu } from './tabu.js';
 
 export const KERNELS: Record<string, Kernel> = {
   pso,
@@ -21,4 +22,5 @@ export const KERNELS: Record<string, Kernel> = {
   random,
   grid,
   'basin-hopping': basinHopping,
+  tabu,
 };

@@ -10,6 +10,7 @@ export const KERNELS: Record<string, () => Promise<Kernel>> = {
   cmaes: async () => (await import('./cmaes.js')).cmaes,
   sa: async () => (await import('./sa.js')).sa,
   'basin-hopping': async () => (await import('./basin-hopping.js')).basinHopping,
+  tabu: async () => (await import('./tabu.js')).tabu,
   random: async () => (await import('./random.js')).random,
   grid: async () => (await import('./grid.js')).grid,
 };
