@@ -61,7 +61,7 @@ test.each([
   const objective = new Function('x', 'data', body);
   const device = await openDevice();
   // A workgroup of a real GPU has one member, and one of a software adapter has four.
-  const isReal = name.includes('NaN');
+  const isReal = name.includes('count');
   if (isReal) Object.defineProperty(device, 'adapterInfo', { value: { description: 'a GPU' } });
   const options = {
     data,

@@ -85,13 +85,16 @@ function inPhases(program: Program, sums: readonly Sum[], lanes: number, shareLe
   function addUpShare({ loop, rounds, totals }: Sum): void {
     // Taking a least or greatest value in twice does no harm, but a sum's first value must count once.
     for (const [id, operation] of totals) if (operation === 'add') builder.assign(variableOf(id), 0);
+    const isCounter = (node: Expression): boolean => node.kind === 'variable' && node.id === loop.counter;
     // Neighbouring threads take neighbouring rows.
-    const end = builder.define(op('div', op('sub', rounds + lanes - 1, lane), lanes), 'rounds');
-    builder.for(0, end, (round) => {
-      const row = builder.define(op('add', op('mul', round, lanes), op('add', lane, loop.from)), 'row');
-      const isCounter = (node: Expression): boolean => node.kind === 'variable' && node.id === loop.counter;
+    const addRowFrom = (first: Expression): void => {
+      const row = builder.define(op('add', first, op('add', lane, loop.from)), 'row');
       builder.body.push(...rewriteStatements(loop.body, (node) => (isCounter(node) ? row : node)));
-    });
+    };
+    // The rows that are left over go apart, since a loop of constant length is much the faster.
+    const spare = rounds % lanes;
+    builder.for(0, (rounds - spare) / lanes, (round) => addRowFrom(op('mul', round, lanes)));
+    if (spare > 0) builder.if(op('lt', lane, spare), () => addRowFrom(int(rounds - spare)));
     const numbers = [...totals.keys()].flatMap((id) => encode(variableOf(id)));
     numbers.forEach((number, i) => builder.assign(share[i], number));
   }
