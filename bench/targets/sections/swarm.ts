@@ -1,5 +1,6 @@
 /** PSO on `webgpu` and `cpu` against the yardsticks, what it asks of the device, and how it scales. */
 import { createOptimizer } from 'swarmopt';
+import { dispatchesAnIteration, spy } from '../device-counts.js';
 import { handKernel } from '../hand-kernel.js';
 import { atMost, disposeAll, race, rastrigin, show, stepping, SWARM } from '../measure.js';
 import { plainLoop } from '../plain-loop.js';
@@ -35,30 +36,15 @@ export async function run(): Promise<void> {
   }
 }
 
-/** Calls `listen` before each call of a method, until the returned function is called. */
-function spy<Target extends object>(
-  target: Target,
-  name: keyof Target,
-  listen: (...args: never[]) => void,
-): () => void {
-  const original = target[name] as (...args: never[]) => unknown;
-  target[name] = function (this: unknown, ...args: never[]) {
-    listen(...args);
-    return original.apply(this, args);
-  } as never;
-  return () => (target[name] = original as never);
-}
-
 async function countDeviceWork(): Promise<GPUDevice> {
   const { population, dimensions } = SWARM;
   const first = await createOptimizer(rastrigin, { ...SWARM, backend: 'webgpu', population: 1 });
   const { device } = first.gpu!;
   first.dispose();
 
-  const counts = { bytes: 0, dispatches: 0, submissions: 0, readbacks: 0, bytesRead: 0 };
+  const counts = { bytes: 0, submissions: 0, readbacks: 0, bytesRead: 0 };
   const stops = [
     spy(GPUDevice.prototype, 'createBuffer', ({ size }: GPUBufferDescriptor) => (counts.bytes += size)),
-    spy(GPUComputePassEncoder.prototype, 'dispatchWorkgroups', () => counts.dispatches++),
     spy(GPUQueue.prototype, 'submit', () => counts.submissions++),
     spy(GPUBuffer.prototype, 'mapAsync', (_mode: number, _offset: number, size: number) => {
       counts.readbacks++;
@@ -66,11 +52,12 @@ async function countDeviceWork(): Promise<GPUDevice> {
     }),
   ];
   const optimizer = await createOptimizer(rastrigin, { ...SWARM, backend: 'webgpu' });
-  const iterations = (await optimizer.step(30)).iterations + 1;
+  await optimizer.step(30);
+  const dispatches = await dispatchesAnIteration(optimizer);
   optimizer.dispose();
   for (const stop of stops) stop();
 
-  atMost('dispatches an iteration', counts.dispatches / iterations, 3);
+  atMost('dispatches an iteration', dispatches, 3);
   atMost('readbacks a submission', counts.readbacks / counts.submissions, 1);
   show('bytes read back a submission', counts.bytesRead / counts.submissions);
   atMost('bytes a particle beyond 12 a coordinate', counts.bytes / population - 12 * dimensions, 32);

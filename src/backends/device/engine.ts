@@ -77,7 +77,7 @@ export function deviceEngine(stage: PopulationStage, device: DeviceStage): Engin
   function submitUntil(end: number): void {
     while (queue.length < tuner.depth && next.iteration < end) {
       const [first, from] = [next.iteration, next.part];
-      const to = Math.min(from + tuner.safeSize, parts);
+      const to = parts - from <= tuner.unsplitSize ? parts : from + tuner.safeSize;
       const most = Math.min(Math.floor(tuner.usefulSize / parts), device.longestTrace, end - first);
       const submission = { first, iterations: from > 0 ? 1 : Math.max(most, 1), from, to };
       states = undefined;

@@ -5,6 +5,7 @@ import { blocksOf } from '../../compiler/walk.js';
 
 /** The device's time for one submission: far short of a 2 s watchdog, and of a visible pause. */
 const SUBMISSION_MS = 50;
+const UNSPLIT_MS = 75;
 /** Shorter submissions than this would cost more to make than to run. */
 const SHORTEST_MS = 2;
 /** Operations that even a software adapter gets through within SUBMISSION_MS. */
@@ -50,9 +51,14 @@ export class SubmissionTuner {
     return Math.max(3, 2 + Math.round(this.readbackMs / SUBMISSION_MS));
   }
 
-  /** The most parts that one submission may hold. */
+  /** The parts that a submission should hold at most. */
   get safeSize(): number {
     return this.sizeFor(Math.max(SUBMISSION_MS, 2 * this.singleMs));
+  }
+
+  /** Up to this size, the rest of an iteration is not split. */
+  get unsplitSize(): number {
+    return this.sizeFor(Math.max(UNSPLIT_MS, 2 * this.singleMs));
   }
 
   /** What is worth submitting at once. It grows with the run, since all that is in flight at the stop is wasted. */

@@ -33,10 +33,10 @@ export async function openEngine(
   try {
     await memory.allocate(uniforms, layout.sizes);
     const shader = shaderFor(device, wgsl, [...memory.buffers.keys()]);
-    const [{ readbackMs }] = await Promise.all([
-      examine(device),
-      schedule.prepare(shader, kernel, memory.buffers.values()),
-    ]);
+    const preparing = schedule.prepare(shader, kernel, memory.buffers.values());
+    // Both must end before a failure frees the buffers.
+    await Promise.allSettled([preparing, examine(device)]);
+    const [{ readbackMs }] = await Promise.all([examine(device), preparing]);
     writeStage(memory, layout, stage, kernel, space);
     const sampler = new KernelSampler(memory, layout);
     const sizeFor = (moveCost?: number): number =>

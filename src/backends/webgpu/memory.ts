@@ -53,7 +53,7 @@ export class Memory {
       this.device.queue.writeBuffer(this.buffers.get(name)!, 4 * word, values as Float32Array<ArrayBuffer>);
   }
 
-  /** Submits `encoder`, and gives the spans as they are after its work. Given none, it keeps no buffer. */
+  /** Submits `encoder`, and gives the spans as they are after its work. A read without one is a rare one, and keeps no staging buffer. */
   async read(spans: readonly Span[], encoder?: GPUCommandEncoder): Promise<Float32Array[]> {
     const commands = encoder ?? this.device.createCommandEncoder();
     const words = spans.reduce((sum, { length }) => sum + length, 0);

@@ -40,10 +40,10 @@ export function uniformsOf(
   return { stage, settings: kernel.settings ?? { unused: 0 } };
 }
 
-/** The bytes of a struct of these scalars. */
+/** The bytes of a struct of these scalars, padded to 16 as some devices ask. */
 export function packScalars(scalars: Record<string, Scalar>): Uint32Array {
   const values = Object.entries(scalars);
-  const words = new Uint32Array(values.length);
+  const words = new Uint32Array(4 * Math.ceil(values.length / 4));
   const floats = new Float32Array(words.buffer);
   values.forEach(([name, value], i) => {
     if (typeof value !== 'number') words[i] = Math.min(value.u32, 0xffffffff);
