@@ -17,8 +17,10 @@ export function spy<Target extends object>(
 /** A dispatch that is split among submissions, as a slow adapter's are, counts once: its parts share a uniform. */
 export async function dispatchesAnIteration(optimizer: { step(): Promise<unknown> }): Promise<number> {
   const uniforms = new Set<number>();
-  const stop = spy(GPUComputePassEncoder.prototype, 'setBindGroup', (_index: number, _group: GPUBindGroup, [offset]: number[]) =>
-    uniforms.add(offset),
+  const stop = spy(
+    GPUComputePassEncoder.prototype,
+    'setBindGroup',
+    (_index: number, _group: GPUBindGroup, [offset]: number[]) => uniforms.add(offset),
   );
   await optimizer.step().finally(stop);
   return uniforms.size;

@@ -3,7 +3,15 @@ import { expect, test } from 'vitest';
 import { openStage, stageOf } from '../support/engine.js';
 import { wavy } from './one-step.js';
 
-const usual = { bounds: [-3, 4], dimensions: 8, population: 200, seed: 7, polish: false, tolerance: 0, maxIterations: 5 };
+const usual = {
+  bounds: [-3, 4],
+  dimensions: 8,
+  population: 200,
+  seed: 7,
+  polish: false,
+  tolerance: 0,
+  maxIterations: 5,
+};
 
 test.each([
   ['pso', 'cpu', 'webgpu'],
@@ -17,7 +25,11 @@ test.each([
   await optimizer.step(3);
   const resumed = await createOptimizer(wavy, { ...options, backend: to, resume: await optimizer.save() });
   const [expected, actual] = [await optimizer.step(), await resumed.step()];
-  expect(actual).toMatchObject({ iterations: 4, evaluations: 1000, value: expect.closeTo(expected.value, 3) });
+  expect(actual).toMatchObject({
+    iterations: 4,
+    evaluations: 1000,
+    value: expect.closeTo(expected.value, 3),
+  });
   const [{ positions }, other] = [await optimizer.readPopulation(), await resumed.readPopulation()];
   expect(positions.filter((gene, i) => Math.abs(gene - other.positions[i]) > 1e-3)).toHaveLength(0);
   for (const opened of [optimizer, resumed]) opened.dispose();
@@ -28,7 +40,11 @@ test('genes that lie on a bound in f64 stay within it in f32', async () => {
   const method = { name: 'de', crossoverRate: 0 };
   const options = { ...usual, bounds: [0.1, 0.3], method, x0: Array(8).fill(0.3) };
   const optimizer = await createOptimizer(wavy, { ...options, backend: 'cpu' });
-  const resumed = await createOptimizer(wavy, { ...options, backend: 'webgpu', resume: await optimizer.save() });
+  const resumed = await createOptimizer(wavy, {
+    ...options,
+    backend: 'webgpu',
+    resume: await optimizer.save(),
+  });
   await resumed.step();
   const greatest = Math.max(...(await resumed.inspect()).positions);
   resumed.dispose();
@@ -48,7 +64,9 @@ test('a run that stalls does so at the same iteration after a break', async () =
 test('a long gradient is stored whole, by a loop', async () => {
   const objective = (x) => x.reduce((sum, v, i) => sum + (i + 1) * v * v, 0);
   const options = { bounds: [-3, 4], dimensions: 22, population: 5, maxIterations: 0 };
-  const opened = await openStage(await stageOf(objective, { ...options, method: 'basin-hopping', backend: 'webgpu' }));
+  const opened = await openStage(
+    await stageOf(objective, { ...options, method: 'basin-hopping', backend: 'webgpu' }),
+  );
   expect(opened.engine.gpu.wgsl).not.toContain('outputs.values[20]');
   const [{ positions, vectors }] = (await opened.finish()).states;
   expect([...vectors]).toEqual([...positions].map((gene, i) => expect.closeTo(2 * ((i % 22) + 1) * gene, 3)));

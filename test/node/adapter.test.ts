@@ -3,7 +3,11 @@ import { afterEach, expect, test, vi } from 'vitest';
 vi.mock('webgpu', () => {
   throw new Error('dlopen: Symbol not found');
 });
-vi.mock('node:os', async (original) => ({ ...(await original()), platform: () => 'darwin', release: () => '23.6.0' }));
+vi.mock('node:os', async (original) => ({
+  ...(await original()),
+  platform: () => 'darwin',
+  release: () => '23.6.0',
+}));
 afterEach(() => vi.unstubAllGlobals());
 
 // First, since Node's entry point replaces the browser's way of finding an adapter.
@@ -23,6 +27,13 @@ test('a webgpu package that does not load gives a reason, and a run on wasm', as
     available: false,
     reason: expect.stringMatching(/"webgpu" did not load, and needs macOS 15/),
   });
-  const options = { bounds: [-1, 1], dimensions: 8, method: 'pso', population: 4096, maxIterations: 40, polish: false };
+  const options = {
+    bounds: [-1, 1],
+    dimensions: 8,
+    method: 'pso',
+    population: 4096,
+    maxIterations: 40,
+    polish: false,
+  };
   expect(await minimize((x) => x[0] ** 2, options)).toMatchObject({ backend: 'wasm', warnings: [] });
 });

@@ -42,10 +42,17 @@ export async function compareWideWithTall(few: number, manyRows: number, fewRows
     return async () => (await optimizer.step(), population * length);
   };
   const many = 2 ** Math.round(Math.log2((few * manyRows) / fewRows));
-  const { wide, tall } = await race({ wide: await contender(few, manyRows), tall: await contender(many, fewRows) }, 5);
+  const { wide, tall } = await race(
+    { wide: await contender(few, manyRows), tall: await contender(many, fewRows) },
+    5,
+  );
   for (const optimizer of opened) optimizer.dispose();
   show(`${few} members over ${manyRows.toLocaleString('en-US')} rows`, wide, 'ns a row');
-  show(`${many.toLocaleString('en-US')} members over ${fewRows.toLocaleString('en-US')} rows`, tall, 'ns a row');
+  show(
+    `${many.toLocaleString('en-US')} members over ${fewRows.toLocaleString('en-US')} rows`,
+    tall,
+    'ns a row',
+  );
   atMost('few members ÷ many members', wide / tall, 1.5);
 }
 
@@ -54,7 +61,14 @@ export async function timeSecondCall(): Promise<void> {
   const stop = spy(GPUDevice.prototype, 'createComputePipelineAsync', () => pipelines++);
   for (const [i, call] of ['first', 'second'].entries()) {
     pipelines = 0;
-    const options = { ...OPTIONS, dimensions: 4, population: 500 + i, seed: i, target: -1 - i, maxIterations: 10 };
+    const options = {
+      ...OPTIONS,
+      dimensions: 4,
+      population: 500 + i,
+      seed: i,
+      target: -1 - i,
+      maxIterations: 10,
+    };
     const { seconds } = await minimize((x, { centre }) => x.reduce((sum, v) => sum + (v - centre) ** 2, 0), {
       ...options,
       data: { centre: 1.5 + i },
