@@ -122,7 +122,7 @@ export class Search {
   /** Also follows x0, on the sample that the data's start has chosen. Returns the curves that are left in doubt. */
   private *startFromData(curves: Minima[]): Task<Minima[]> {
     for (const minima of curves) {
-      if (!this.stepwise.applies || this.clock.interruption) {
+      if (!this.stepwise.appliesTo(minima.rows) || this.clock.interruption) {
         yield* this.followStart(minima);
         continue;
       }

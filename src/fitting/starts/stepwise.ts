@@ -12,7 +12,7 @@ import { ComponentScan } from './component.js';
 import { splitTrials } from './split.js';
 import { spreadTrial } from './spread.js';
 import { cheapest, descendFrom, GLANCE, SETTLE, type Setting, type Trial, trialAt } from './trial.js';
-import { type Verdict, verdictOn } from './verdict.js';
+import { TELLING_ROWS, type Verdict, verdictOn } from './verdict.js';
 
 /** How many times each component may be started again. */
 const SWEEPS = 4;
@@ -69,11 +69,12 @@ export class Stepwise {
     ];
   }
 
-  /** Whether the model has anything to be found in this way. A lone size is, by a scan. */
-  get applies(): boolean {
+  /** Whether the model has anything to be found in this way. A lone size is, by a scan, if the rows can vouch for it. */
+  appliesTo(rows: Rows): boolean {
     const { components, model, structure } = this;
     const scanned = structure.roles.slice(model.linear).filter((role) => role !== 'phase');
-    return components.length > 1 || this.located.length > 0 || (components.length > 0 && scanned.length <= 1);
+    const isLone = components.length === 1 && scanned.length <= 1 && rows.count >= TELLING_ROWS;
+    return components.length > 1 || this.located.length > 0 || isLone;
   }
 
   *find(all: Rows, sample: Rows): Task<DataStart> {

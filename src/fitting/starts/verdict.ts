@@ -10,7 +10,7 @@ const FAINT = { variances: 50, rows: 3 };
 /** Shares of the data's variance that are left: by rounding alone, and by a model that has the data's main features. */
 const UNEXPLAINED = { exact: 1e-14, close: 0.1 };
 /** With fewer rows than this, residuals can't be told from noise. */
-const TELLING_ROWS = 30;
+export const TELLING_ROWS = 30;
 
 export interface Verdict {
   /** `settled`: every component is plain to see, and only noise is left. `close`: little is left, or only noise. */
