@@ -21,3 +21,15 @@ export const COMPILED_BACKENDS: Record<CompiledBackendName, BackendEntry> = {
 
 /** Where a stage is said to run when its method is on the CPU and its evaluations are compiled. */
 export const SCALAR_CODE = { backend: 'wasm', adapter: 'WebAssembly SIMD' } as const;
+
+/** What the `backend` option allows. With neither of these, every stage is on `cpu`. */
+export interface AllowedBackends {
+  /** The one compiled back end that every population must run on. */
+  named: CompiledBackendName | undefined;
+  /** Whether each stage may go where it is quickest. */
+  isAny: boolean;
+}
+
+export function allowedBackends(option: BackendName | 'auto'): AllowedBackends {
+  return { named: option === 'auto' || option === 'cpu' ? undefined : option, isAny: option === 'auto' };
+}

@@ -12,6 +12,8 @@ import type { EvaluationContext } from './evaluator.js';
 export interface SinglePrecision {
   /** Why f32 can't resolve the problem, if it can't. */
   imprecision: string | undefined;
+  /** Whether the objective's values at the samples are whole numbers that f32 holds with room to spare. */
+  isExact: boolean;
   /** The widest gap between an f32 value and the true one that rounding explains, near `value`. */
   leeway(value: number): number;
 }
@@ -51,6 +53,10 @@ export function singlePrecisionOf(
       variableImprecision(problem) ??
       constraintImprecision(problem, functions) ??
       summaries.map((own) => valueImprecision(own.spread, own.error)).find(Boolean),
+    isExact:
+      error === 0 &&
+      samples.length > 0 &&
+      samples.every(({ value }) => Number.isInteger(value) && Math.abs(value) < 2 ** 20),
     leeway: (value) => 1e-3 * Math.abs(value) + 0.02 * spread + 100 * error + 1e-30,
   };
 }

@@ -43,9 +43,8 @@ export interface Kernels {
 
 /** Opens a population on a back end's kernels. Gives nothing where the reference should run it. */
 export function* openKernels(context: StageContext, request: KernelRequest): Task<Kernels | undefined> {
-  const { backend } = context.options;
-  if (backend === 'cpu') return undefined;
-  if (backend === 'auto') return yield* openFastest(context, request);
+  const { named: backend, isAny } = context.backends;
+  if (!backend) return isAny ? yield* openFastest(context, request) : undefined;
   const named = yield* wait(COMPILED_BACKENDS[backend].load());
   const { method } = request.stage;
   const offered = methodsOf(named, method);
@@ -144,13 +143,16 @@ export function warnOfCpu(
 
 function precisionOn(
   { precisions }: Backend,
-  { options, warn }: StageContext,
+  { options, problem, backends, warn }: StageContext,
   compiled: CompiledProblem,
   favoursSpeed: boolean,
 ): Precision {
   if (options.precision !== 'auto') return options.precision;
   if (!precisions.includes('double')) return 'single';
-  if (!favoursSpeed && options.backend === 'auto') return 'double';
+  // Counts and other small whole numbers lose nothing in f32.
+  const isDiscrete = !problem.space.kinds.includes('real') && problem.constraints.length === 0;
+  if (isDiscrete && compiled.single.isExact) return 'single';
+  if (!favoursSpeed && backends.isAny) return 'double';
   const { imprecision } = compiled.single;
   if (imprecision) warn(`Running in double precision. ${imprecision}`);
   return imprecision || !favoursSpeed ? 'double' : 'single';
@@ -173,7 +175,7 @@ async function open(
   const adapter = await backend.probe(device);
   const engine = await backend.open({ ...stage, program, precision, wgsl: problem.wgsl, device, threads });
   const adapterName = adapter.software ? `${adapter.name} (software)` : adapter.name;
-  return { placement: { backend: name, adapter: adapterName, precision }, engine };
+  return { placement: { backend: name, adapter: adapterName, isGpu, precision }, engine };
 }
 
 export function checkPrecision(
@@ -185,17 +187,17 @@ export function checkPrecision(
   throw new SwarmoptError('unsupported', `The ${name} back end has no ${wanted} precision. wasm has both.`);
 }
 
-export const IN_SCALAR_CODE: Placement = { ...SCALAR_CODE, precision: 'double' };
+export const IN_SCALAR_CODE: Placement = { ...SCALAR_CODE, isGpu: false, precision: 'double' };
 
 /**
  * The compiled problem, if a method on the CPU should evaluate through it. One that the user named calls the
  * user's own function; so does any method in a run that has not been compiled for another reason.
  */
 export function* scalarCodeFor(
-  { options, compilation, problem, isCompiled }: StageContext,
+  { backends, compilation, problem, isCompiled }: StageContext,
   { isNamed, needsOriginal }: { isNamed: boolean; needsOriginal?: boolean },
 ): Task<CompiledProblem | undefined> {
-  const isAllowed = options.backend === 'auto' || options.backend === SCALAR_CODE.backend;
+  const isAllowed = backends.isAny || backends.named === SCALAR_CODE.backend;
   if (!isAllowed || isNamed || needsOriginal || problem.wgsl !== undefined || !isCompiled) return undefined;
   const backend = yield* wait(COMPILED_BACKENDS[SCALAR_CODE.backend].load());
   const compiled = (yield* wait(backend.probe().catch(() => undefined))) && (yield* compilation.checked());

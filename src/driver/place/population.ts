@@ -30,12 +30,13 @@ export function* openPopulation(
   requests: readonly SearchRequest[],
 ): Task<Stage> {
   const { space, variables } = context.problem;
+  const { named, isAny } = context.backends;
   const first = requests[0].request;
   const { choice } = first;
   const { settings } = choice;
   const defaults = method.defaults(space, settings);
   const population = choice.population ?? method.defaultPopulation(space, settings);
-  checkPopulationSize(requests.length, population, space.dimensions, context.options.backend === 'cpu');
+  checkPopulationSize(requests.length, population, space.dimensions, !named && !isAny);
   checkSharedSize(requests.length, method.name, method.sharedSize?.(space, settings) ?? 0);
 
   const gradients =

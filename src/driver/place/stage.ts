@@ -1,5 +1,6 @@
 /** A stage is one method on one back end, with one search for each run that takes part. */
 import type { Engine, PopulationStage, Precision, SearchState } from '../../backends/backend.js';
+import type { AllowedBackends } from '../../backends/index.js';
 import { Search, type StopRules } from '../../backends/search.js';
 import type { PopulationState, Report } from '../../methods/method.js';
 import type { BackendName, CheckedOptions } from '../../problem/options.js';
@@ -10,6 +11,7 @@ import type { Choice, StageRequest } from '../plan/plan.js';
 /** What all the stages of one call share. */
 export interface StageContext extends EvaluationContext {
   options: CheckedOptions;
+  backends: AllowedBackends;
   compilation: Compilation;
   /** Whether the run relies on compiled code already, so that using it costs nothing more. */
   isCompiled: boolean;
@@ -37,11 +39,12 @@ export interface SearchRequest {
 export interface Placement {
   backend: BackendName;
   adapter: string | null;
+  isGpu: boolean;
   /** Of compiled code; absent where the user's own functions are called. */
   precision: Precision | undefined;
 }
 
-export const ON_CPU: Placement = { backend: 'cpu', adapter: null, precision: undefined };
+export const ON_CPU: Placement = { backend: 'cpu', adapter: null, isGpu: false, precision: undefined };
 
 export interface Stage {
   choice: Choice;

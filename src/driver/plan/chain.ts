@@ -25,14 +25,16 @@ const ELITE_SIZE = 16;
 const USUAL_RESTARTS = { limited: 9, unlimited: 4 };
 
 export function chainPlan(context: PlanContext, choices: readonly Choice[]): Plan {
-  const { problem, options, clock } = context;
+  const { problem, options, backends, clock } = context;
   const { maxIterations, maxEvaluations = Infinity, maxSeconds = Infinity, target } = options;
   const hasLimit = (maxIterations ?? options.maxEvaluations ?? options.maxSeconds) !== undefined;
   const last = choices.at(-1)!.method;
   const isLocal = last.family === 'sequential' && last.local;
   const polishes = !isLocal && (options.polish ?? !(last.family === 'sequential' && last.thrifty));
   const mayRound =
-    problem.constraints.length > 0 && last.family === 'population' && options.backend !== 'cpu';
+    problem.constraints.length > 0 &&
+    last.family === 'population' &&
+    (backends.isAny || backends.named !== undefined);
   const reserve = polishes || mayRound ? polishReserve(context) : NO_RESERVE;
   /** By position and restart, so that runs in step ask for the very same choice. */
   const grown: Choice[][] = choices.map((choice) => [choice]);

@@ -1,4 +1,5 @@
 /** A plan says what a run searches next. It opens nothing, and its state is plain data that can be saved. */
+import type { AllowedBackends } from '../../backends/index.js';
 import type { Stop } from '../../backends/search.js';
 import type { Method } from '../../methods/method.js';
 import type { CheckedOptions } from '../../problem/options.js';
@@ -68,6 +69,7 @@ export interface Plan<State = unknown> {
 export interface PlanContext {
   problem: Problem;
   options: CheckedOptions;
+  backends: AllowedBackends;
   /** How many runs follow the plan. */
   runCount: number;
   clock: { readonly seconds: number };

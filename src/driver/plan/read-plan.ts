@@ -4,7 +4,7 @@ import { isRecord, refuse } from '../../problem/checks.js';
 import { type Task, wait } from '../../task.js';
 import { quote } from '../../wording.js';
 import type { autoPlan } from './auto/auto.js';
-import type { Survey } from './auto/survey.js';
+import type { Facts } from './auto/facts.js';
 import { chainPlan } from './chain.js';
 import { hasPopulation, readChoice } from './choice.js';
 import type { Choice, Plan, PlanContext } from './plan.js';
@@ -13,6 +13,7 @@ export interface NamedPlan {
   /** As a result gives it. */
   name: string;
   plan: Plan;
+  isAuto?: boolean;
   /** Whether its results have `details.minima`. */
   listsMinima: boolean;
   warnings: string[];
@@ -25,20 +26,27 @@ export function provideAuto(plan: typeof autoPlan): void {
   auto = plan;
 }
 
-/** Refuses what can't run. `survey` is called only for `auto`, since it compiles the problem. */
-export function* readPlan(context: PlanContext, survey: () => Task<Survey>): Task<NamedPlan> {
-  const { method, population, backend } = context.options;
+/** Refuses what can't run. `facts` is called only for `auto`, since it compiles the problem. */
+export function* readPlan(context: PlanContext, facts: () => Task<Facts>): Task<NamedPlan> {
+  const { method, population } = context.options;
+  const { named } = context.backends;
   if (namesAuto(method)) {
     auto ??= (yield* wait(import('./auto/auto.js'))).autoPlan;
-    return { name: 'auto', plan: auto(context, yield* survey()), listsMinima: true, warnings: [] };
+    return {
+      name: 'auto',
+      plan: auto(context, yield* facts()),
+      isAuto: true,
+      listsMinima: true,
+      warnings: [],
+    };
   }
   const listed: unknown[] = Array.isArray(method) ? method : [method];
   if (listed.length === 0) refuse('method', 'at least one method', listed);
   const choices: Choice[] = [];
   for (const option of listed) choices.push(yield* readChoice(option, context.problem, population));
   const methods = choices.map((choice) => choice.method);
-  if (backend !== 'auto' && backend !== 'cpu' && methods.every(({ family }) => family === 'sequential')) {
-    const message = `${methods[0].name} runs on the CPU only, not on ${backend}. Leave out backend, or choose a population method.`;
+  if (named && methods.every(({ family }) => family === 'sequential')) {
+    const message = `${methods[0].name} runs on the CPU only, not on ${named}. Leave out backend, or choose a population method.`;
     throw new SwarmoptError('unsupported', message);
   }
   const ignoresPopulation = population !== undefined && !methods.some(hasPopulation);

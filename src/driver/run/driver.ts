@@ -1,5 +1,4 @@
 /** The one loop: asks the plan for a stage, opens it, iterates it and ends it, until every run has stopped. */
-import { COMPILED_BACKENDS } from '../../backends/index.js';
 import { isOutOfMemory, SwarmoptError } from '../../errors.js';
 import type { Point } from '../../problem/domain.js';
 import { outranks } from '../../problem/score.js';
@@ -138,9 +137,8 @@ export class Driver {
 
   private *iterate(stage: ActiveStage, iterations: number): Task<number> {
     const { clock, options } = this.context;
-    const { backend } = stage.placement;
     // A GPU reports once a submission; anything else can afford to after each iteration.
-    const reportsEach = options.onProgress && (backend === 'cpu' || !COMPILED_BACKENDS[backend].isGpu);
+    const reportsEach = options.onProgress && !stage.placement.isGpu;
     const done = yield* stage.engine.advance(reportsEach || this.front?.readsEach(stage) ? 1 : iterations);
     if (this.front) yield* this.front.read(stage);
     if (options.onProgress?.(this.progress()) === false) clock.abort();

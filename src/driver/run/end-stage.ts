@@ -1,5 +1,4 @@
 /** The end of a stage: the user's own functions have the last word on what it found, and the plan is told. */
-import { COMPILED_BACKENDS } from '../../backends/index.js';
 import type { Stop } from '../../backends/search.js';
 import { SwarmoptError } from '../../errors.js';
 import type { PopulationState } from '../../methods/method.js';
@@ -73,7 +72,8 @@ function* confirm(context: StageContext, stage: ActiveStage, index: number): Tas
   }
   const { method } = stage.choice;
   const wantsState = request.keep || isFalselyFeasible || (method.family === 'population' && method.minima);
-  const state = wantsState && isWorthReading(stage) ? yield* stage.engine.readState(index) : undefined;
+  const isWorthReading = !stage.placement.isGpu || stage.searches.length <= MOST_RUNS_READ;
+  const state = wantsState && isWorthReading ? yield* stage.engine.readState(index) : undefined;
   if (state && isFalselyFeasible)
     for (const genes of bestMembers(stage, state, RUNNERS_UP)) run.evaluator.offer(genes);
 
@@ -87,10 +87,6 @@ function* confirm(context: StageContext, stage: ActiveStage, index: number): Tas
   const elite = state && request.keep ? bestMembers(stage, state, request.keep) : [];
   const fall = run.state.firstValue - value;
   return { outcome: { genes, value, violation, stop, fall, evaluations, elite, isFalselyFeasible }, state };
-}
-
-function isWorthReading({ placement: { backend }, searches }: Stage): boolean {
-  return searches.length <= MOST_RUNS_READ || backend === 'cpu' || !COMPILED_BACKENDS[backend].isGpu;
 }
 
 /** Checks a back end's single-precision arithmetic at its best point, whose true score is `exact`. */

@@ -1,6 +1,5 @@
 /** Carries a stage on after a lost device, a fault in compiled code, or a change in an outer value. */
 import { Fault, type SearchState } from '../../backends/backend.js';
-import { COMPILED_BACKENDS } from '../../backends/index.js';
 import { SwarmoptError } from '../../errors.js';
 import { loopFault } from '../../problem/functions.js';
 import type { Task } from '../../task.js';
@@ -23,8 +22,7 @@ export class Recovery {
 
   /** Copies a GPU's population to the host now and then. */
   *backUp(stage: ActiveStage): Task<void> {
-    const { backend } = stage.placement;
-    if (backend === 'cpu' || !COMPILED_BACKENDS[backend].isGpu) return;
+    if (!stage.placement.isGpu) return;
     if (this.backup?.stage !== stage) this.backup = { stage, pacer: new Pacer(BACKUP_MS) };
     if (!this.backup.pacer.isDue(readingCost(stage))) return;
     const began = performance.now();
@@ -37,13 +35,13 @@ export class Recovery {
    * a named back end compiles again, and any other run goes on with the user's own function.
    */
   noticesChange(hasUserCodeRun: boolean): boolean {
-    const { compilation, options } = this.context;
+    const { compilation, backends } = this.context;
     if (!compilation.current?.outer) return false;
     if (!hasUserCodeRun && !this.recheck.isDue(0)) return false;
     const began = performance.now();
     const hasChanged = compilation.dropIfOutdated();
     this.recheck.done(began);
-    if (hasChanged && (options.backend === 'auto' || options.backend === 'cpu'))
+    if (hasChanged && !backends.named)
       this.leaveCompiledCode(
         new SwarmoptError('not-compilable', 'A value that the objective reads changed during the run.'),
       );
@@ -53,9 +51,8 @@ export class Recovery {
   /** Makes ready to go on after `error`, and throws if the run can't. */
   forgive(error: unknown): void {
     const { context } = this;
-    const { backend } = context.options;
+    const canFallBack = context.backends.isAny;
     if (error instanceof Fault) {
-      const canFallBack = backend === 'auto';
       // If the fault stands for a `throw`, this call makes it.
       if (canFallBack || context.compilation.current?.throwsAt(error.genes, error.run))
         new Evaluator(context, error.run, undefined).assess(error.genes);
@@ -63,7 +60,7 @@ export class Recovery {
       return this.leaveCompiledCode(loopFault());
     }
     if (!(error instanceof SwarmoptError) || error.code !== 'device-lost') throw error;
-    if (++context.lostDevices > MOST_NEW_DEVICES && backend !== 'auto') throw error;
+    if (++context.lostDevices > MOST_NEW_DEVICES && !canFallBack) throw error;
     context.options = { ...context.options, device: undefined };
     context.warn(`${error.message} The run went on from its last saved state.`);
   }
@@ -90,6 +87,6 @@ export class Recovery {
   private leaveCompiledCode(reason: SwarmoptError): void {
     const { context } = this;
     context.compilation.refuse(reason);
-    if (context.isCompiled && context.options.backend === 'auto') warnOfCpu(context, reason, true);
+    if (context.isCompiled && context.backends.isAny) warnOfCpu(context, reason, true);
   }
 }

@@ -1,4 +1,5 @@
 /** Makes a call ready to run: checks what is left to check, plans it, and takes up a saved state. */
+import { allowedBackends } from '../../backends/index.js';
 import { Clock } from '../../clock.js';
 import { prepareFunctions } from '../../problem/functions.js';
 import { type CheckedOptions, drawSeed } from '../../problem/options.js';
@@ -8,8 +9,8 @@ import { Compilation } from '../evaluate/compilation.js';
 import { type BatchObjective, Evaluator } from '../evaluate/evaluator.js';
 import type { OpenJournal } from '../evaluate/journal.js';
 import { checkPrecision } from '../place/placement.js';
-import type { StageContext } from '../place/stage.js';
-import { survey } from '../place/survey.js';
+import { ON_CPU, type StageContext } from '../place/stage.js';
+import { gatherFacts } from '../place/facts.js';
 import { readPlan } from '../plan/read-plan.js';
 import { Driver } from './driver.js';
 import type { FrontKeeper } from './front-keeper.js';
@@ -34,7 +35,8 @@ export function* startDriver({
   batchObjective,
   front,
 }: Call): Task<Driver> {
-  if (options.backend === 'cpu') checkPrecision('cpu', ['double'], options.precision);
+  const backends = allowedBackends(options.backend);
+  if (!backends.named && !backends.isAny) checkPrecision(ON_CPU.backend, ['double'], options.precision);
   const clock = new Clock(options.signal, !batchObjective);
   const runs: Run[] = [];
   const earlyWarnings: string[] = [];
@@ -48,6 +50,7 @@ export function* startDriver({
     concurrency,
     batchObjective,
     options,
+    backends,
     compilation: new Compilation(evaluation, runCount, !batchObjective && options.journal === undefined),
     isCompiled: false,
     lostDevices: 0,
@@ -57,15 +60,15 @@ export function* startDriver({
   };
   let journal: OpenJournal | undefined;
   try {
-    const planning = { problem, options, runCount, clock };
-    const plan = front?.planOf(planning) ?? (yield* readPlan(planning, () => survey(context)));
+    const planning = { problem, options, backends, runCount, clock };
+    const plan = front?.planOf(planning) ?? (yield* readPlan(planning, () => gatherFacts(context)));
     const saving =
       (options.resume ?? options.checkpoint) === undefined ? undefined : yield* wait(import('./saving.js'));
     const saved = saving && (yield* saving.readSavedRun(context, runCount));
     let seed = saved?.runs[0].state.seed ?? options.seed ?? drawSeed();
     if (options.journal !== undefined) {
       const { openJournal } = yield* wait(import('../evaluate/journal.js'));
-      journal = openJournal(options.journal, problem, functions, seed, plan.name === 'auto');
+      journal = openJournal(options.journal, problem, functions, seed, plan.isAuto === true);
       context.functions = journal.functions;
       if (!saved) seed = options.seed ?? journal.seed;
     }
@@ -99,7 +102,7 @@ function inherit(context: StageContext, runs: readonly Run[], { inherited }: Ope
     if (best)
       state.stages.push({
         method: 'journal',
-        backend: 'cpu',
+        backend: ON_CPU.backend,
         polish: false,
         stop: 'converged',
         iterations: 0,

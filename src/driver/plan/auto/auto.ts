@@ -10,7 +10,13 @@ import { Budget, type Spending } from './budget.js';
 import { Portfolio } from './portfolio.js';
 import { Requests } from './requests.js';
 import { type Attempt, localMethodFor, type StrategyName } from './strategies.js';
-import type { Survey } from './survey.js';
+import type { Facts } from './facts.js';
+
+/** Where an attempt ended. One that began from the best point is not independent. */
+interface Ending extends Optimum {
+  isIndependent: boolean;
+  isFalselyFeasible: boolean;
+}
 
 interface AutoState extends Spending {
   /** How many attempts of the opening have been made. */
@@ -18,7 +24,7 @@ interface AutoState extends Spending {
   accounts: Accounts;
   agreement: Agreement;
   /** What the latest attempt still needs, and the strategy that pays for it. */
-  unpolished: (Optimum & { isIndependent: boolean }) | undefined;
+  unpolished: Ending | undefined;
   needsRefining: boolean;
   strategy: StrategyName | undefined;
   /** Whether a population has begun from `x0`. */
@@ -39,12 +45,12 @@ const WORK_BEFORE_GPU = 3e8;
 /** An attempt is charged at least this much, for what setting it up costs. */
 const LEAST_CHARGE = { evaluationsEachVariable: 10, operations: 1e6 };
 
-export function autoPlan(context: PlanContext, survey: Survey): Plan {
-  const portfolio = new Portfolio(context, survey);
+export function autoPlan(context: PlanContext, facts: Facts): Plan {
+  const portfolio = new Portfolio(context, facts);
   const { traits } = portfolio;
   return withPolish(
     context,
-    new AutoPlan(context, survey, portfolio),
+    new AutoPlan(context, facts, portfolio),
     traits.polishes,
     localMethodFor(traits),
   );
@@ -71,7 +77,7 @@ class AutoPlan implements Plan<AutoState> {
 
   constructor(
     private readonly context: PlanContext,
-    private readonly survey: Survey,
+    private readonly facts: Facts,
     private readonly portfolio: Portfolio,
   ) {
     this.budget = new Budget(context, portfolio);
@@ -91,7 +97,7 @@ class AutoPlan implements Plan<AutoState> {
     const limit = hasBegun ? budget.limitReached(state, run) : undefined;
     if (limit) return limit;
     if (timing) return yield* ask('timing', timing);
-    const enumeration = portfolio.enumeration(budget.total(state) - run.evaluations);
+    const enumeration = portfolio.enumeration(budget.allowed(state, run), state.opened > 0);
     if (enumeration) return yield* ask('enumeration', enumeration);
     if (state.unpolished) return yield* ask('polish', this.polish());
 
@@ -142,32 +148,33 @@ class AutoPlan implements Plan<AutoState> {
       hasUsedStart: before.hasUsedStart || (starts === problem.starts && !isLocal),
       stop: hasStalled ? 'stalled' : undefined,
     };
-    // It has found only that the variables interact.
-    if (strategy === 'separable' && purpose !== 'polish' && outcome.stop === 'stalled') return state;
-    const { genes, value, violation, fall } = outcome;
-    const found = { genes, value, violation, fall, isIndependent: attempt.start !== 'best' };
+    if (attempt.mayDecline && outcome.stop === 'stalled') return state;
+    const { genes, value, violation, fall, isFalselyFeasible } = outcome;
+    const found = {
+      genes,
+      value,
+      violation,
+      fall,
+      isFalselyFeasible,
+      isIndependent: attempt.start !== 'best',
+    };
     const { unpolished } = before;
     if (unpolished) {
-      const polished = outranks(found, unpolished) ? { ...unpolished, genes, value, violation } : unpolished;
+      const polished =
+        unpolished.isFalselyFeasible || outranks(found, unpolished)
+          ? { ...unpolished, genes, value, violation }
+          : unpolished;
       return this.judged({ ...state, stop: before.stop }, run, polished, true);
     }
     const needsPolish =
-      this.portfolio.traits.polishes && value < Infinity && (!attempt.isFinal || outcome.isFalselyFeasible);
-    if (needsPolish)
-      return {
-        ...state,
-        unpolished: outcome.isFalselyFeasible ? { ...found, violation: Number.MIN_VALUE } : found,
-      };
-    return this.judged(state, run, found, attempt.method.name !== 'cmaes');
+      this.portfolio.traits.polishes && value < Infinity && (!attempt.isFinal || isFalselyFeasible);
+    return needsPolish
+      ? { ...state, unpolished: found }
+      : this.judged(state, run, found, !attempt.copesWithKinks);
   }
 
   /** Takes note of where an attempt has ended. */
-  private judged(
-    state: AutoState,
-    run: RunSummary,
-    found: Optimum & { isIndependent: boolean },
-    mayBeRough: boolean,
-  ): AutoState {
+  private judged(state: AutoState, run: RunSummary, found: Ending, mayBeRough: boolean): AutoState {
     const { problem, clock } = this.context;
     const { agreement, accounts, strategy, work } = state;
     const isGain = isNewBest(agreement, found, problem.space);
@@ -182,7 +189,7 @@ class AutoPlan implements Plan<AutoState> {
         isGain &&
         mayBeRough &&
         found.isIndependent &&
-        (agreement.best !== undefined || strategy === 'hopping') &&
+        (agreement.best !== undefined || this.portfolio.traits.hasGradient) &&
         this.portfolio.refinement() !== undefined,
     };
   }
@@ -200,7 +207,7 @@ class AutoPlan implements Plan<AutoState> {
     const { purpose, attempt } = own;
     const evaluations =
       purpose === 'enumeration'
-        ? this.budget.total(state) - run.evaluations
+        ? this.budget.allowed(state, run)
         : this.budget.evaluationsFor(attempt, state, run);
     // `x0` starts the first search that comes to an optimum, and the first population too.
     const takesStart = !state.hasUsedStart && (attempt.start !== 'random' || !state.agreement.best);
@@ -213,8 +220,7 @@ class AutoPlan implements Plan<AutoState> {
     );
     const endsAtMinimum = purpose !== 'timing' && (attempt.isFinal || !this.portfolio.traits.polishes);
     if (purpose !== 'polish') return { ...request, ...own, endsAtMinimum };
-    const { genes, violation } = state.unpolished!;
-    const needsOriginal = violation === Number.MIN_VALUE;
+    const { genes, isFalselyFeasible: needsOriginal } = state.unpolished!;
     return {
       ...request,
       ...own,
@@ -241,7 +247,7 @@ class AutoPlan implements Plan<AutoState> {
   }
 
   private *isWide({ work }: AutoState): Task<boolean> {
-    const { hasGpu } = this.survey;
+    const { hasGpu } = this.facts;
     if (!hasGpu || !this.budget.countsWork || (work < WORK_BEFORE_GPU && !this.context.options.device))
       return false;
     return (this.hasGpu ??= yield* wait(hasGpu()));

@@ -23,7 +23,7 @@ const LEAST_WORK = 1e8;
 const TARGET_PERSISTENCE = 5;
 /** Under a limit in seconds, this many points of a black box are timed. Only this slow an evaluation alters the plan. */
 const TIMING = { points: 3, seconds: 0.02 };
-/** However costly the objective, a run with no limit may make this many evaluations for each variable. */
+/** However costly the objective, a run with no limit may make this many evaluations: for each variable, unless it has a gradient. */
 const LEAST_EVALUATIONS = 300;
 
 export class Budget {
@@ -58,6 +58,11 @@ export class Budget {
   /** The evaluations to plan for. */
   total({ affordable = Infinity }: Spending): number {
     return Math.min(this.most.evaluations, affordable);
+  }
+
+  /** What the user's own limits leave, which is all that bounds trying every point. */
+  allowed({ affordable = Infinity }: Spending, run: RunSummary): number {
+    return Math.min(this.context.options.maxEvaluations ?? Infinity, affordable) - run.evaluations;
   }
 
   /** For the searches: what the last polish needs is kept back, unless every evaluation counts. */
@@ -125,6 +130,7 @@ export class Budget {
   }
 
   private get leastEvaluations(): number {
-    return LEAST_EVALUATIONS * this.portfolio.traits.size;
+    const { size, hasGradient } = this.portfolio.traits;
+    return hasGradient ? LEAST_EVALUATIONS + 10 * size : LEAST_EVALUATIONS * size;
   }
 }

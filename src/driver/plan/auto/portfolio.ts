@@ -3,7 +3,7 @@ import { isFixed } from '../../../problem/domain.js';
 import { clamp } from '../../../problem/space.js';
 import type { PlanContext } from '../plan.js';
 import { type Attempt, type Standing, strategiesFor, type StrategyName } from './strategies.js';
-import type { Survey } from './survey.js';
+import type { Facts } from './facts.js';
 import { type Traits, traitsOf } from './traits.js';
 
 /** Methods that need more members than one. */
@@ -30,10 +30,10 @@ export class Portfolio {
 
   constructor(
     private readonly context: PlanContext,
-    private readonly survey: Survey,
+    private readonly facts: Facts,
   ) {
-    this.traits = traitsOf(context, survey);
-    this.strategies = strategiesFor(context, this.traits, survey.isOnGpu);
+    this.traits = traitsOf(context, facts);
+    this.strategies = strategiesFor(context, this.traits, facts.isOnGpu);
     const shares = Object.entries(sharesFor(this.traits)) as [StrategyName, number][];
     const usable = shares.filter(([name, share]) => share > 0 && this.canUse(name));
     // Every back end has a swarm, and a swarm of any size runs.
@@ -43,10 +43,10 @@ export class Portfolio {
   /** What a run with no limit may spend. Work can be counted only where the cost is known. */
   get usualBudget(): { evaluations: number; work: number } {
     const { size, kind, cost } = this.traits;
-    const population = this.context.options.population ?? (this.survey.isOnGpu ? 1024 : 0);
+    const population = this.context.options.population ?? (this.facts.isOnGpu ? 1024 : 0);
     const wanted = kind === 'permutation' ? 1000 * size ** 2 : Math.min(30_000 * size, 400_000);
     const evaluations = Math.floor(Math.max(Math.min(wanted, 2e8 / size), 5000, 1000 * population));
-    const isCounted = cost !== undefined && this.traits.isFree && this.context.options.backend !== 'cpu';
+    const isCounted = this.traits.hasKernels && this.traits.isFree;
     return {
       evaluations: isCounted ? clamp(size, 1, 50) * evaluations : evaluations,
       work: cost === undefined ? Infinity : USUAL_WORK,
@@ -54,7 +54,7 @@ export class Portfolio {
   }
 
   /** The attempt that tries every point, if `evaluations` and the usual work allow it. */
-  enumeration(evaluations: number): Attempt | undefined {
+  enumeration(evaluations: number, hasSearched: boolean): Attempt | undefined {
     const { problem, options } = this.context;
     const { kind, size, cost } = this.traits;
     if ((kind !== 'discrete' && size > 0) || !this.canRun('grid')) return undefined;
@@ -64,9 +64,12 @@ export class Portfolio {
     );
     const total = points.reduce((product, count) => product * count, 1);
     const price = ((cost ?? Infinity) + 20 * size) / 2;
-    const isQuick = options.backend !== 'cpu' && this.context.runCount * total * price <= USUAL_WORK / 2;
+    // A search often reaches a target long before many points could all be tried.
+    const isDue = hasSearched || options.target === undefined;
+    const isQuick =
+      isDue && this.traits.hasKernels && this.context.runCount * total * price <= USUAL_WORK / 2;
     if ((total > FEW_POINTS && !isQuick) || total + problem.starts.length > evaluations) return undefined;
-    const population = options.population ?? (total > FEW_POINTS ? 8192 : this.survey.isOnGpu ? 256 : 128);
+    const population = options.population ?? (total > FEW_POINTS ? 8192 : this.facts.isOnGpu ? 256 : 128);
     return { method: { name: 'grid', points, population }, isFinal: true, price: 0 };
   }
 
@@ -90,7 +93,7 @@ export class Portfolio {
     const isLean = evaluations <= 1000 * size;
     let first: (StrategyName | Attempt)[];
     if (this.isScarce(evaluations)) first = [{ method: { name: 'ego' }, price: 0 }, 'local'];
-    else if (kind !== 'real') first = ['mixed', 'tabu'];
+    else if (kind !== 'real') first = [kind === 'mixed' ? 'mixed' : 'tabu'];
     else {
       const hops = hasGradient && constraints === 0;
       const broad: StrategyName[] = hops ? ['hopping', 'growing'] : ['growing'];
@@ -137,15 +140,12 @@ export class Portfolio {
   }
 
   private get usesAnyMethod(): boolean {
-    return this.traits.isFree && !this.survey.offered;
+    return this.traits.isFree && !this.facts.offered;
   }
 
   private canUse(name: StrategyName): boolean {
-    const { isFree, polishes, isBounded, kind, constraints } = this.traits;
+    const { isFree, polishes, isBounded } = this.traits;
     if (name === 'separable') return isFree && isBounded && this.context.problem.constraints.length === 0;
-    if (name === 'mixed' && kind !== 'mixed') return false;
-    if (name === 'tabu') return false;
-    if (name === 'hopping' && constraints > 0) return false;
     return SEQUENTIAL.includes(name)
       ? isFree && polishes
       : this.canRun(this.strategies[name](FIRST).method.name);
@@ -153,7 +153,7 @@ export class Portfolio {
 
   private canRun(method: string): boolean {
     const { population = Infinity } = this.context.options;
-    return (this.survey.offered?.includes(method) ?? true) && population >= (LEAST_POPULATION[method] ?? 1);
+    return (this.facts.offered?.includes(method) ?? true) && population >= (LEAST_POPULATION[method] ?? 1);
   }
 }
 
@@ -163,14 +163,17 @@ function sharesFor({
   hasGradient,
   isSmooth,
   isSeparable,
+  hasLinearConstraints,
   constraints,
   size,
 }: Traits): Partial<Record<StrategyName, number>> {
-  if (kind === 'permutation') return { tabu: 6, sa: 3, ga: 1 };
-  if (kind === 'discrete') return { tabu: 8, sa: 2, de: 2, ga: 1, growing: hasChoices ? 0 : 1 };
-  if (kind === 'mixed') return { mixed: 4, de: 4, growing: hasChoices ? 0 : 3, varied: 1, ga: 1, sa: 1 };
+  if (kind === 'permutation') return { tabu: 10, sa: 4, ga: 1 };
+  if (kind === 'discrete') return { tabu: 16, sa: 2, de: 2, ga: 1, growing: hasChoices ? 0 : 1 };
+  if (kind === 'mixed') return { mixed: 4, de: 4, growing: hasChoices ? 0 : 3, tabu: 2, varied: 1, ga: 1 };
   if (!hasGradient) return { growing: 9, varied: 4, de: 3, local: 3, pso: 0.5 };
-  if (constraints > 0) return { local: isSmooth ? 8 : 4, de: 4, growing: 2, varied: 1 };
+  // A local method stays exactly on linear constraints, where a population can only close in on them.
+  if (constraints > 0)
+    return { local: (isSmooth ? 8 : 4) * (hasLinearConstraints ? 2 : 1), de: 4, growing: 2, varied: 1 };
   const learning = size <= 100 ? 1 : 0.2;
   return {
     hopping: 10,

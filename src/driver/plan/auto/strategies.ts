@@ -26,6 +26,10 @@ export interface Attempt {
   start?: 'best' | 'random';
   /** Whether it ends at the bottom of its basin, and so needs no polish. */
   isFinal?: boolean;
+  /** Whether it goes down a basin with kinks too, and so needs no refining. */
+  copesWithKinks?: boolean;
+  /** Whether a stall says only that the method does not suit the problem. */
+  mayDecline?: boolean;
   maxIterations?: number;
   maxEvaluations?: number;
   /** About the operations that each evaluation takes, with the method's own work. */
@@ -127,6 +131,7 @@ export function strategiesFor(
     separable: ({ tries }) => ({
       method: { name: 'separable', patience: 60 * effort(tries % 5) },
       start: 'random',
+      mayDecline: true,
       price: cost + 10 * size + 2000,
     }),
     mixed: () => ({ method: { name: 'mixed-integer' }, start: 'random', isFinal: true, price: localPrice }),
@@ -137,6 +142,7 @@ export function strategiesFor(
         population: population(usual, effort(standing.tries), { ...standing, isWide: false }),
       },
       isFinal: constraints === 0,
+      copesWithKinks: true,
       price: cmaesPrice,
     }),
     varied(standing) {
@@ -146,6 +152,7 @@ export function strategiesFor(
         method: { name: 'cmaes', population: own, step: 0.2 * 0.01 ** v },
         start: standing.tries % 4 === 3 ? 'best' : undefined,
         isFinal: constraints === 0,
+        copesWithKinks: true,
         price: cmaesPrice,
       };
     },
@@ -158,11 +165,6 @@ export function strategiesFor(
       kind === 'permutation' ? 10 * size ** 2 + 100 : 200 * size + 100,
       cost + MOVE * size,
     ),
-    tabu: chains(
-      { name: 'tabu' },
-      8,
-      kind === 'permutation' ? 4 * size ** 2 + 100 : 100 * size + 100,
-      cost + 4 * size,
-    ),
+    tabu: chains({ name: 'tabu' }, 8, 20 * size ** 2 + 100 * size + 200, (cost + 10 * size) / 2),
   };
 }

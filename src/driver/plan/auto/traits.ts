@@ -2,7 +2,7 @@
 import { continuousGenes, freeGenes, freeKinds } from '../../../problem/domain.js';
 import { isBounded } from '../../../problem/space.js';
 import type { PlanContext } from '../plan.js';
-import type { Survey } from './survey.js';
+import type { Facts } from './facts.js';
 
 export interface Traits {
   /** The variables that are free to move, and the real ones among them. */
@@ -23,10 +23,12 @@ export interface Traits {
   hasLinearConstraints: boolean;
   /** Whether it may use methods that have no population or no kernel. */
   isFree: boolean;
+  /** Whether its populations may run in kernels. */
+  hasKernels: boolean;
   polishes: boolean;
 }
 
-export function traitsOf({ problem, options }: PlanContext, { compiled, isOnGpu }: Survey): Traits {
+export function traitsOf({ problem, options, backends }: PlanContext, { compiled, isOnGpu }: Facts): Traits {
   const size = freeGenes(problem).length;
   const reals = continuousGenes(problem).length;
   const isPermutation = problem.space.kinds[0] === 'permutation';
@@ -44,6 +46,7 @@ export function traitsOf({ problem, options }: PlanContext, { compiled, isOnGpu 
     isSeparable: compiled?.objective.isSeparable === true && problem.constraints.length === 0,
     hasLinearConstraints: compiled?.constraints.every(({ isLinear }) => isLinear) === true,
     isFree: !isOnGpu && options.population === undefined,
+    hasKernels: compiled !== undefined && (backends.isAny || backends.named !== undefined),
     polishes: options.polish !== false && reals > 0,
   };
 }

@@ -2,18 +2,17 @@
 import { COMPILED_BACKENDS, type CompiledBackendName } from '../../backends/index.js';
 import { SwarmoptError } from '../../errors.js';
 import { type Task, wait } from '../../task.js';
-import type { Survey } from '../plan/auto/survey.js';
+import type { Facts } from '../plan/auto/facts.js';
 import { warnOfCpu } from './placement.js';
 import type { StageContext } from './stage.js';
 
-export function* survey(context: StageContext): Task<Survey> {
+export function* gatherFacts(context: StageContext): Task<Facts> {
   const { options, problem, compilation } = context;
-  const { backend } = options;
-  const isNamed = backend !== 'auto' && backend !== 'cpu';
-  const offered = isNamed ? (yield* wait(COMPILED_BACKENDS[backend].load())).methods : undefined;
-  const isOnGpu = isNamed && COMPILED_BACKENDS[backend].isGpu;
+  const { named, isAny } = context.backends;
+  const offered = named && (yield* wait(COMPILED_BACKENDS[named].load())).methods;
+  const isOnGpu = named !== undefined && COMPILED_BACKENDS[named].isGpu;
   const compiled = problem.wgsl === undefined ? yield* compilation.checked() : undefined;
-  if (compiled instanceof SwarmoptError && backend === 'auto') warnOfCpu(context, compiled, false);
+  if (compiled instanceof SwarmoptError && isAny) warnOfCpu(context, compiled, false);
   if (!compiled || compiled instanceof SwarmoptError) return { offered, isOnGpu };
   context.isCompiled = true;
   const { structureOf } = yield* wait(import('../../compiler/structure.js'));
@@ -22,7 +21,7 @@ export function* survey(context: StageContext): Task<Survey> {
     offered,
     isOnGpu,
     compiled: { cost: compiled.cost, objective, constraints },
-    hasGpu: async () => backend === 'auto' && hasHardwareGpu(options.device),
+    hasGpu: async () => isAny && hasHardwareGpu(options.device),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Structure } from '../../../compiler/structure.js';
 
 /** What `auto` knows beside the variables, constraints and budgets. */
-export interface Survey {
+export interface Facts {
   /** The methods of the back end that the user named, unless that is `cpu`. */
   offered: readonly string[] | undefined;
   /** Whether that back end is a GPU. */
