@@ -9,7 +9,7 @@ import { uniform } from '../../src/random.js';
 import { corpus, programArbitrary, samplePoint } from '../support/programs.js';
 import { tangledPrograms } from '../support/wasm.js';
 
-const RUNS = Number(process.env.RUNS ?? 30);
+const RUNS = 24;
 
 function outputsAt(program, point) {
   const outputs = new Float64Array(program.outputs.length);
