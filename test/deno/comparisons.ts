@@ -6,6 +6,7 @@ import { GUARANTEES } from '../contract/guarantees.js';
 import { subjectOf } from '../contract/subjects.js';
 import { CASES } from '../kernels/cases/index.js';
 import { compareSteps } from '../kernels/one-step.js';
+import { compareResumed } from '../kernels/resume.js';
 import { corpus } from '../support/programs.js';
 import { runOnDevice } from '../support/shader.js';
 import { compareObjectives } from '../support/shader-comparison.js';
@@ -50,6 +51,14 @@ checks.push([
     assert(outcome.code === 'limit-exceeded' || outcome.warnings.length === 0, JSON.stringify(outcome));
   },
 ]);
+
+const rows = { y: Array.from({ length: 9001 }, (_, i) => Math.sin(i)) };
+const squares = (x, { y }) => y.reduce((sum, v) => sum + (x[0] * v - x[1]) ** 2, 0);
+const fitting = { data: rows, bounds: [-2, 2], dimensions: 2, population: 7, method: 'de', backend, device };
+checks.push(
+  ['a sum that threads share', () => compareSteps(squares, fitting)],
+  ['resuming', () => compareResumed(squares, fitting)],
+);
 
 const failures = [];
 for (const [name, check] of checks) {
