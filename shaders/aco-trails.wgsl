@@ -26,6 +26,7 @@ fn attraction(cell: u32) -> f32 {
   return trails[now.run * CELLS + cell].attractions;
 }
 
+// Evaporates pheromone, adds some on the marked trails, and works out each step's attraction.
 @compute @workgroup_size(GROUP)
 fn lay(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
   let thread = enter_thread(id, groups, LAYERS);
@@ -52,6 +53,7 @@ fn lay(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups
   }
 }
 
+// A roulette among the free ones of the first `count` columns or, if `is_listed`, of the row's neighbours.
 fn spin(row: u32, count: u32, is_listed: bool) -> u32 {
   var chosen = NO_COLUMN;
   var sum = 0.0;
@@ -70,7 +72,7 @@ fn spin(row: u32, count: u32, is_listed: bool) -> u32 {
   return chosen;
 }
 
-// Few items are left by the time it is needed, so it walks the free bits alone.
+// The free item with the greatest attraction. Few are left by the time it is needed, so it visits only those.
 fn strongest(row: u32) -> u32 {
   var chosen = 0u;
   var most = 0.0;
@@ -126,6 +128,7 @@ fn propose(member: u32, gene: u32) -> Pack {
   return clamp(lower(gene) + 0.5 + f32(spin(gene, options_of(gene), false)), lower(gene), upper(gene));
 }
 
+// Notes, for each row, the column that this member took, which is to get pheromone.
 fn mark(member: u32) {
   let last = u32(max(positions[slot(member, DIMENSIONS - 1u)], 0.0));
   var previous = select(DIMENSIONS, last, TOUR);

@@ -31,6 +31,7 @@ fn merge(a: Report, b: Report) -> Report {
   return Report(a.score, motion, a.member);
 }
 
+// The best of every `stride`th report from `first`, among the `count` that begin at slot `base`.
 fn merge_strided(base: u32, first: u32, count: u32, stride: u32) -> Report {
   var merged = no_report();
   for (var i = first; i < count; i += stride) {
@@ -63,6 +64,7 @@ fn conclude(
   conclude_team(lane, merge_strided(base, lane, select(0u, count, now.moving > 0u), TEAM));
 }
 
+// Takes a report from each thread of the run's workgroup, and ends the iteration with the best of them.
 fn conclude_team(lane: u32, report: Report) {
   tree[lane] = report;
   storageBarrier();
@@ -96,6 +98,7 @@ fn has_faulted(report: Report) -> bool {
   return report.score.value <= FAULT.value;
 }
 
+// Moves the run on to its next iteration, and leaves the leader's score and the verdict in the trace.
 fn close_iteration(best: Report, improved: bool) {
   if improved {
     now.leader = best.score;

@@ -1,6 +1,7 @@
 // The operators that move genes along the chromosome; src/methods/ga/ordering.ts is the reference.
 // They build the whole child in its own place in `positions`, which no other thread reads.
 
+// Order crossover: the child has a stretch of the second parent, and the other items in the first's order.
 fn cross_orders(member: u32) {
   let first = chosen[0];
   let mate = chosen[1];
@@ -31,6 +32,7 @@ fn cross_orders(member: u32) {
   }
 }
 
+// Moves the empty genes to the front, and gives their number.
 fn pack_empties(member: u32) -> u32 {
   var empties = DIMENSIONS;
   for (var d = DIMENSIONS; d > 0u; d--) {
@@ -46,6 +48,7 @@ fn pack_empties(member: u32) -> u32 {
   return empties;
 }
 
+// Swaps two random genes from `first` on or, with `between`, reverses the stretch that they span.
 fn exchange(member: u32, draw: u32, first: u32, between: bool) {
   let length = DIMENSIONS - first;
   if length < 2u {

@@ -17,6 +17,7 @@ fn put(place: u32, item: u32) {
   places[slot(this_member, item)] = f32(place % DIMENSIONS);
 }
 
+// Reverses the tour after place `before` up to `last`, or the rest of it if that is shorter.
 fn reverse(before: u32, last: u32) {
   let inside = (last + DIMENSIONS - before) % DIMENSIONS;
   let first = select(last, before, 2u * inside <= DIMENSIONS) + 1u;
@@ -28,6 +29,7 @@ fn reverse(before: u32, last: u32) {
   }
 }
 
+// Makes the first move that joins `item` to a neighbour and shortens the tour. `turn` steps ahead or back.
 fn rejoin(item: u32, turn: u32) -> bool {
   let place = place_of(item);
   let next = item_at(place + turn);

@@ -98,7 +98,8 @@ export function deviceEngine(stage: PopulationStage, device: DeviceStage): Engin
     tuner.record(iterations * (to - from), sent, returned);
     if (!trace) return;
     if (first === 0 && firstMovingSize) tuner = new SubmissionTuner(firstMovingSize, readbackMs);
-    let faulted: number | undefined;
+    /** The earliest, so that which is reported does not depend on the grouping. */
+    let fault = { index: -1, step: Infinity };
     moving = moving.filter((index) => {
       const search = searches[index];
       // What was in flight when the driver interrupted has changed the state, so it must be counted.
@@ -106,12 +107,12 @@ export function deviceEngine(stage: PopulationStage, device: DeviceStage): Engin
       search.stop = undefined;
       const { made, hasFaulted } = replay(search, index, trace, iterations, setup.population, rules);
       replayed = Math.max(replayed, first + made);
-      if (hasFaulted) faulted ??= index;
+      if (hasFaulted && made < fault.step) fault = { index, step: made };
       const goesOn = !search.stop;
       search.stop = interruption ?? search.stop;
       return goesOn;
     });
-    if (faulted !== undefined) throw yield* findFault(faulted);
+    if (fault.index >= 0) throw yield* findFault(fault.index);
   }
 
   function* findFault(index: number): Task<Fault> {

@@ -1,5 +1,5 @@
 /**
- * What a method brings to this back end. An iteration runs its `moving` passes, which write `positions`;
+ * What a method brings to this back end. An iteration runs its `moving` draws, which write `positions`;
  * evaluates those; calls its GLSL's `accept` (see learn.glsl); and copies the points that it keeps.
  */
 import { SwarmoptError } from '../../errors.js';
@@ -56,7 +56,7 @@ export interface KernelPlan extends Uniforms {
   sheets: Record<string, StateSheet>;
   /** Columns of constants, each with a number for each gene, that the GLSL reads with `table`. */
   table?: readonly ArrayLike<number>[];
-  /** The passes that make the first points, and those of every later iteration. */
+  /** The draws that make the first points, and those of every later iteration. */
   starting: readonly KernelDraw[];
   moving: readonly KernelDraw[];
   /** Whether `accept` may return RESTORED. */

@@ -1,4 +1,4 @@
-/** The pass that scores the members. It is the same for every method. */
+/** The draw that scores the members. It is the same for every method. */
 import evaluate from '../../../shaders/gpujs/evaluate.glsl?raw';
 import type { Program } from '../../compiler/ir.js';
 import { emitGlsl } from '../../compiler/shader/glsl.js';

@@ -1,4 +1,4 @@
-/** The GLSL that kernels build on, and the passes that several methods share. */
+/** The GLSL that kernels build on, and the draws that several methods share. */
 import population from '../../../shaders/gpujs/population.glsl?raw';
 import random from '../../../shaders/gpujs/random.glsl?raw';
 import sort from '../../../shaders/gpujs/sort.glsl?raw';

@@ -1,7 +1,7 @@
 import selection from '../../../../shaders/gpujs/ga-selection.glsl?raw';
 import wheel from '../../../../shaders/gpujs/ga-wheel.glsl?raw';
 import breeding from '../../../../shaders/gpujs/ga.glsl?raw';
-import * as draws from '../../../methods/ga/draws.js';
+import * as DRAW_NUMBERS from '../../../methods/ga/draws.js';
 import { wheelScale } from '../../../methods/ga/selection.js';
 import {
   type GaSettings,
@@ -50,7 +50,7 @@ export const ga: Kernel<GaSettings> = ({ settings, space, population, tolerance 
       ...constants,
       HAS_WHEEL: hasWheel,
       RANKS_ELITES: recipe.elites > 1 && recipe.elites < population,
-      SELECTING: draws.SELECTING,
+      SELECTING: DRAW_NUMBERS.SELECTING,
       MOST_ENTRANTS,
       MOST_PARENTS,
       RADIX,
@@ -80,7 +80,7 @@ export const ga: Kernel<GaSettings> = ({ settings, space, population, tolerance 
     starting: [constants.BINARY ? { ...breeder, entry: 'scatter_on_grid' } : SCATTER],
     moving: [
       ...(recipe.isRanked ? sorting(population) : []),
-      ...(hasWheel ? wheelPasses(population) : []),
+      ...(hasWheel ? wheelDraws(population) : []),
       { entry: 'choose', sources, writes: ['mates', 'more_mates'] },
       { ...breeder, entry: 'propose' },
     ],
@@ -90,7 +90,7 @@ export const ga: Kernel<GaSettings> = ({ settings, space, population, tolerance 
 };
 
 function breedingConstants({ genes, crossover, turns }: Recipe): Constants {
-  const { BREEDING, CUTTING, FLIPPING, MIXING, RESETTING, REVERSING, SWAPPING } = draws;
+  const { BREEDING, CUTTING, FLIPPING, MIXING, RESETTING, REVERSING, SWAPPING } = DRAW_NUMBERS;
   const isBinary = genes.some(({ bits }) => bits > 0);
   const isCut = crossover === 'one-point' || crossover === 'multi-point';
   return {
@@ -111,17 +111,17 @@ function breedingConstants({ genes, crossover, turns }: Recipe): Constants {
   };
 }
 
-function wheelPasses(population: number): KernelDraw[] {
+function wheelDraws(population: number): KernelDraw[] {
   const sources = [...BASICS, wheel];
-  const passes: KernelDraw[] = [{ entry: 'slice', sources, writes: ['sums'] }];
+  const draws: KernelDraw[] = [{ entry: 'slice', sources, writes: ['sums'] }];
   for (let span = 1; span === 1 || span < population; span *= RADIX) {
     const isLast = span * RADIX >= population;
-    passes.push({
+    draws.push({
       entry: 'accumulate',
       sources,
       writes: [isLast ? 'wheel' : 'sums'],
       wholes: { SPAN: span },
     });
   }
-  return passes;
+  return draws;
 }
