@@ -25,6 +25,7 @@ function tryMemory(): boolean {
 
 export const wasm: Backend = {
   methods: Object.keys(KERNELS),
+  paretoMethods: ['nsga2', 'moead'],
   precisions: ['single', 'double'],
   async probe() {
     try {
@@ -46,6 +47,8 @@ export const wasm: Backend = {
         'unsupported',
         'A wgsl objective runs on the webgpu and cpu back ends, not on wasm.',
       );
-    return openEngine(stage, KERNELS[stage.method.name] as Kernel<unknown>);
+    const kernels =
+      stage.method.vector === 'objectives' ? (await import('./kernels/pareto/index.js')).KERNELS : KERNELS;
+    return openEngine(stage, kernels[stage.method.name] as Kernel<unknown>);
   },
 };
