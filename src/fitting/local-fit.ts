@@ -166,11 +166,16 @@ function rewritten(
 
   function copy(root: number, replace: (step: Step, index: number) => number | undefined): number {
     const copies: number[] = [];
-    const visit = (index: number): number =>
-      (copies[index] ??=
-        replace(steps[index], index) ??
-        add(steps[index].kind, steps[index].args.map(visit), steps[index].value));
-    return visit(root);
+    // A long sum is as deep as it is long, which recursion could not follow.
+    for (const pending = [root]; pending.length > 0;) {
+      const index = pending.at(-1)!;
+      const { kind, args, value } = steps[index];
+      const known = copies[index] ?? replace(steps[index], index);
+      const missing = known === undefined ? args.find((arg) => copies[arg] === undefined) : undefined;
+      if (missing !== undefined) pending.push(missing);
+      else copies[pending.pop()!] = known ?? add(kind, args.map((arg) => copies[arg]), value);
+    }
+    return copies[root];
   }
 
   function uncentred({ parameter: j, angle, shift }: CentredPhase): number {

@@ -24,8 +24,8 @@ const PURPOSES = {
   right: ', and it is not listed in parameters (--parameters)',
 };
 
-/** Compiling can't be interrupted, and a model with this many operations takes a fraction of a second. */
-const MAX_OPERATIONS = 2000;
+/** Compiling can't be interrupted, and a model with this many operations takes some seconds. */
+const MAX_OPERATIONS = 50_000;
 
 export interface Equation {
   left: string;

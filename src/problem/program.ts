@@ -1,6 +1,7 @@
 /** A whole problem as one IR program of its genes, so that no back end needs to know variables or constraints. */
 import { Builder, data, float, input, int, op, select } from '../compiler/build.js';
 import { compile, type Source } from '../compiler/compile.js';
+import { estimateCost } from '../compiler/cost.js';
 import type { Expression, Program } from '../compiler/ir.js';
 import { rewriteProgram } from '../compiler/walk.js';
 import type { Penalty } from './constraints.js';
@@ -10,6 +11,9 @@ import { type ConstraintScale, unitScale } from './scales.js';
 import { clamp, WIDEST } from './space.js';
 import { squaredTermsOf } from './squares.js';
 import { isPlain, type Variable } from './variable.js';
+
+/** Half of what a shader's local arrays may hold, which leaves room for a gradient's. */
+const MOST_LOCAL_NUMBERS = 1024;
 
 /** Adds statements and tables to the end of a program. */
 class Extension extends Builder {
@@ -148,9 +152,20 @@ export function takingGenes(program: Program, { variables }: Problem, clamped = 
     const place = op('toInt', op('add', firstChoice(index), ifChoice(index, value, float(0))));
     return ifChoice(index, choice(place), value);
   }
-  return rewriteProgram(extension.finish(program.outputs), (node) =>
+  const inline = rewriteProgram(extension.finish(program.outputs), (node) =>
     node.kind === 'input' ? decode(node.index) : node,
   );
+  const numbers = program.arrays.reduce((sum, { length }) => sum + length, program.inputs);
+  const decodingAll = estimateCost({ ...inline, body: [], outputs: [decode(op('toInt', input(0)))] }) * program.inputs;
+  if (numbers > MOST_LOCAL_NUMBERS || estimateCost(inline) < estimateCost(program) + 2 * decodingAll) return inline;
+
+  // Each gene is read many times, so each is decoded once beforehand.
+  const values = extension.declareArray('float', program.inputs, 'values');
+  const decoding = extension.block(() => extension.for(0, program.inputs, (d) => extension.store(values, d, decode(d))));
+  const reading = rewriteProgram(extension.finish(program.outputs), (node) =>
+    node.kind === 'input' ? extension.element(values, node.index) : node,
+  );
+  return { ...reading, body: [...decoding, ...reading.body] };
 }
 
 /**
