@@ -173,7 +173,14 @@ function rewritten(
       const known = copies[index] ?? replace(steps[index], index);
       const missing = known === undefined ? args.find((arg) => copies[arg] === undefined) : undefined;
       if (missing !== undefined) pending.push(missing);
-      else copies[pending.pop()!] = known ?? add(kind, args.map((arg) => copies[arg]), value);
+      else
+        copies[pending.pop()!] =
+          known ??
+          add(
+            kind,
+            args.map((arg) => copies[arg]),
+            value,
+          );
     }
     return copies[root];
   }

@@ -156,12 +156,16 @@ export function takingGenes(program: Program, { variables }: Problem, clamped = 
     node.kind === 'input' ? decode(node.index) : node,
   );
   const numbers = program.arrays.reduce((sum, { length }) => sum + length, program.inputs);
-  const decodingAll = estimateCost({ ...inline, body: [], outputs: [decode(op('toInt', input(0)))] }) * program.inputs;
-  if (numbers > MOST_LOCAL_NUMBERS || estimateCost(inline) < estimateCost(program) + 2 * decodingAll) return inline;
+  const decodingAll =
+    estimateCost({ ...inline, body: [], outputs: [decode(op('toInt', input(0)))] }) * program.inputs;
+  if (numbers > MOST_LOCAL_NUMBERS || estimateCost(inline) < estimateCost(program) + 2 * decodingAll)
+    return inline;
 
   // Each gene is read many times, so each is decoded once beforehand.
   const values = extension.declareArray('float', program.inputs, 'values');
-  const decoding = extension.block(() => extension.for(0, program.inputs, (d) => extension.store(values, d, decode(d))));
+  const decoding = extension.block(() =>
+    extension.for(0, program.inputs, (d) => extension.store(values, d, decode(d))),
+  );
   const reading = rewriteProgram(extension.finish(program.outputs), (node) =>
     node.kind === 'input' ? extension.element(values, node.index) : node,
   );

@@ -200,5 +200,5 @@ test('a model too long to compile in time is refused at once', () =>
   expectRefusal(
     fit(`y = ${'a*x + '.repeat(100_000)}b`, { x: [1, 2], y: [1, 2] }, { maxSeconds: 2 }),
     'limit-exceeded',
-    /limit of 2,000/,
+    /limit of 50,000/,
   ));

@@ -164,6 +164,7 @@ function sharesFor({
   isSmooth,
   isSeparable,
   hasLinearConstraints,
+  hasEqualities,
   constraints,
   size,
 }: Traits): Partial<Record<StrategyName, number>> {
@@ -172,8 +173,10 @@ function sharesFor({
   if (kind === 'mixed') return { mixed: 4, de: 4, growing: hasChoices ? 0 : 3, tabu: 2, varied: 1, ga: 1 };
   if (!hasGradient) return { growing: 9, varied: 4, de: 3, local: 3, pso: 0.5 };
   // A local method stays exactly on linear constraints, where a population can only close in on them.
-  if (constraints > 0)
-    return { local: (isSmooth ? 8 : 4) * (hasLinearConstraints ? 2 : 1), de: 4, growing: 2, varied: 1 };
+  if (constraints > 0) {
+    const local = (isSmooth ? 8 : 4) * (hasLinearConstraints ? 2 : 1);
+    return { local, hopping: hasEqualities ? 0 : isSmooth ? 2 : 8, de: 4, growing: 2, varied: 1 };
+  }
   const learning = size <= 100 ? 1 : 0.2;
   return {
     hopping: 10,

@@ -72,7 +72,7 @@ export function strategiesFor(
   isOnGpu: boolean,
 ): Record<StrategyName, (standing: Standing) => Attempt> {
   const { size, reals, kind, constraints, hasGradient, cost = UNKNOWN_COST } = traits;
-  const isKinked = !traits.isSmooth && size <= MOST_IN_FULL;
+  const isKinked = (!traits.isSmooth || constraints > 0) && size <= MOST_IN_FULL;
   const hoppingWork = size * (isKinked || size <= 32 ? MOVE + 8 * size : 4 * MOVE);
   const effort = (tries: number): number => 2 ** (tries % DOUBLINGS);
   const usual = usualPopulation(context.problem.space);
@@ -121,11 +121,11 @@ export function strategiesFor(
       maxEvaluations: hasGradient ? 2 * usualPolishCost(size) : (12 * size + 60) * (size + 1),
       price: localPrice,
     }),
-    // Limited memory does not converge on kinks.
+    // Limited memory does not converge on kinks, and a descent along them takes longer.
     hopping: chains(
       { name: 'basin-hopping', ...(isKinked && { memory: 'full' }) },
       4,
-      300 + 30 * size,
+      (300 + 30 * size) * (isKinked ? 3 : 1),
       GRADIENT * cost + hoppingWork,
     ),
     separable: ({ tries }) => ({

@@ -13,6 +13,7 @@ export interface Traits {
   isBounded: boolean;
   /** The constraints that a local method can follow; a penalty hides them in the value. */
   constraints: number;
+  hasEqualities: boolean;
   /** The operations in an evaluation; absent for a black box. */
   cost: number | undefined;
   /** Whether a gradient costs no calls of the objective, and says something. */
@@ -40,6 +41,7 @@ export function traitsOf({ problem, options, backends }: PlanContext, { compiled
     hasChoices: freeKinds(problem).has('choice'),
     isBounded: isBounded(problem.space),
     constraints: problem.penalty ? 0 : problem.constraints.length,
+    hasEqualities: problem.constraints.some(({ equality }) => equality),
     cost: compiled?.cost,
     hasGradient: problem.gradient !== undefined || compiled?.objective.hasSlope === true,
     isSmooth: outputs.length > 0 && outputs.every(({ smoothness }) => smoothness === 'smooth'),
