@@ -141,13 +141,13 @@ export default [
   {
     name: 'keypad',
     objective: typingEffort,
-    options: { bounds: { permutation: 12 } },
+    options: { permutation: 12 },
     scope: () => ({ LETTERS, KEYS, BIGRAMS }),
   },
   {
     name: 'masonry',
     objective: raggedness,
-    options: { bounds: { permutation: 14 } },
+    options: { permutation: 14 },
     scope: () => ({ gallery }),
   },
 ];

@@ -135,19 +135,19 @@ export default [
   {
     name: 'great-circle tour',
     objective: tourLength,
-    options: { bounds: { permutation: towns.length } },
+    options: { permutation: towns.length },
     scope: () => ({ towns, distance, distanceCache, haversine, toRadians, sum, EARTH_KM }),
   },
   {
     name: 'delivery vans',
     objective: deliveryCost,
-    options: { bounds: { permutation: customers.length } },
+    options: { permutation: customers.length },
     scope: () => ({ depot, customers, fleet, blocks, splitRoutes }),
   },
   {
     name: 'courier',
     objective: courierTime,
-    options: { bounds: { permutation: visits.length } },
+    options: { permutation: visits.length },
     scope: () => ({ visits, minutes, CHILLED }),
   },
   {

@@ -101,7 +101,7 @@ export default [
   {
     name: 'flow shop',
     objective: shop.makespan.bind(shop),
-    options: { bounds: { permutation: 10 } },
+    options: { permutation: 10 },
     scope: () => ({}),
   },
   {
