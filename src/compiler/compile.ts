@@ -3,7 +3,8 @@ import { SwarmoptError } from '../errors.js';
 import { quote } from '../wording.js';
 import { parseFormula } from './formula.js';
 import type { Program, Signature } from './ir.js';
-import { lowerProgram, type Piece } from './lower/program.js';
+import { lowerProgram } from './lower/program.js';
+import type { Piece } from './lower/sources.js';
 import { optimise } from './optimise.js';
 import { isNative, sourceOf } from './outer/properties.js';
 

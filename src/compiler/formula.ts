@@ -2,7 +2,7 @@
 import type { Expression, Identifier } from 'acorn';
 import type { ErrorCode } from '../errors.js';
 import { MATH_ARITIES } from './lower/globals.js';
-import { FORMULA_GLOBALS } from './lower/program.js';
+import { FORMULA_GLOBALS } from './lower/sources.js';
 import { errorAt, excerpt } from './lower/refusal.js';
 
 const DEEPEST_NESTING = 400;

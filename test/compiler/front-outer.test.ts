@@ -211,7 +211,7 @@ describe('what could be seen from outside is refused', () => {
     expect(lines.map((line) => line.split(': ').slice(0, 2).join(': ').trim()).sort()).toEqual([
       'Cannot compile, for 5 reasons:',
       'cost, line 2, column 1: `calls`',
-      'cost, line 3, column 1: `console`',
+      'cost, line 3, column 1: `console.log(x)`',
       'cost, line 4, column 40: `1n`',
       'cost, line 4, column 8: `x.map(noisy).sort()`',
       'noisy, line 1, column 32: `Math.random()`',

@@ -3,10 +3,11 @@ import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { childrenOf } from '../walk.js';
 import type { Context } from './context.js';
+import { choose, compare, narrowed, not, or, ranged } from './numbers.js';
+import { assume } from './ranges.js';
+import { emptyShape, filler, join, partsOf, split, widen } from './shapes.js';
 import { RUNNING, UNSET, isSame, isScalar, optionsOf } from './symbolic.js';
 import type { Cell, Range, Single, Value } from './symbolic.js';
-import { assume, choose, compare, not, or, ranged } from './numbers.js';
-import { emptyShape, filler, join, partsOf, split, widen } from './shapes.js';
 
 /** Whether an expression keeps the IR's promises even where the test that guards it fails. */
 function isTotal(node: Expression): boolean {
@@ -52,6 +53,8 @@ export function branch(
       if (given.every((node) => node.kind === 'constant' && isSame(node, given[0]))) return given[0];
       const [a, b] = halves.map((half) => half[p] ?? filler(part));
       const canSelect = sides.every(({ block }) => block.length === 0) && (!isGuard || given.every(isTotal));
+      // An index may be in range on its own side only.
+      if (canSelect && typeof part.role === 'object') return context.atom(narrowed(context, choose(context, condition, a, b), part.range!));
       if (canSelect) return given.length === 1 ? given[0] : choose(context, condition, a, b);
       const variable = out.declare(part.type);
       [a, b].forEach((value, k) => sides[k].block.push({ kind: 'assign', id: variable.id, value }));

@@ -4,9 +4,9 @@ import { int, op } from '../build.js';
 import type { Expression } from '../ir.js';
 import { distribute } from './branch.js';
 import { Context, type BufferLog } from './context.js';
-import { driftOf, narrowed, ranged, toInt32 } from './numbers.js';
+import { math, narrowed, ranged, toInt32 } from './numbers.js';
 import { toNumber } from './operators.js';
-import { Pool, SPARE_ROOM, outlineOf } from './pools.js';
+import { Pool, SPARE_ROOM, followsCounter, outlineOf } from './pools.js';
 import { repeat } from './repeat.js';
 import { emptyShape, filler, join, partsOf, split, widen, type Part } from './shapes.js';
 import { INT_RANGE, UNSET, hull, isObject, isPrimitive, optionsOf, rowOf } from './symbolic.js';
@@ -23,12 +23,19 @@ export interface BufferList extends List {
   putAll(items: Value[]): void;
 }
 
-export function lengthOf(context: Context, list: List): Expression {
+/** The length with all the range that counting gives it, which a loop needs in order to see that it counts. */
+export function countedLength(context: Context, list: List): Expression {
   return narrowed(context, toInt32(context, toNumber(context, context.read(list.length))), [0, INT_RANGE[1]]);
 }
 
+export function lengthOf(context: Context, list: List): Expression {
+  const [length, room] = [countedLength(context, list), list.site?.room];
+  // It can be past its room only after a fault.
+  return room && context.rangeOf(length)[1] >= LONGEST_ARRAY ? math(context, 'min', length, int(room)) : length;
+}
+
 export function isStorable(context: Context, value: Value): boolean {
-  if (context.memory.avoidsPools) return isPrimitive(value);
+  if (context.memory.way === 'without pools') return isPrimitive(value);
   return optionsOf(value).every(
     (item) =>
       isPrimitive(item) ||
@@ -140,8 +147,7 @@ class Items implements BufferLog {
     const { context, filled } = this;
     const { loop } = context;
     const isCounter =
-      loop.outerSince === this.loop.since &&
-      driftOf(context, index, loop.counter!)?.every((end, _, [low]) => end === low);
+      loop.outer === this.loop && followsCounter(context, index, loop);
     if (!isFirst && !isCounter && loop !== this.loop) context.learn(this.site, { reuse: 'by value' });
     // A loop's body is lowered several times over, and only the last counts.
     const key = isFirst ? 'first' : loop === this.loop ? {} : `${loop.since} ${context.node.start}`;
@@ -203,11 +209,17 @@ class Items implements BufferLog {
 
   private store(index: Expression, item: Value): void {
     const { context, shape } = this;
-    if (context.rangeOf(index)[1] >= LONGEST_ARRAY) {
-      if (!context.loop.isFuelled) return this.site === this.root ? refuseLength(context) : this.giveUp();
-      this.place(int(SPARE_ROOM - 1));
-      context.out.if(op('lt', this.last, index), () => context.fault());
-    }
+    const { site } = this;
+    const highest = context.rangeOf(index)[1];
+    if (highest >= LONGEST_ARRAY) {
+      if (!context.loop.isFuelled && !site.room) return site === this.root ? refuseLength(context) : this.giveUp();
+      site.room ??= Math.max(SPARE_ROOM, this.last.value + 1);
+      this.place(int(site.room - 1));
+      context.out.if(op('le', site.room, index), () => context.fault());
+    } else if (site.room && highest > site.room) {
+      site.room = Math.min(2 * highest, LONGEST_ARRAY - 1);
+      context.isOutdated = true;
+    } else if (highest === site.room) context.out.if(op('le', site.room, index), () => context.fault());
     const [at, parts] = [this.place(index), partsOf(shape)];
     this.writes++;
     split(context, shape, item).forEach((part, p) => {

@@ -127,7 +127,7 @@ export class Carrier {
         : [ranged(context, context.out.declare('int'), [0, Math.max(0, longest - 1)])];
     const items = context.probe(() => indices.map((index) => list.at(index))).result.flatMap(optionsOf);
     return items.every(
-      (item) => isPrimitive(item) || (!context.memory.avoidsPools && (isObject(item) || rowOf(item))),
+      (item) => isPrimitive(item) || (context.memory.way !== 'without pools' && (isObject(item) || rowOf(item))),
     );
   }
 

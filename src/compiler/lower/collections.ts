@@ -7,10 +7,10 @@ import { lengthOf } from './buffers.js';
 import { Context } from './context.js';
 import { fold } from './folding.js';
 import { filled, itemAt, readItem, sweep } from './list-access.js';
-import { clear, putAt, splice } from './list-changes.js';
+import { clear, splice } from './list-changes.js';
 import { indexOfSame, isFound } from './list-methods.js';
-import { append, generate, listOf } from './lists.js';
-import { toInt32 } from './numbers.js';
+import { append, claimList, generate, listOf } from './lists.js';
+import { narrowed, toInt32 } from './numbers.js';
 import { mayBeText, toNumber } from './operators.js';
 import { structOf } from './structs.js';
 import { HOLE, INT_RANGE, UNDEFINED, UNSET, describe, isInt, isNullish, optionsOf } from './symbolic.js';
@@ -126,13 +126,19 @@ function changed(context: Context, struct: Struct): List[] {
 export function putEntry(context: Context, struct: Struct, args: Value[]): Value {
   const lists = changed(context, struct);
   const entry = lists.map((_, k) => context.settle(args[k] ?? UNDEFINED));
-  const replace = (index: Expression): void => lists[1] && putAt(context, lists[1], index, entry[1]);
   const collection = struct.collection!;
-  search(context, collection, entry[0], replace, () => {
-    const slot = slotOf(context, collection, entry[0]);
-    if (slot) collection.places!.put!(slot, lengthOf(context, lists[0]));
-    lists.forEach((list, k) => append(context, list, entry[k]));
-  });
+  const [keys, values] = lists;
+  const add = (): Value => {
+    const [slot, place] = [slotOf(context, collection, entry[0]), lengthOf(context, keys)];
+    if (slot) collection.places!.put!(slot, place);
+    append(context, keys, entry[0]);
+    return place;
+  };
+  const place = search(context, collection, entry[0], (index) => narrowed(context, index, [0, context.rangeOf(lengthOf(context, keys))[1]]), add);
+  if (!values) return struct;
+  // The value is stored in one place only, so that an object does not seem to be held twice.
+  claimList(context, values)(context.atom(toInt32(context, toNumber(context, place))), entry[1]);
+  context.write(values.length, context.read(keys.length));
   return struct;
 }
 

@@ -20,7 +20,7 @@ const DIFFERENT_SHAPES =
 function groupOf(value: unknown): Group {
   const type = typeof value;
   if (type === 'number' || type === 'boolean' || type === 'string' || type === 'function') return type;
-  if (type !== 'object' || value === null || value instanceof Accessor || value === Math) return 'other';
+  if (type !== 'object' || value === null || value instanceof Accessor || value === Math || value === console) return 'other';
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value) ? 'list' : 'struct';
 }
 

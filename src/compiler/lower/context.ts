@@ -53,11 +53,15 @@ export interface Memory {
   stores: Stores;
   /** Getters whose source can't be compiled, and which are called now instead. */
   calledGetters: Set<unknown>;
+  /** Functions that have called themselves too deeply. Tests of floats are followed in them, which may end that. */
+  recursive: Set<Node>;
   /** The places that have been refused. They are passed over, so that those after them are found too. */
   skipped: Set<Node>;
-  /** Each is set in turn if a refusal comes where arrays of objects are in buffers. */
-  separatesCalls: boolean;
-  avoidsPools: boolean;
+  /**
+   * A refusal may come from the way that the code was lowered. The next way keeps what is learnt in a function
+   * apart for each call, and unrolls short loops. The last keeps the objects of arrays one by one.
+   */
+  way: 'compact' | 'specific' | 'without pools';
 }
 
 /** A refusal that no other way of lowering would avoid. */
@@ -100,6 +104,17 @@ export interface BufferLog {
   writes: number;
 }
 
+export interface LoopRecord {
+  /** When it began. */
+  since: number;
+  /** About how often its body runs, in all the rounds of the loops around it. */
+  rounds: number;
+  /** Whether it or a loop around it has no proven bound. */
+  isFuelled: boolean;
+  counter?: Expression;
+  outer?: LoopRecord;
+}
+
 /** The slots of a store, or the one variable, array or collection that it is. */
 export interface StoreCopy {
   usage: Usage;
@@ -122,6 +137,8 @@ export class Context {
   readonly ranges = new Map<Expression, Range>();
   /** Narrower ranges that hold in the present branch. */
   facts = new Map<Expression, Range>();
+  /** The same for floats, kept only within a function that calls itself. */
+  floatFacts?: Map<Expression, Range>;
   /** For a variable: the expressions it may equal, each give or take a range. */
   readonly origins = new Map<Expression, { value: Expression; plus?: Range }[]>();
   /** For a bool variable: a test that holds whenever it does. */
@@ -159,18 +176,14 @@ export class Context {
   isOutdated = false;
   nesting = 0;
   watches: Watch[] = [];
-  /** The enclosing rolled loops: when the innermost began, and about how often their bodies run. */
-  loop: { since: number; rounds: number; isFuelled: boolean; counter?: Expression; outerSince?: number } = {
-    since: 0,
-    rounds: 1,
-    isFuelled: false,
-  };
+  /** The innermost loop that is not unrolled. */
+  loop: LoopRecord = { since: 0, rounds: 1, isFuelled: false };
   /** How many copies of the present code unrolling is making. */
   copies = 1;
 
-  readonly uses: [List, number][] = [];
+  readonly uses: [object, number][] = [];
 
-  private readonly totals = new Map<List, number>();
+  private readonly totals = new Map<object, number>();
   private clock = 0;
   private depth = 0;
   private journal = { since: 0, before: new Map<Cell, Value>() };
@@ -268,7 +281,7 @@ export class Context {
   }
 
   /** Counts reads of a view, and gives the total so far. */
-  useOf(view: List, reads: number): number {
+  useOf(view: object, reads: number): number {
     this.uses.push([view, reads]);
     return this.tally(view, reads);
   }
@@ -278,7 +291,7 @@ export class Context {
     for (const [view, reads] of this.uses.splice(kept)) this.tally(view, -reads);
   }
 
-  private tally(view: List, reads: number): number {
+  private tally(view: object, reads: number): number {
     return this.totals.set(view, (this.totals.get(view) ?? 0) + reads).get(view)!;
   }
 
@@ -385,7 +398,7 @@ export class Context {
         'limit-exceeded',
       );
     }
-    const { journal, facts } = this;
+    const { journal, facts, floatFacts } = this;
     const before = new Map<Cell, Value>();
     this.journal = { since: this.now(), before };
     let result!: Result;
@@ -396,7 +409,7 @@ export class Context {
       cell.value = value;
     }
     this.spend(before.size);
-    [this.journal, this.facts] = [journal, facts];
+    [this.journal, this.facts, this.floatFacts] = [journal, facts, floatFacts];
     this.depth--;
     return { block, result, writes };
   }

@@ -4,7 +4,8 @@ import { int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { nodesIn } from '../outer/syntax.js';
 import type { BufferLog, Context } from './context.js';
-import { arithmetic, driftOf, math, narrowed, number } from './numbers.js';
+import { arithmetic, math, narrowed, number } from './numbers.js';
+import { driftOf } from './ranges.js';
 import { findBinding } from './scopes.js';
 import { INT_RANGE, isInt, isNumber, isWithin, type Binding, type Cell, type Scope } from './symbolic.js';
 

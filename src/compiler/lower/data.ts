@@ -187,7 +187,7 @@ function collectionOf(context: Context, column: Column, index: Expression): Coll
 function otherValue(context: Context, value: unknown): Single {
   if (value === MISSING) return HOLE;
   if (value === undefined || value === null || typeof value === 'string') return plain(value);
-  if (value === Math) return globalValue(context, 'Math') as Builtin;
+  if (value === Math || value === console) return globalValue(context, value === Math ? 'Math' : 'console') as Builtin;
   if (!(value instanceof Accessor))
     return context.refuse(`it reads ${quote(value)}, which is a ${typeof value}. Use a number.`);
   const { getter, setter } = value;

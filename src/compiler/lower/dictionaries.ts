@@ -10,20 +10,10 @@ import { derive, itemAt } from './list-access.js';
 import { CHANGING_METHODS } from './list-changes.js';
 import { indexOfSame, isFound } from './list-methods.js';
 import { and, arithmetic, choose, compare, math } from './numbers.js';
-import { concatenate, mayBeText, toNumber, withText } from './operators.js';
+import { concatenate, toNumber, withText } from './operators.js';
 import { writtenFields } from './scratch.js';
 import { structOf } from './structs.js';
-import {
-  HOLE,
-  UNSET,
-  describe,
-  isInt,
-  isNumber,
-  isPrimitive,
-  optionsOf,
-  plain,
-  textsOf,
-} from './symbolic.js';
+import { HOLE, UNSET, describe, isInt, isNumber, isPrimitive, isTemplate, optionsOf, plain } from './symbolic.js';
 import type { Builtin, List, Single, Struct, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
 import { numeralOf } from './templates.js';
@@ -35,12 +25,19 @@ const FEW_KEYS = 16;
 export function checkKey(context: Context, object: Single, key: Value): void {
   if (object.kind !== 'struct' || !object.site || object.entries) return;
   const isWide = (option: Single): boolean => {
-    if (textsOf(option)) return true;
+    if (isTemplate(option)) return true;
     if (option.kind === 'string') return option.row.table.size > FEW_KEYS;
     if (!isNumber(option) || option.kind === 'constant') return false;
     return !isInt(option) || context.rangeOf(option)[1] - context.rangeOf(option)[0] >= FEW_KEYS;
   };
   if (optionsOf(key).some(isWide) && !object.site.eager) context.learn(object.site, { isDictionary: true });
+}
+
+/** Call before listing an object's keys. It becomes a dictionary if which keys it has depends on the point. */
+export function isDictionary(context: Context, object: Value): boolean {
+  if (object.kind !== 'struct' || !object.site) return false;
+  if (!object.entries && !object.site.eager && object.hasUnsureKeys?.()) context.learn(object.site, { isDictionary: true });
+  return object.entries !== undefined;
 }
 
 /** An object's keys 7 and "7" are one key, so a numeral is kept as its number. */
@@ -49,7 +46,7 @@ function entryKey(context: Context, key: Value): Value {
     String(Number(given)) === String(given) ? Number(given) : String(given);
   return distribute(context, key, (option) => {
     if (isNumber(option) || option === UNSET) return option;
-    if (textsOf(option)) return numeralOf(option) ?? option;
+    if (isTemplate(option)) return numeralOf(option) ?? option;
     return (
       (isPrimitive(option) && tabulate(context, 'key', [option], normal)) ||
       context.refuse(`it uses ${describe(option)} as a key.`)
@@ -115,7 +112,7 @@ export function dictionaryKeys(context: Context, entries: Struct): List {
 /** A property of an outer object, by a key that is a number or is made of numbers: the value, or HOLE. */
 export function searchKeys(context: Context, object: Single, key: Value): Value | undefined {
   const isMade = (option: Single): boolean =>
-    textsOf(option) !== undefined || (isNumber(option) && option.kind !== 'constant');
+    isTemplate(option) || (isNumber(option) && option.kind !== 'constant');
   if (object.kind !== 'struct' || !(object.row?.table instanceof Column) || !optionsOf(key).some(isMade))
     return undefined;
   const keys = tabulate(context, 'keys', [object], Object.keys, context.site('table'));
@@ -135,8 +132,7 @@ export function searchKeys(context: Context, object: Single, key: Value): Value 
 /** For a key that varies, on an object that nothing writes to: a table, in place of code for each key. */
 function lookUpByTable(context: Context, object: Single, key: Value): Value | undefined {
   if (key.kind === 'plain' || key.kind === 'constant' || !isPrimitive(key)) return undefined;
-  if (mayBeText(object))
-    return tabulate(context, 'character', [object, key], (text: string, at: number) => text[at]);
+  
   const column = object.kind === 'struct' && !object.collection ? object.row?.table : undefined;
   if (!(column instanceof Column) || writtenFields(context, column).length > 0) return undefined;
   return tabulate(context, 'property', [object, key], (owner: object, name: unknown) =>

@@ -10,7 +10,7 @@ import { fold } from './folding.js';
 import { globalValue } from './globals.js';
 import { filled } from './list-access.js';
 import { argumentsOf, arrayLiteral, gather, objectLiteral } from './literals.js';
-import { getMember, hasMember, setMember } from './members.js';
+import { deleteMember, getMember, hasMember, setMember } from './members.js';
 import { bits, negate, not, number } from './numbers.js';
 import { binary, concatenate, toNumber, truthOf, typeOf, withText } from './operators.js';
 import { assign, keyOf, orElse } from './patterns.js';
@@ -135,7 +135,10 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
 }
 
 function unary(context: Context, scope: Scope, { operator, argument }: Syntax.UnaryExpression): Value {
-  if (operator === 'delete') context.refuse('properties cannot be deleted. Set it to undefined.');
+  if (operator === 'delete') {
+    if (argument.type !== 'MemberExpression') return context.refuseFinally('only a property can be deleted.');
+    return deleteMember(context, evaluate(context, scope, argument.object), keyOf(context, scope, argument));
+  }
   if (
     operator === 'typeof' &&
     argument.type === 'Identifier' &&
@@ -308,7 +311,9 @@ function call(context: Context, scope: Scope, node: Syntax.CallExpression): Valu
       target.callWithList &&
       args.some(({ type }) => type === 'SpreadElement')
     ) {
-      return withList(context, gather(context, scope, args), target.callWithList);
+      const [first] = args;
+      const list = args.length === 1 && first.type === 'SpreadElement' ? evaluate(context, scope, first.argument) : gather(context, scope, args);
+      return withList(context, list, target.callWithList);
     }
     return context.call(target, argumentsOf(context, scope, args), object);
   });

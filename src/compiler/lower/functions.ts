@@ -8,7 +8,7 @@ import { pick } from './branch.js';
 import { classOf } from './classes.js';
 import { Column } from './column.js';
 import { Context } from './context.js';
-import { foreignFunction, refuseConsole, refuseEffect } from './folding.js';
+import { foreignFunction, refuseEffect } from './folding.js';
 import { builtinFor, isStandardGlobal } from './globals.js';
 import { parseFunction, type Parsed } from './parse.js';
 import { claimVariable, copyOfVariable } from './scratch.js';
@@ -110,7 +110,6 @@ function bindingOf(context: Context, variable: OuterVariable): Binding | undefin
   return {
     get value() {
       if (variable.value === MISSING) context.refuseFinally(`"${variable.name}" is not defined.`);
-      if (variable.value === console) refuseConsole(context);
       return outerValue(context, variable.value);
     },
     born: 0,

@@ -1,39 +1,18 @@
 /** Math, Number, Array, Object and the other globals that an objective may use. */
-import { bool, float, int } from '../build.js';
+import { bool, float, int, op } from '../build.js';
 import type { Expression, MathOperation } from '../ir.js';
-import { distribute } from './branch.js';
+import { branch, distribute } from './branch.js';
 import { lengthOf } from './buffers.js';
 import { newCollection, withList } from './collections.js';
 import type { Context } from './context.js';
-import { fold, refuseEffect } from './folding.js';
+import { fold, refuseConsole, refuseEffect } from './folding.js';
 import { derive, filled, sweep, wholeArgument } from './list-access.js';
 import { generate, listOf } from './lists.js';
-import {
-  and,
-  arithmetic,
-  bits,
-  choose,
-  classify,
-  compare,
-  leadingZeros,
-  math,
-  number,
-  or,
-} from './numbers.js';
+import { and, arithmetic, bits, choose, classify, compare, leadingZeros, math, number, or } from './numbers.js';
 import { OBJECT_CALLS, type Call } from './objects.js';
 import { concatenate, mayBeText, toNumber, truthOf } from './operators.js';
-import {
-  HOLE,
-  UNDEFINED,
-  UNSET,
-  describe,
-  isFixedText,
-  isInt,
-  isNumber,
-  isSame,
-  isScalar,
-  plain,
-} from './symbolic.js';
+import { SPARE_ROOM } from './pools.js';
+import { HOLE, UNDEFINED, UNSET, describe, isFixedText, isInt, isNumber, isSame, isScalar, plain } from './symbolic.js';
 import type { Builtin, List, Value } from './symbolic.js';
 import { TYPED_ARRAYS } from './typed-arrays.js';
 
@@ -99,10 +78,11 @@ function isInteger(context: Context, value: Expression): Expression {
 
 function lengthArgument(context: Context, value: Value): Expression {
   const given = toNumber(context, value);
-  if (given.type !== 'int' && given.kind !== 'constant') {
-    context.refuse("the array's length is not known beforehand. Make it as long as it can need to be.");
-  }
-  return math(context, 'max', wholeArgument(context, given), int(0));
+  const length = math(context, 'max', wholeArgument(context, given), int(0));
+  if (given.type === 'int' || given.kind === 'constant') return length;
+  // A length that depends on the point gets the room of any array that has no proven bound.
+  context.out.if(op('lt', SPARE_ROOM, length), () => context.fault());
+  return math(context, 'min', length, int(SPARE_ROOM));
 }
 
 function arrayFrom(
@@ -130,6 +110,10 @@ function newArray(context: Context, args: Value[], typed?: string): Value {
   const [first = int(0)] = args;
   if (typed && !isNumber(first)) return arrayFrom(context, [first], typed);
   if (!typed && (args.length !== 1 || !isNumber(first))) return listOf(context, context.site('array'), args);
+  if (isNumber(first) && first.kind !== 'constant' && first.type === 'float') {
+    const isValid = and(context, compare(context, 'lt', int(-1), first), typed ? bool(true) : isInteger(context, first));
+    branch(context, or(context, isValid, and(context, bool(Boolean(typed)), classify(context, 'isNaN', first))), () => {}, () => context.fail('the length is not valid.'));
+  }
   if (first.kind === 'constant' && (first.value < 0 || !(typed || isInt(first)))) {
     return context.fail(`${first.value} is not a length that an array can have.`);
   }
@@ -172,16 +156,26 @@ function parsing(name: 'parseFloat' | 'parseInt'): Call {
     });
 }
 
+function refuseClock(context: Context): never {
+  return refuseEffect(context, 'an objective must give the same value each time. Read the clock beforehand.');
+}
+
 const CALLS: Record<string, Call> = {
   Number: (context, [value = int(0)]) => toNumber(context, value),
   Boolean: (context, [value = UNDEFINED]) => truthOf(context, value),
   String: (context, [value = plain('')]) => concatenate(context, plain(''), value),
   'String.fromCharCode': (context, args) => fold(context, 'fromCharCode', args, String.fromCharCode),
-  'JSON.parse': (context, args) => fold(context, 'JSON.parse', args, JSON.parse),
+  'JSON.parse': (context, args) =>
+    args.length === 1 && args[0].kind === 'builtin' && args[0].parsed ? OBJECT_CALLS.structuredClone(context, [args[0].parsed]) : fold(context, 'JSON.parse', args, JSON.parse),
+  'console.assert': (context, [test = UNDEFINED]) => (isSame(truthOf(context, test), bool(true)) ? UNDEFINED : refuseConsole(context)),
   parseFloat: parsing('parseFloat'),
   parseInt: parsing('parseInt'),
   'Number.parseFloat': parsing('parseFloat'),
   'Number.parseInt': parsing('parseInt'),
+  'Date.parse': (context, args) => fold(context, 'Date.parse', args, Date.parse),
+  'Date.UTC': (context, args) => fold(context, 'Date.UTC', args, Date.UTC),
+  'Date.now': refuseClock,
+  Date: refuseClock,
   Map: (context, args) => newCollection(context, 'Map', args),
   Set: (context, args) => newCollection(context, 'Set', args),
   'ArrayBuffer.isView': (context, [value = UNDEFINED]) =>
@@ -228,7 +222,7 @@ for (const [owner, object] of Object.entries({ Math, Number })) {
   }
 }
 
-const NAMESPACES = ['Math', 'Object', 'Object.prototype', 'Array.prototype', 'ArrayBuffer', 'JSON'];
+const NAMESPACES = ['Math', 'Object', 'Object.prototype', 'Array.prototype', 'ArrayBuffer', 'JSON', 'console'];
 
 /** Whether a name that no scope declares is the language's or the host's. No minifier gives out such a name. */
 export function isStandardGlobal(name: string): boolean {
@@ -249,6 +243,7 @@ export function globalValue(context: Context, name: string): Value | undefined {
   const call = Object.hasOwn(CALLS, name) ? CALLS[name] : undefined;
   if (!call && !NAMESPACES.includes(name)) {
     const [, method] = /^Array\.prototype\.(\w+)$/.exec(name) ?? [];
+    if (name.startsWith('console.')) return { kind: 'builtin', name, call: () => refuseConsole(context) };
     const refuse = (): never => context.refuse(`${method} needs an array. Call it on one.`);
     return method ? { kind: 'builtin', name: method, isMethod: true, call: refuse } : undefined;
   }
@@ -261,6 +256,7 @@ export function globalValue(context: Context, name: string): Value | undefined {
     };
     if (call) builtin.call = (args, receiver) => call(context, args, receiver);
     if ([...ARRAYS, 'Map', 'Set'].includes(name)) builtin.construct = builtin.call;
+    if (name === 'Date') builtin.construct = (args) => (args.length > 0 ? fold(context, name, args, (...parts) => Reflect.construct(Date, parts)) : refuseClock(context));
     const folded = Object.keys(VARIADIC).find((each) => name === `Math.${each}`);
     if (folded) builtin.callWithList = (list) => foldMath(context, folded as keyof typeof VARIADIC, list);
     context.statics.set(key, builtin);

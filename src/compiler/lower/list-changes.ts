@@ -3,7 +3,7 @@ import { int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { WHOLE } from '../outer/stores.js';
 import { branch, isOption } from './branch.js';
-import { LONGEST_ARRAY, lengthOf } from './buffers.js';
+import { LONGEST_ARRAY, countedLength, lengthOf } from './buffers.js';
 import { Restart, type Context } from './context.js';
 import { derive, filled, ifIndex, itemAt, lastIndex, position, wholeArgument } from './list-access.js';
 import type { Method } from './list-access.js';
@@ -110,7 +110,7 @@ function push(context: Context, list: List, items: Value[]): Value {
 
 function take(context: Context, list: List, remove: (last: Expression) => Value): Value {
   claimShrinking(context, list);
-  const length = lengthOf(context, list);
+  const length = countedLength(context, list);
   const removeOne = (): Value => {
     const last = context.atom(lastIndex(context, length));
     const item = remove(last);

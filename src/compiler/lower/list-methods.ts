@@ -4,22 +4,10 @@ import type { Expression } from '../ir.js';
 import { branch, distribute } from './branch.js';
 import { lengthOf } from './buffers.js';
 import type { Context } from './context.js';
-import {
-  derive,
-  filled,
-  ifPresent,
-  itemAt,
-  joinLists,
-  lastIndex,
-  position,
-  readItem,
-  slice,
-  sweep,
-  wholeArgument,
-} from './list-access.js';
+import { derive, filled, ifPresent, itemAt, joinLists, lastIndex, position, readItem, slice, sweep, wholeArgument } from './list-access.js';
 import type { Method, Sweep } from './list-access.js';
-import { append, listOf } from './lists.js';
-import { and, arithmetic, choose, classify, compare, not, or, toInt32 } from './numbers.js';
+import { append, claimList, listOf, viewOf } from './lists.js';
+import { and, arithmetic, choose, classify, compare, math, narrowed, not, or, toInt32 } from './numbers.js';
 import { areEqual, toNumber, truthOf } from './operators.js';
 import { HOLE, UNDEFINED, UNSET, describe, isFunction, optionsOf } from './symbolic.js';
 import type { List, Value } from './symbolic.js';
@@ -219,10 +207,17 @@ export const READING_METHODS: Record<string, Method> = {
     );
   },
   subarray(context, list, args) {
-    // It shares memory with its source, which a copy matches only while neither changes.
-    if (list.form !== 'view' || context.site('array').eager)
-      context.refuse('a subarray of an array that changes is not supported. Use slice, or an offset.');
-    return slice(context, list, args);
+    const length = lengthOf(context, list);
+    const start = position(context, args[0], length, int(0));
+    const size = math(context, 'max', arithmetic(context, 'sub', position(context, args[1], length, length), start), int(0));
+    const inSource = (index: Expression): Expression =>
+      narrowed(context, arithmetic(context, 'add', start, index), [0, Math.max(0, context.rangeOf(length)[1] - 1)]);
+    // It shares its items with its source, so a change to one is a change to the other.
+    return {
+      ...viewOf(context, size, (index) => list.at(inSource(index)), list.typed),
+      form: list.form === 'view' ? 'view' : 'buffer',
+      put: (index, value) => claimList(context, list)(inSource(index), value),
+    };
   },
   keys: (context, list) => derive(context, list, (index) => index),
   values: (context, list) => list,

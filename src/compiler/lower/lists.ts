@@ -4,7 +4,7 @@ import { int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { ITEMS, WHOLE, type WrittenPart } from '../outer/stores.js';
 import { branch, forEachValue } from './branch.js';
-import { bufferOf, isStorable, lengthOf } from './buffers.js';
+import { bufferOf, countedLength, isStorable, lengthOf } from './buffers.js';
 import type { Context } from './context.js';
 import { arithmetic, compare, math, narrowed, ranged } from './numbers.js';
 import { SPARE_ROOM } from './pools.js';
@@ -184,7 +184,7 @@ export function claimList(context: Context, list: List, part: WrittenPart = ITEM
 }
 
 export function append(context: Context, list: List, item: Value): void {
-  const length = lengthOf(context, list);
+  const length = countedLength(context, list);
   claimList(context, list, WHOLE)(length, item, true);
   context.write(list.length, arithmetic(context, 'add', length, int(1)));
 }

@@ -8,7 +8,7 @@ import { lengthOf } from './buffers.js';
 import { withList } from './collections.js';
 import { areUnwritten, type Context } from './context.js';
 import { findCount } from './counting.js';
-import { filled } from './list-access.js';
+import { filled, ifPresent } from './list-access.js';
 import { isShortTuple } from './lists.js';
 import { keyListOf } from './objects.js';
 import { truthOf } from './operators.js';
@@ -121,7 +121,8 @@ export function iteratingLoop(
       prefersUnrolling:
         isShortTuple(context, list) || (node.type === 'ForInStatement' && list.form === 'tuple'),
       round(index) {
-        runWith(filled(context, list.at(index)));
+        if (node.type === 'ForInStatement') ifPresent(context, list.at(index), runWith);
+        else runWith(filled(context, list.at(index)));
         if (!isSame(list.length.value, length))
           context.refuse('the array changes length inside the loop. Use a while loop with an index.');
       },
@@ -132,5 +133,5 @@ export function iteratingLoop(
   const source = context.evaluate(scope, node.right);
   if (source === UNSET && context.memory.skipped.size > 0) runWith(UNSET);
   else if (node.type === 'ForOfStatement') withList(context, source, visit);
-  else distribute(context, source, (object) => visit(keyListOf(context, object)));
+  else distribute(context, source, (object) => visit(keyListOf(context, object, true)));
 }

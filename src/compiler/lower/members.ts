@@ -1,6 +1,6 @@
 /** Reading and writing properties. */
 import { suggestion } from '../../wording.js';
-import { bool } from '../build.js';
+import { bool, float, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { MISSING, isNative, peek, sourceOf } from '../outer/properties.js';
 import { WHOLE } from '../outer/stores.js';
@@ -14,25 +14,14 @@ import { checkKey, lookUp, storeUnder } from './dictionaries.js';
 import { fold, primitiveMethod } from './folding.js';
 import { outerValue } from './functions.js';
 import { globalNames, globalValue } from './globals.js';
-import { filled, ifIndex, readItem } from './list-access.js';
+import { filled, ifIndex, readItem, wholeArgument } from './list-access.js';
 import { CHANGING_METHODS, resize, writeItem } from './list-changes.js';
 import { READING_METHODS } from './list-methods.js';
 import { number } from './numbers.js';
 import { itemsOf } from './objects.js';
 import { concatenate, mayBeText, toNumber, withText } from './operators.js';
 import { findProperty, gotten, propertyOf, setProperty } from './structs.js';
-import {
-  HOLE,
-  UNDEFINED,
-  UNSET,
-  describe,
-  isFunction,
-  isNullish,
-  isNumber,
-  isSame,
-  plain,
-  textsOf,
-} from './symbolic.js';
+import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isNumber, isSame, isTemplate, plain } from './symbolic.js';
 import type { Builtin, Closure, List, Single, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
 import { numeralOf, templateMember, templateOf } from './templates.js';
@@ -66,7 +55,8 @@ function withProperty(
     return (
       byAnyKey(object) ??
       distribute(context, settled, (option) => {
-        if (object.kind === 'list' && (isNumber(option) || numeralOf(option)))
+        if (mayBeText(object) && isNumber(option) && option.kind !== 'constant') return withList(context, fold(context, 'units', [object], (text: string) => text.split('')), (letters) => onItem(letters, option));
+      if (object.kind === 'list' && (isNumber(option) || numeralOf(option)))
           return onItem(object, toNumber(context, option));
         const index =
           object.kind === 'list' && option.kind === 'string'
@@ -105,7 +95,7 @@ function addedMember(context: Context, owner: object, name: string): Value | und
 }
 
 function getNamed(context: Context, object: Single, name: string): Value {
-  if (textsOf(object)) return templateMember(context, templateOf(object)!, name);
+  if (isTemplate(object)) return templateMember(context, templateOf(object)!, name);
   if (object.kind === 'struct') {
     const found =
       (object.collection && collectionMember(context, object, name)) ?? propertyOf(context, object, name);
@@ -138,6 +128,7 @@ function listMember(context: Context, list: List, name: string): Value {
       }, plain('')),
     );
   }
+  if (name === 'constructor') return globalValue(context, list.typed ?? 'Array')!;
   const added = list.typed ? undefined : addedMember(context, Array.prototype, name);
   if (added) return added;
   if (list.row?.table instanceof Column && !(name in Float64Array.prototype || name in Array.prototype))
@@ -153,6 +144,15 @@ function primitiveMember(context: Context, object: Single, name: string): Value 
   if (object.kind === 'struct') return undefined;
   if (mayBeText(object) && (name === 'length' || indexIn(name)))
     return fold(context, `.${name}`, [object], (text: string) => text[name as 'length']);
+  if (mayBeText(object) && (name === 'charAt' || name === 'charCodeAt')) {
+    const units = (text: string): unknown[] => text.split('').map((_, k) => text[name](k));
+    const outside = name === 'charAt' ? plain('') : float(NaN);
+    return method(name, ([at = int(0)]) =>
+      withList(context, fold(context, name, [object], units), (list) =>
+        ifIndex(context, wholeArgument(context, at), lengthOf(context, list), (k) => list.at(k), () => outside),
+      ),
+    );
+  }
   // Code that takes a number or an array tells them apart so.
   return primitiveMethod(context, object, name) ?? (name === 'length' ? UNDEFINED : undefined);
 }
@@ -201,9 +201,11 @@ export function setMember(context: Context, target: Value, key: Value, value: Va
     (list, index) => writeItem(context, list, index, value),
     (object, name) => {
       if (object.kind === 'list' && name === 'length') return resize(context, object, value);
+      // An index that was read from past the end of another array.
+      if (object.kind === 'list' && name === 'undefined' && key.kind === 'union') return context.fault();
       const struct =
         object.kind === 'struct' ? object : isFunction(object) ? membersOf(context, object) : undefined;
-      if (!struct || textsOf(struct) || name === '__proto__')
+      if (!struct || isTemplate(struct) || name === '__proto__')
         return context.refuse(`it sets "${name}" on ${describe(object)}. Use a variable or a plain object.`);
       setProperty(context, struct, name, value);
     },
@@ -242,4 +244,17 @@ export function hasMember(context: Context, target: Value, key: Value): Value {
       return found && isThere(found);
     },
   );
+}
+
+/** The `delete` operator, on an object that the source has made. */
+export function deleteMember(context: Context, target: Value, key: Value): Value {
+  const refuse = (): never => context.refuse('only a property of a local object can be deleted. Set it to undefined.');
+  const remove = (object: Single, name: string): void => {
+    if (object.kind !== 'struct' || object.row) return refuse();
+    if (object.entries) return void object.keys();
+    context.claim(object, name);
+    object.set!(name, HOLE);
+  };
+  withProperty(context, target, key, refuse, remove, () => undefined);
+  return bool(true);
 }

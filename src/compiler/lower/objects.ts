@@ -1,33 +1,22 @@
 /** The functions of `Object`, and copies of objects. */
 import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { distribute, isOption } from './branch.js';
+import { branch, distribute, isOption } from './branch.js';
 import { lengthOf } from './buffers.js';
 import { withList } from './collections.js';
 import { Column } from './column.js';
 import { Context } from './context.js';
-import { dictionaryKeys, emptyObject, lookUp, searchKeys, storeUnder } from './dictionaries.js';
-import { derive, filled, ifIndex, readItem, sweep } from './list-access.js';
-import { listOf } from './lists.js';
+import { dictionaryKeys, emptyObject, isDictionary, lookUp, searchKeys, storeUnder } from './dictionaries.js';
+import { derive, filled, ifIndex, ifPresent, readItem, sweep } from './list-access.js';
+import { isShortTuple, listOf, viewOf } from './lists.js';
+import { arithmetic, classify } from './numbers.js';
 import { textOf, toNumber, withText } from './operators.js';
 import { writtenFields } from './scratch.js';
 import { gotten, propertyOf, setProperty, structOf } from './structs.js';
-import {
-  HOLE,
-  UNDEFINED,
-  UNSET,
-  describe,
-  isFunction,
-  isNullish,
-  isObject,
-  isPrimitive,
-  isSame,
-  optionsOf,
-  plain,
-  textsOf,
-} from './symbolic.js';
+import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isNumber, isObject, isPrimitive, isSame, isTemplate, optionsOf, plain } from './symbolic.js';
 import type { List, Single, Struct, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
+import { numeralTemplate, templateValue } from './templates.js';
 
 export type Call = (context: Context, args: Value[], receiver?: Value) => Value;
 
@@ -38,7 +27,7 @@ const FEW_KEYS = 8;
 /** The keys that for-in and Object.keys give. */
 export function keysOf(context: Context, object: Value): string[] {
   if (object === UNSET) return [];
-  if (object.kind === 'struct' && !textsOf(object)) return object.keys();
+  if (object.kind === 'struct' && !isTemplate(object)) return object.keys();
   const length = object.kind === 'list' ? lengthOf(context, object) : undefined;
   if (length?.kind !== 'constant')
     return context.refuse(`it lists the keys of ${describe(object)}. Use a counting loop.`);
@@ -60,11 +49,16 @@ function keyColumn(context: Context, object: Value): List | undefined {
   if (!(column instanceof Column) || context.site('table').eager || writtenFields(context, column).length > 0)
     return undefined;
   const keys = tabulate(context, 'keys', [object], Object.keys, context.site('table'));
-  return keys?.kind === 'list' && context.rangeOf(lengthOf(context, keys))[1] > FEW_KEYS ? keys : undefined;
+  return keys?.kind === 'list' && (column.size > 1 || context.rangeOf(lengthOf(context, keys))[1] > FEW_KEYS) ? keys : undefined;
 }
 
-export function keyListOf(context: Context, object: Value): List {
-  if (object.kind === 'struct' && object.entries) return dictionaryKeys(context, object.entries);
+/** With `keepsGaps`, a key that an array lacks is given as a hole. */
+export function keyListOf(context: Context, object: Value, keepsGaps = false): List {
+  if (object.kind === 'list' && keepsGaps && !isShortTuple(context, object)) {
+    const keyAt = (k: Expression): Value => (k.kind === 'constant' ? plain(String(k.value)) : templateValue(context, numeralTemplate(k)));
+    return viewOf(context, lengthOf(context, object), (k) => ifPresent(context, object.at(k), () => keyAt(k)));
+  }
+  if (isDictionary(context, object)) return dictionaryKeys(context, (object as Struct).entries!);
   return (
     keyColumn(context, object) ?? listOf(context, context.site('keys'), keysOf(context, object).map(plain))
   );
@@ -73,8 +67,7 @@ export function keyListOf(context: Context, object: Value): List {
 function listing(entry: (context: Context, key: Value, value: Value) => Value): Call {
   return (context, [source = UNDEFINED]) =>
     distribute(context, source, (object) => {
-      const isDictionary = object.kind === 'struct' && object.entries !== undefined;
-      const keys = isDictionary ? keyListOf(context, object) : keyColumn(context, object);
+      const keys = isDictionary(context, object) ? keyListOf(context, object) : keyColumn(context, object);
       if (!keys)
         return listOf(
           context,
@@ -193,22 +186,36 @@ function defineProperty(
 }
 
 /** Parts that are the same object in the original are separate in the copy, which holds for trees alone. */
-export function deepCopy(context: Context, value: Value, depth = 0): Value {
+function deepCopy(context: Context, value: Value, leaf?: (option: Single) => Value, depth = 0): Value {
   if (depth > DEEPEST_CLONE) context.refuse(`it copies an object that is more than ${DEEPEST_CLONE} deep.`);
   return distribute(context, value, (option) => {
-    const copy = (part: Value): Value => deepCopy(context, part, depth + 1);
+    const copy = (part: Value): Value => deepCopy(context, part, leaf, depth + 1);
     if (option.kind === 'list')
-      return derive(context, option, (k) => copy(option.at(k)), option.typed, `copy ${depth}`);
-    if (textsOf(option)) return option;
+      return derive(context, option, (k) => copy(option.at(k)), leaf && option.typed ? context.refuse('it turns a typed array into JSON. Use slice.') : option.typed, `copy ${depth}`);
+    if (isTemplate(option)) return option;
     if (option.kind === 'struct' && !option.collection)
       return structOf(
         context,
         entriesOf(context, option).map(([key, part]) => [key, copy(part)]),
       );
-    return isPrimitive(option)
-      ? option
-      : context.refuse(`it copies ${describe(option)}. Keep to numbers, arrays and plain objects.`);
+    return isPrimitive(option) ? (leaf?.(option) ?? option) : context.refuse(`it copies ${describe(option)}. Keep to numbers, arrays and plain objects.`);
   });
+}
+
+/** What `JSON.parse` makes of the value's text. */
+function throughJson(context: Context, value: Value): Value {
+  const leaf = (option: Single): Value => {
+    if (isNumber(option)) return branch(context, classify(context, 'isFinite', option), () => arithmetic(context, 'add', option, int(0)), () => plain(null));
+    return isSame(option, UNDEFINED) || option === HOLE ? context.refuse('it turns undefined into JSON. Use structuredClone.') : option;
+  };
+  return deepCopy(context, value, leaf);
+}
+
+function tagOf(value: Single): string {
+  if (value.kind === 'list') return value.typed ?? 'Array';
+  if (isNullish(value)) return describe(value) === 'null' ? 'Null' : 'Undefined';
+  const word = describe(value).split(' ')[1];
+  return (value.kind === 'struct' && value.collection?.kind) || word[0].toUpperCase() + word.slice(1);
 }
 
 export const OBJECT_CALLS: Record<string, Call> = {
@@ -218,6 +225,14 @@ export const OBJECT_CALLS: Record<string, Call> = {
   'Object.entries': listing((context, key, value) => listOf(context, context.site('pair'), [key, value])),
   'Object.fromEntries': fromEntries,
   'Object.assign': assignAll,
+  'JSON.stringify'(context, [value = UNDEFINED, ...rest]) {
+    if (rest.length > 0) context.refuse('JSON.stringify compiles only as a way to copy.');
+    return { kind: 'builtin', name: 'the text of JSON.stringify', born: context.now(), parsed: throughJson(context, value) };
+  },
+  'Object.prototype.toString': (context, _, receiver = UNDEFINED) =>
+    distribute(context, receiver, (option) =>
+      (option.kind === 'struct' && tabulate(context, 'tag', [option], (object) => Object.prototype.toString.call(object))) || plain(`[object ${tagOf(option)}]`),
+    ),
   'Object.hasOwn': hasOwn,
   'Object.prototype.hasOwnProperty': (context, args, receiver = UNDEFINED) =>
     hasOwn(context, [receiver, ...args]),

@@ -44,7 +44,7 @@ export class Obstacles {
       const binding =
         unit.resolve?.(use.name, use.node) ?? unit.resolve?.(pathOf(use.parent) ?? use.name, use.node);
       const helper =
-        binding?.isFixed && !binding.isMissing && use.name !== 'console' ? binding.value : undefined;
+        binding?.isFixed && !binding.isMissing ? binding.value : undefined;
       if (helper?.kind === 'closure') this.addMissingNames(context, helper.scope.unit);
       const isTypeTest =
         use.parent.type === 'UnaryExpression' && use.parent.operator === 'typeof' && use.name in globalThis;

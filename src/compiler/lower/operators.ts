@@ -5,25 +5,10 @@ import { distribute, forEachValue } from './branch.js';
 import type { Context } from './context.js';
 import { arithmetic, bits, choose, compare, math, not, number, toInt32, unsigned } from './numbers.js';
 import type { Arithmetic, BitOperation } from './numbers.js';
-import {
-  UNSET,
-  describe,
-  isFixedText,
-  isFunction,
-  isInt,
-  isNullish,
-  isNumber,
-  isObject,
-  isPrimitive,
-  isSame,
-  isScalar,
-  optionsOf,
-  plain,
-  textsOf,
-} from './symbolic.js';
+import { UNSET, describe, isFixedText, isFunction, isInt, isNullish, isNumber, isObject, isPrimitive, isSame, isScalar, isTemplate, optionsOf, plain } from './symbolic.js';
 import type { Single, Table, Value } from './symbolic.js';
 import { codeOf, tabulate } from './tabulate.js';
-import { equalsTemplate, joinTemplates, numeralOf, templateOf, templateValue } from './templates.js';
+import { equalsTemplate, numeralOf, numeralTemplate, templateOf, templateValue } from './templates.js';
 import type { Template } from './templates.js';
 
 const MOST_SPELLINGS = 256;
@@ -124,7 +109,7 @@ export function withText(context: Context, value: Value, use: (text: string) => 
 }
 
 const needsTemplate = (value: Value): boolean =>
-  textsOf(value) !== undefined || (isNumber(value) && value.kind !== 'constant');
+  isTemplate(value) || (isNumber(value) && value.kind !== 'constant');
 
 export function concatenate(context: Context, a: Value, b: Value): Value {
   const isKnown = [a, b].every(({ kind }) => kind === 'plain' || kind === 'constant');
@@ -135,15 +120,20 @@ export function concatenate(context: Context, a: Value, b: Value): Value {
     tabulate(context, 'join', [a, b], (left, right) => `${left}${right}`);
   if (joined) return joined;
   if ([a, b].some((side) => optionsOf(side).some(needsTemplate))) {
-    const withTemplate = (value: Value, use: (template: Template) => Value): Value =>
-      distribute(context, value, (option) =>
-        needsTemplate(option)
-          ? use(templateOf(option) ?? { texts: ['', ''], numbers: [option as Expression] })
-          : withText(context, option, (text) => use({ texts: [text], numbers: [] })),
-      );
-    const valueOf = (whole: Template): Value =>
-      whole.numbers.length > 0 ? templateValue(context, whole) : plain(whole.texts[0]);
-    return withTemplate(a, (left) => withTemplate(b, (right) => valueOf(joinTemplates(left, right))));
+    const withTemplate = (value: Value, use: (template: Template) => Value): Value => {
+      if (optionsOf(value).every(mayBeText)) return use({ texts: [value], numbers: [] });
+      return distribute(context, value, (option) => {
+        if (needsTemplate(option)) return use(templateOf(option) ?? numeralTemplate(option as Expression));
+        return use({ texts: [concatenate(context, plain(''), option)], numbers: [] });
+      });
+    };
+    return withTemplate(a, (left) =>
+      withTemplate(b, (right) => {
+        const middle = concatenate(context, left.texts.at(-1)!, right.texts[0]);
+        const [texts, numbers] = [[...left.texts.slice(0, -1), middle, ...right.texts.slice(1)], [...left.numbers, ...right.numbers]];
+        return numbers.length > 0 ? templateValue(context, { texts, numbers }) : middle;
+      }),
+    );
   }
   return withText(context, a, (left) =>
     withText(context, b, (right) => {
@@ -154,6 +144,8 @@ export function concatenate(context: Context, a: Value, b: Value): Value {
 }
 
 export function areEqual(context: Context, left: Value, right: Value, isStrict = true): Expression {
+  const areTexts = [left, right].every((side) => side.kind === 'union' && side.options.every((option) => textOf(option) !== undefined));
+  if (areTexts) return compare(context, 'eq', codeOf(context, left), codeOf(context, right));
   const settled = left.kind === 'union' ? context.settle(right) : right;
   return scalarOf(context, left, 'bool', (a) =>
     scalarOf(context, settled, 'bool', (b) => areOptionsEqual(context, a, b, isStrict)),
@@ -170,14 +162,14 @@ function areOptionsEqual(context: Context, a: Single, b: Single, isStrict: boole
   }
   if (a.kind === 'plain' && b.kind === 'plain') return bool(a.value === b.value);
   if (isFixedText(a) || isFixedText(b))
-    context.refuse('it compares what toFixed gives. Turn that into a number first.');
+    context.refuse('it compares a string that depends on the point. Compare the numbers.');
   for (const [side, other] of [
     [a, b],
     [b, a],
   ]) {
-    if (textsOf(side) && (textsOf(other) || mayBeText(other)))
-      return equalsTemplate(context, templateOf(side)!, other);
-    if (textsOf(side) && isObject(other)) return bool(false);
+    if (isTemplate(side) && (isTemplate(other) || mayBeText(other)))
+      return equalsTemplate(context, templateOf(side)!, other, (p, q) => areEqual(context, p, q));
+    if (isTemplate(side) && isObject(other)) return bool(false);
   }
   if (mayBeText(a) && mayBeText(b)) return compare(context, 'eq', codeOf(context, a), codeOf(context, b));
   if (isScalar(a) && isScalar(b) && (a.type === 'bool') === (b.type === 'bool'))
@@ -212,8 +204,9 @@ export function binary(context: Context, operator: string, left: Value, right: V
     return operator[0] === '=' ? equal : not(context, equal);
   }
   const isMade = (side: Value): boolean =>
-    optionsOf(side).some((option) => textsOf(option) || isFixedText(option));
-  if (operator === '+' && (isMade(left) || isMade(right))) return concatenate(context, left, right);
+    optionsOf(side).some((option) => isTemplate(option) || isFixedText(option));
+  if (operator === '+' && (isMade(left) || isMade(right)))
+    return distribute(context, left, (a) => distribute(context, right, (b) => (isMade(a) || isMade(b) ? concatenate(context, a, b) : binary(context, '+', a, b))));
   if (
     /^[<>]=?$/.test(operator) &&
     [left, right].every((side) => isMade(side) || mayBeText(side)) &&
@@ -269,7 +262,7 @@ function onNumbers(context: Context, operator: string, a: Expression, b: Express
 export function typeOf(context: Context, value: Value): Value {
   return distribute(context, value, (option) => {
     if (isScalar(option)) return plain(option.type === 'bool' ? 'boolean' : 'number');
-    if (option.kind === 'string' || textsOf(option) || isFixedText(option)) return plain('string');
+    if (option.kind === 'string' || isTemplate(option) || isFixedText(option)) return plain('string');
     return plain(option.kind === 'plain' ? typeof option.value : isFunction(option) ? 'function' : 'object');
   });
 }

@@ -7,20 +7,23 @@ import type { Expression } from '../ir.js';
 import { PRIVATE } from '../outer/properties.js';
 import { WHOLE } from '../outer/stores.js';
 import { Column } from './column.js';
-import { Context } from './context.js';
+import { Context, type LoopRecord } from './context.js';
 import { asCopy, copying, noteCopied } from './copies.js';
 import { arithmetic, math, narrowed, toInt32 } from './numbers.js';
 import { toNumber } from './operators.js';
+import { driftOf } from './ranges.js';
 import { fieldsOf, structOf } from './structs.js';
-import { HOLE, UNSET, isInt, textsOf } from './symbolic.js';
+import { HOLE, UNSET, isInt, isTemplate } from './symbolic.js';
 import type { Cell, List, Site, Struct, Table, Value } from './symbolic.js';
-import { templateValue } from './templates.js';
+import { templatePrototype } from './templates.js';
 import { convert } from './typed-arrays.js';
 
 const MOST_OBJECTS = 65_536;
 /** The room in an array whose growth has no proven bound. */
 export const SPARE_ROOM = 1024;
 const LONGEST_SNAPSHOT = 16;
+/** The room in each of a pool's arrays for what a loop with no proven bound pushes. */
+const ROOM_IN_ROW = 64;
 
 /** A buffer of one field, or of the items. */
 interface Field {
@@ -43,15 +46,21 @@ interface Owner {
   leaveByValue(): never;
 }
 
+/** Whether the index is the loop's counter plus a constant, and so differs in each round. */
+export function followsCounter(context: Context, index: Expression, { counter }: LoopRecord): boolean {
+  const drift = counter && driftOf(context, index, counter);
+  return drift !== undefined && drift[0] === drift[1];
+}
+
 /** Objects of one outline can share a pool. */
 export function outlineOf(object: List | Struct): string {
   if (object.kind === 'list') return `[${object.typed ?? ''}`;
   const table = object.prototype?.row?.table;
-  return `{${table instanceof Column ? table.id : object.prototype ? (object.prototype.texts?.join('|') ?? 'class') : ''}`;
+  return `{${table instanceof Column ? table.id : object.prototype ? (`class ${object.prototype.numerals}`) : ''}`;
 }
 
 /** What each site's prototype can be made again from, in a later attempt. */
-const prototypes = new WeakMap<Site, { column?: Table; texts?: string[] }>();
+const prototypes = new WeakMap<Site, { column?: Table; numerals?: number }>();
 
 export class Pool implements Table {
   readonly born: number;
@@ -73,10 +82,10 @@ export class Pool implements Table {
     site.parts ??= new Map();
     if (site.eager) owner.giveUp();
     // A loop may read the pool in code that comes before any that fills it.
-    const { column, texts } = prototypes.get(site) ?? {};
+    const { column, numerals } = prototypes.get(site) ?? {};
     this.prototype = column
       ? (context.readRow(column, int(0)) as Struct)
-      : texts && templateValue(context, { texts, numbers: [] }).prototype;
+      : numerals ? templatePrototype(context, numerals) : undefined;
   }
 
   get size(): number {
@@ -95,7 +104,7 @@ export class Pool implements Table {
     const size = context.rangeOf(id)[1] + 1;
     if (!isInt(id) || size > Math.min(most, MOST_OBJECTS)) this.owner.giveUp();
     if (size > this.size) this.learn({ size });
-    if (!textsOf(object)) noteCopied(context, object, site, {}, context.loop.since);
+    if (!isTemplate(object)) noteCopied(context, object, site, {}, context.loop.since);
     copying(context, () => (object.kind === 'list' ? this.addItems(id, object) : this.addFields(id, object)));
     this.isUsed = true;
     return { ...this.rowAt(id), kind: 'struct', keys: () => [], get: () => UNSET };
@@ -149,7 +158,7 @@ export class Pool implements Table {
   private addFields(id: Expression, struct: Struct): void {
     if ((this.isUsed || this.prototype) && struct.prototype !== this.prototype) this.owner.giveUp();
     this.prototype = struct.prototype;
-    prototypes.set(this.site, { column: struct.prototype?.row?.table, texts: struct.prototype?.texts });
+    prototypes.set(this.site, { column: struct.prototype?.row?.table, numerals: struct.prototype?.numerals });
     const keys = fieldsOf(struct);
     for (const key of keys) this.field(key);
     for (const key of this.site.parts!.keys())
@@ -196,11 +205,24 @@ export class Pool implements Table {
     const { context } = this;
     const length = toNumber(context, context.read(list.length));
     this.needStride(context.rangeOf(length)[1]);
+    this.site.longest = Math.max(this.site.longest ?? 0, context.rangeOf(length)[1]);
     const items = this.field('items');
     this.field('length').put(id, length, true);
     const put = (index: Expression, item: Value): void =>
       items.put(this.slotOf(id, index), item, !this.owner.isByValue);
     context.services.copyItems(context, list, { ...list, put });
+  }
+
+  /** Makes room in every array for all that the code so far might push to one of them. */
+  private makeRoomToPush(id: Expression, index: Expression): Expression {
+    const { context, site } = this;
+    let rounds = 1;
+    for (let loop = context.loop; loop.since > this.since; loop = loop.outer!)
+      if (!followsCounter(context, id, loop)) rounds *= loop.rounds / loop.outer!.rounds;
+    const pushes = context.useOf(this, context.loop.isFuelled ? Math.max(rounds, ROOM_IN_ROW) : rounds);
+    this.needStride((site.longest ?? 0) + Math.ceil(pushes));
+    context.out.if(op('le', site.stride!, index), () => context.fault());
+    return context.atom(math(context, 'min', index, int(site.stride! - 1)));
   }
 
   private listAt(id: Expression): List {
@@ -213,7 +235,7 @@ export class Pool implements Table {
     const row = this.rowAt(id);
     const readLength = (): Value =>
       narrowed(context, toInt32(context, toNumber(context, lengths.at(id))), [0, site.stride ?? 0]);
-    const stored = { read: readLength, write: (length: Value) => lengths.put(id, length) };
+    const stored = { read: readLength, write: (length: Value) => lengths.put(id, math(context, 'min', length as Expression, int(site.stride ?? 0))) };
     return {
       kind: 'list',
       form: 'buffer',
@@ -229,11 +251,12 @@ export class Pool implements Table {
           }
         : context.cell(readLength()),
       at: (index) => items.at(this.slotOf(id, index)),
-      put: (index, value) => {
+      put: (given, value, isPushed) => {
+        const index = isPushed ? this.makeRoomToPush(id, given) : given;
         if (site.rowsGrow) this.needStride(context.rangeOf(index)[1] + 1);
         items.put(this.slotOf(id, index), convert(context, typed, value));
       },
-      onChange: (part) => (part === WHOLE ? this.owner.giveUp() : row.onChange!(part)),
+      onChange: (part) => (part === WHOLE && !site.rowsGrow ? context.learn(site, { rowsGrow: true }) : row.onChange!(part)),
       onOverrun: site.rowsGrow ? undefined : () => context.learn(site, { rowsGrow: true }),
     };
   }

@@ -7,7 +7,8 @@ import type { Expression } from '../ir.js';
 import { branch, isOption, mayRun, whileRunning } from './branch.js';
 import { Carrier, carryAll } from './carry.js';
 import { LOOP_FUEL, type Context } from './context.js';
-import { and, arithmetic, compare, driftOf } from './numbers.js';
+import { and, arithmetic, compare } from './numbers.js';
+import { driftOf } from './ranges.js';
 import { widenNumber } from './shapes.js';
 import { RUNNING, UNDEFINED, hull, isInt, isWithin, overlap } from './symbolic.js';
 import type { Cell, Range, Site, Value } from './symbolic.js';
@@ -39,7 +40,7 @@ function roundsOf(context: Context, { span }: Loop): Range {
 export function repeat(context: Context, loop: Loop): void {
   const { site } = loop;
   const most = roundsOf(context, loop)[1];
-  const isShort = most <= 1 || (loop.prefersUnrolling && most * context.copies <= MOST_COPIES);
+  const isShort = most <= 1 || ((loop.prefersUnrolling || context.memory.way === 'specific') && most * context.copies <= MOST_COPIES);
   if (site.eager || isShort) return unroll(context, loop, most);
   context.orElse(site, () => roll(context, loop));
 }
@@ -84,7 +85,7 @@ function roll(context: Context, loop: Loop): void {
   const counter = out.declare('int', 'i');
   if (span) context.ranges.set(counter, [context.rangeOf(span.from)[0], context.rangeOf(span.to)[1] - 1]);
   const rounds = outer.rounds * (span ? most : USUAL_ROUNDS);
-  context.loop = { since, rounds, isFuelled: outer.isFuelled || !span, counter, outerSince: outer.since };
+  context.loop = { since, rounds, isFuelled: outer.isFuelled || !span, counter, outer };
 
   const uses = context.uses.length;
   for (let pass = 0; pass < MOST_PASSES; pass++) {

@@ -2,7 +2,7 @@
 import type { Identifier, Node } from 'acorn';
 import { suggestion } from '../../wording.js';
 import { UNLENT, type Context } from './context.js';
-import { refuseConsole, refuseEffect } from './folding.js';
+import { refuseEffect } from './folding.js';
 import { globalValue, isStandardGlobal } from './globals.js';
 import { errorAt } from './refusal.js';
 import { UNSET, type Binding, type Scope, type Value } from './symbolic.js';
@@ -29,7 +29,6 @@ export function refuseFree(context: Context, scope: Scope, name: string): never 
     const message = `The formula uses the unknown name "${name}".${suggestion(name, known) || ' Give it bounds, or a value in `data`.'}`;
     throw errorAt('syntax', message, unit.text, context.node.start, context.node.end);
   }
-  if (name === 'console') refuseConsole(context);
   if (isStandardGlobal(name))
     refuseEffect(
       context,

@@ -6,7 +6,7 @@ import type { InlinedCall } from '../outer/stale-reads.js';
 import { hoistedNames, namesIn } from '../outer/syntax.js';
 import { branch, distribute, land, mayRun, whileRunning } from './branch.js';
 import { declareClass } from './classes.js';
-import { areUnwritten, type Context } from './context.js';
+import { Restart, areUnwritten, type Context } from './context.js';
 import { listOf } from './lists.js';
 import { conditionalLoop, iteratingLoop, type Flow } from './loops.js';
 import { compare, not } from './numbers.js';
@@ -57,13 +57,18 @@ export function call(context: Context, callee: Value, args: Value[], receiver?: 
 
 function inline(context: Context, { node, scope: home }: Closure, args: Value[], receiver?: Value): Value {
   if (++context.callDepth > DEEPEST_CALL) {
+    if (!context.memory.recursive.has(node)) {
+      context.memory.recursive.add(node);
+      throw new Restart();
+    }
     context.refuse(
       `calls nest more than ${DEEPEST_CALL} deep, or a function calls itself to a depth that depends on the point. Write it as a loop.`,
     );
   }
   context.spend(STEPS_PER_CALL);
-  const outer = { node: context.node, unit: context.unit, callPath: context.callPath };
-  if (context.memory.separatesCalls) context.callPath += ` ${context.node.start}-${context.node.end}`;
+  const outer = { node: context.node, unit: context.unit, callPath: context.callPath, floatFacts: context.floatFacts };
+  if (context.memory.recursive.has(node)) context.floatFacts ??= new Map();
+  if (context.memory.way !== 'compact') context.callPath += ` ${context.node.start}-${context.node.end}`;
   Object.assign(context, { node, unit: home.unit });
   if (node.async || node.generator)
     context.refuseFinally(

@@ -11,14 +11,15 @@ export function structOf(
   born = context.now(),
 ): Struct {
   const cells = new Map<string, Cell>();
-  const present = new Set<string>();
+  const [present, deleted] = [new Set<string>(), new Set<string>()];
+  let isOrderLost = false;
   // A property that comes later still dates from the object, so that branches and loops track it.
   const cellOf = (key: string): Cell => cells.get(key) ?? cells.set(key, { value: HOLE, born }).get(key)!;
   const keysWhere = (isPrivate: boolean): string[] => {
     const keys = [...present].filter(
       (key) => key.startsWith(PRIVATE) === isPrivate && struct.get(key) !== HOLE,
     );
-    if (keys.some((key) => optionsOf(struct.get(key)).includes(HOLE))) {
+    if (isOrderLost || keys.some((key) => optionsOf(struct.get(key)).includes(HOLE))) {
       context.refuse(
         'which properties this object has depends on the point. Give it all of them from the start.',
       );
@@ -31,9 +32,13 @@ export function structOf(
     born,
     prototype,
     keys: () => keysWhere(false),
+    hasUnsureKeys: () => [...present].some((key) => struct.get(key) !== HOLE && optionsOf(struct.get(key)).includes(HOLE)),
     privateKeys: () => keysWhere(true),
     get: (key) => context.read(cellOf(key)),
     set(key, value) {
+      // A property that is deleted and set again moves to the end.
+      if (value === HOLE) deleted.add(key);
+      else if (deleted.has(key)) isOrderLost = true;
       present.add(key);
       context.write(cellOf(key), value, key);
     },

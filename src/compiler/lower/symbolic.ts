@@ -88,6 +88,7 @@ export interface List extends Reference {
 export interface Struct extends Reference {
   kind: 'struct';
   keys(): string[];
+  hasUnsureKeys?(): boolean;
   /** The keys of its `#private` fields, if it is local. */
   privateKeys?(): string[];
   /** HOLE when there is no such property. Use `propertyOf`, which follows `prototype` and calls getters. */
@@ -100,8 +101,8 @@ export interface Struct extends Reference {
   /** Set for an object literal, with `entries` if it has turned out to be a dictionary: a Map that holds its properties. */
   site?: Site;
   entries?: Struct;
-  /** Set on the prototype of strings that are made from numbers: the text around those. */
-  texts?: string[];
+  /** Set on the prototype of strings that are made from numbers: how many those are. */
+  numerals?: number;
   /** Set for a Map or a Set. */
   collection?: Collection;
 }
@@ -145,6 +146,8 @@ export interface Builtin {
   initialise?(self: Value, args: Value[]): Value;
   /** Set if this stands for the text of `toFixed`: the number that it reads as. */
   number?: Expression;
+  /** Set if this stands for the text of `JSON.stringify`: what parsing it gives. */
+  parsed?: Value;
   /** Set if this stands for a property with a getter or a setter. */
   accessor?: { get?(receiver: Value): Value; set?(receiver: Value, value: Value): void };
 }
@@ -185,11 +188,15 @@ export interface Site {
   isDictionary?: boolean;
   /** How a Map finds a key: in a table of `size` places, by a string's code or by an int, or by a search. */
   keys?: 'text' | 'int' | 'searched';
+  /** The room in a buffer whose growth has no proven bound. */
+  room?: number;
   /** The objects in a pool. */
   size?: number;
   /** The room for each array in a pool, and whether writes make those arrays longer. */
   stride?: number;
   rowsGrow?: boolean;
+  /** The longest of those arrays when it was put in. */
+  longest?: number;
   /** Why the loop could not stay rolled. */
   error?: SwarmoptError;
 }
@@ -246,9 +253,9 @@ export const isNullish = (value: Value): boolean =>
 export const optionsOf = (value: Value): Single[] => (value.kind === 'union' ? value.options : [value]);
 export const isPrimitive = (value: Value): boolean =>
   optionsOf(value).every((option) => isScalar(option) || option.kind === 'plain' || option.kind === 'string');
-export const textsOf = (value: Value): string[] | undefined =>
-  value.kind === 'struct' ? value.prototype?.texts : undefined;
-export const isFixedText = (value: Value): boolean => value.kind === 'builtin' && value.number !== undefined;
+export const numeralsIn = (value: Value): number | undefined => (value.kind === 'struct' ? value.prototype?.numerals : undefined);
+export const isTemplate = (value: Value): boolean => numeralsIn(value) !== undefined;
+export const isFixedText = (value: Value): boolean => value.kind === 'builtin' && (value.number ?? value.parsed) !== undefined;
 export const rowOf = (value: Value): Row | undefined => ('row' in value ? value.row : undefined);
 export const bornOf = (value: Value): number => ('born' in value ? (value.born ?? 0) : 0);
 
@@ -261,7 +268,7 @@ export function isSame(a: Value, b: Value): boolean {
 export function describe(value: Value): string {
   if (isScalar(value)) return value.type === 'bool' ? 'a boolean' : 'a number';
   if (value.kind === 'union') return describe(value.options[0]);
-  if (value.kind === 'string' || textsOf(value) || isFixedText(value)) return 'a string';
+  if (value.kind === 'string' || isTemplate(value) || isFixedText(value)) return 'a string';
   if (value.kind !== 'plain') {
     return value.kind === 'list' ? 'an array' : isFunction(value) ? 'a function' : 'an object';
   }

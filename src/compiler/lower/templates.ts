@@ -1,53 +1,68 @@
 /**
  * A string that is made from numbers which depend on the point, such as `${row},${column}`. It serves as a key,
- * and is kept as an object of those numbers, whose prototype holds the text around them.
+ * and is kept as an object of those numbers and of the known strings around them.
  */
 import { bool, float } from '../build.js';
 import type { Expression } from '../ir.js';
+import { Column } from './column.js';
 import { Context } from './context.js';
 import { and, arithmetic, choose, classify, compare, math, or, toFloat, type Arithmetic } from './numbers.js';
 import { structOf } from './structs.js';
-import { textsOf, type Single, type Struct, type Value } from './symbolic.js';
+import { UNDEFINED, isSame, numeralsIn, optionsOf, plain } from './symbolic.js';
+import type { Single, Struct, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
 
-/** Text between two numbers that can't be read as part of either. */
-const SEPARATOR = /^[^\d.e]([^]*[^\d.])?$/;
+/** Text that could be read as more of the number before it. */
+const RUNS_ON = /^([\d.]|e([+-]|$))/;
 const NUMERAL = '(-?(?:\\d+(?:\\.\\d+)?(?:e[+-]\\d+)?|Infinity)|NaN)';
 
 export interface Template {
-  texts: string[];
+  /** One more than there are numbers. */
+  texts: Value[];
   numbers: Expression[];
 }
 
-export function templateValue(context: Context, { texts, numbers }: Template): Struct {
-  const key = `template ${JSON.stringify(texts)}`;
-  if (!context.statics.has(key)) context.statics.set(key, { ...structOf(context, [], undefined, 0), texts });
-  return structOf(
-    context,
-    numbers.map((value, k) => [String(k), value]),
-    context.statics.get(key) as Struct,
-  );
+export function templatePrototype(context: Context, numerals: number): Struct {
+  const key = `template ${numerals}`;
+  if (!context.statics.has(key)) context.statics.set(key, { ...structOf(context, [], undefined, 0), numerals });
+  return context.statics.get(key) as Struct;
 }
+
+export function templateValue(context: Context, { texts, numbers }: Template): Struct {
+  const entries = [...texts, ...numbers].map((part, k) => [String(k), part] as const);
+  return structOf(context, entries, templatePrototype(context, numbers.length));
+}
+
+export const numeralTemplate = (value: Expression): Template => ({ texts: [plain(''), plain('')], numbers: [value] });
 
 export function templateOf(value: Value): Template | undefined {
-  const texts = textsOf(value);
-  return (
-    texts && { texts, numbers: texts.slice(1).map((_, k) => (value as Struct).get(String(k)) as Expression) }
-  );
-}
-
-/** The two end to end. */
-export function joinTemplates(a: Template, b: Template): Template {
-  return {
-    texts: [...a.texts.slice(0, -1), a.texts.at(-1)! + b.texts[0], ...b.texts.slice(1)],
-    numbers: [...a.numbers, ...b.numbers],
-  };
+  const numerals = numeralsIn(value);
+  if (!numerals) return undefined;
+  const parts = Array.from({ length: 2 * numerals + 1 }, (_, k) => (value as Struct).get(String(k)));
+  return { texts: parts.slice(0, numerals + 1), numbers: parts.slice(numerals + 1) as Expression[] };
 }
 
 /** The number, if the string is nothing else. */
 export function numeralOf(value: Value): Expression | undefined {
   if (value.kind === 'builtin') return value.number;
-  return textsOf(value)?.join('|') === '|' ? templateOf(value)!.numbers[0] : undefined;
+  const { texts, numbers } = (numeralsIn(value) === 1 && templateOf(value)) || {};
+  return texts?.every((text) => isSame(text, plain(''))) ? numbers![0] : undefined;
+}
+
+function spellingsOf(text: Value): string[] {
+  return optionsOf(text).flatMap((option) =>
+    option.kind === 'string' ? Array.from((option.row.table as Column).runs[0] as string[]) : option.kind === 'plain' && typeof option.value === 'string' ? [option.value] : [],
+  );
+}
+
+/** Whether strings of these forms are equal only if their parts are: each is then read in one way, from the left. */
+function areUnambiguous(templates: Template[]): boolean {
+  const last = templates[0].numbers.length;
+  return templates[0].texts.every((_, k) => {
+    const all = [...new Set(templates.flatMap(({ texts }) => spellingsOf(texts[k])))].sort();
+    if (k > 0 && all.some((text) => RUNS_ON.test(text) || (text === '' && k < last))) return false;
+    return k === last || all.every((text, at) => !all[at + 1]?.startsWith(text));
+  });
 }
 
 function areSameNumbers(context: Context, a: Expression, b: Expression): Expression {
@@ -55,47 +70,39 @@ function areSameNumbers(context: Context, a: Expression, b: Expression): Express
   return or(context, compare(context, 'eq', a, b), areNaN);
 }
 
-/** `other` is a string of any kind. */
-export function equalsTemplate(context: Context, { texts, numbers }: Template, other: Single): Expression {
-  if (!texts.slice(1, -1).every((text) => SEPARATOR.test(text)))
-    context.refuse('it compares strings whose numbers run together. Put a comma between them.');
-  const allSame = (others: Expression[], first: Expression): Expression =>
-    numbers.reduce((all, value, k) => and(context, all, areSameNumbers(context, value, others[k])), first);
+/** `other` is a string of any kind. `areEqual` compares two that are known. */
+export function equalsTemplate(context: Context, template: Template, other: Single, areEqual: (a: Value, b: Value) => Expression): Expression {
+  const { texts, numbers } = template;
   const second = templateOf(other);
-  if (second) {
-    if (JSON.stringify(second.texts) === JSON.stringify(texts)) return allSame(second.numbers, bool(true));
-    const [start, otherStart] = [texts[0], second.texts[0]];
-    if (!start.startsWith(otherStart) && !otherStart.startsWith(start)) return bool(false);
-    return context.refuse(
-      'it compares strings that are made from numbers in different ways. Compare the numbers.',
-    );
+  const refuse = (): never => context.refuse('it compares strings whose parts may run together. Put a comma between the parts, or compare the numbers.');
+  const allOf = (tests: Expression[]): Expression => tests.reduce((all, test) => and(context, all, test));
+  const sameNumbers = (others: Expression[]): Expression[] => numbers.map((value, k) => areSameNumbers(context, value, others[k]));
+  if (second && second.numbers.length !== numbers.length) {
+    const [starts, otherStarts] = [texts[0], second.texts[0]].map(spellingsOf);
+    return starts.some((a) => otherStarts.some((b) => a.startsWith(b) || b.startsWith(a))) ? refuse() : bool(false);
   }
-  const pattern = new RegExp(`^${texts.map((text) => text.replace(/[^\w\s]/g, '\\$&')).join(NUMERAL)}$`);
-  const parse = (text: string): number[] | undefined => {
-    const parts = pattern.exec(text)?.slice(1);
-    return parts?.every((part) => String(Number(part)) === part) ? parts.map(Number) : undefined;
-  };
-  const parsed = numbers.map(
-    (_, k) => tabulate(context, `${pattern} ${k}`, [other], (text) => parse(text)?.[k] ?? 0) as Expression,
-  );
-  return allSame(
-    parsed,
-    tabulate(context, `${pattern}`, [other], (text) => parse(text) !== undefined) as Expression,
-  );
+  if (!areUnambiguous(second ? [template, second] : [template])) refuse();
+  if (second) return allOf([...sameNumbers(second.numbers), ...texts.map((text, k) => areEqual(text, second.texts[k]))]);
+  const parsed = (name: string, pick: (parts?: number[]) => unknown): Expression =>
+    (tabulate(context, name, [other, ...texts], (text, ...around) => pick(numbersIn(text, around))) as Expression) ?? refuse();
+  return allOf([parsed('fits', Boolean), ...sameNumbers(numbers.map((_, k) => parsed(`numeral ${k}`, (parts) => parts?.[k] ?? 0)))]);
+}
+
+/** The numbers that would make `text`, put between these strings. */
+function numbersIn(text: string, around: unknown[]): number[] | undefined {
+  const pattern = new RegExp(`^${around.map((part) => String(part).replace(/[^\w\s]/g, '\\$&')).join(NUMERAL)}$`);
+  const parts = pattern.exec(text)?.slice(1);
+  return parts?.every((part) => String(Number(part)) === part) ? parts.map(Number) : undefined;
 }
 
 /** The one method that such a string has: `split`, at the text between its numbers. */
 export function templateMember(context: Context, { texts, numbers }: Template, name: string): Value {
-  const refuse = (): never =>
-    context.refuse('it takes apart a string that depends on the point. Keep the numbers instead.');
+  const refuse = (): never => context.refuse('it takes apart a string that depends on the point. Keep the numbers instead.');
   if (name !== 'split') refuse();
-  const split = ([separator]: Value[]): Value => {
-    const between = separator?.kind === 'plain' ? separator.value : undefined;
-    const isExact =
-      texts.every((text, k) => text === (k === 0 || k === numbers.length ? '' : between)) &&
-      /^[^\w.+-]+$/.test(String(between));
-    const parts = numbers.map((value) => templateValue(context, { texts: ['', ''], numbers: [value] }));
-    return isExact ? context.listOf(context.site('array'), parts) : refuse();
+  const split = ([separator = UNDEFINED]: Value[]): Value => {
+    const isBetween = texts.every((text, k) => isSame(text, k === 0 || k === numbers.length ? plain('') : separator));
+    if (!isBetween || !spellingsOf(separator).every((text) => /^[^\w.+-]+$/.test(text))) refuse();
+    return context.listOf(context.site('array'), numbers.map((value) => templateValue(context, numeralTemplate(value))));
   };
   return { kind: 'builtin', name, isMethod: true, call: split };
 }

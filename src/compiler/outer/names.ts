@@ -1,5 +1,5 @@
 /** Finds the variables that a function uses from outside itself: by inspection, or as `scope` lends them. */
-import { SwarmoptError } from '../../errors.js';
+import { messageOf, SwarmoptError } from '../../errors.js';
 import { inspection, type Internals, type VariableScope } from './inspection.js';
 import { MISSING, isNative, sourceOf } from './properties.js';
 
@@ -75,11 +75,13 @@ export class OuterNames {
     const internals = this.internalsOf(fn);
     if (internals || !fn.name.startsWith('bound ')) return internals?.bound;
     const receiver = this.lentThis()?.value;
-    const target: unknown = Object(receiver)[fn.name.slice('bound '.length)];
-    const method = target === fn ? Object.getPrototypeOf(receiver)[fn.name.slice('bound '.length)] : target;
-    const isMatch =
-      typeof method === 'function' && !isNative(sourceOf(method)) && method.length === fn.length;
-    return isMatch ? { target: method, receiver, args: [] } : undefined;
+    const methods = new Set<unknown>();
+    for (let holder = Object(receiver); holder; holder = Object.getPrototypeOf(holder))
+      for (const { value } of Object.values(Object.getOwnPropertyDescriptors(holder))) methods.add(value);
+    const isMatch = (method: unknown): boolean =>
+      typeof method === 'function' && `bound ${method.name}` === fn.name && method.length === fn.length && !isNative(sourceOf(method));
+    const matches = [...methods].filter(isMatch);
+    return matches.length === 1 ? { target: matches[0], receiver, args: [] } : undefined;
   }
 
   /** Whether no other function that uses `scope` has had the same text. If one has, a name may mean two things. */
@@ -162,7 +164,12 @@ export class OuterNames {
   }
 
   private values(): Record<string, unknown> {
-    const values = (this.lentValues ??= this.scope!() as Record<string, unknown>);
+    try {
+      this.lentValues ??= this.scope!() as Record<string, unknown>;
+    } catch (cause) {
+      throw new SwarmoptError('invalid-option', `scope throws: ${messageOf(cause)}`, { cause });
+    }
+    const values = this.lentValues;
     if (typeof values === 'object' && values !== null) return values;
     throw new SwarmoptError('invalid-option', 'scope must return an object, in brackets: () => ({ a, b }).');
   }

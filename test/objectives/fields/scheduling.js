@@ -102,7 +102,7 @@ export default [
     name: 'flow shop',
     objective: shop.makespan.bind(shop),
     options: { permutation: 10 },
-    scope: () => ({}),
+    scope: () => ({ self: shop }),
   },
   {
     name: 'school timetable',
