@@ -1,6 +1,7 @@
 /** From functions and formulas to the IR. */
 import { SwarmoptError } from '../errors.js';
-import { quote } from '../wording.js';
+import { count, quote } from '../wording.js';
+import { recall, remember } from './cache.js';
 import { parseFormula } from './formula.js';
 import type { Program, Signature } from './ir.js';
 import { lowerProgram } from './lower/program.js';
@@ -16,6 +17,9 @@ export type Source = string | ((x: never, data: never) => unknown);
 
 /** Thrown to load the parser, which formulas need only for helpers in `data`. */
 class ParserNeeded extends Error {}
+
+/** About 5,000 terms. Nothing can interrupt the compiler, so this bounds how long it takes. */
+const LONGEST_FORMULA = 100_000;
 
 function kindOf(text: string): Piece['kind'] {
   // Comments and strings may hold any word.
@@ -41,7 +45,13 @@ export function isFormula(text: string): boolean {
   return kindOf(text) === 'formula';
 }
 
-const formulaPiece = (text: string): Piece => ({ kind: 'formula', text, node: parseFormula(text) });
+function formulaPiece(text: string): Piece {
+  if (text.length <= LONGEST_FORMULA) return { kind: 'formula', text, node: parseFormula(text) };
+  throw new SwarmoptError(
+    'limit-exceeded',
+    `The formula has ${count(text.length)} characters, and ${count(LONGEST_FORMULA)} is the most. Write a function that loops over an array of the terms.`,
+  );
+}
 
 function pieceOf(source: Source): Piece {
   if (typeof source === 'string') {
@@ -65,19 +75,22 @@ function pieceOf(source: Source): Piece {
 
 /** A program with one output for each source. */
 export async function compile(sources: Source[], signature: Signature): Promise<Program> {
+  const known = recall(sources, signature);
+  if (known) return known;
   const pieces = sources.map(pieceOf);
   try {
-    if (pieces.every(({ kind }) => kind === 'formula'))
+    if (pieces.every(({ kind }) => kind === 'formula')) {
       return optimise(
         lowerProgram(pieces, signature, () => {
           throw new ParserNeeded();
         }),
       );
+    }
   } catch (error) {
     if (!(error instanceof ParserNeeded)) throw error;
   }
   const parser = await import('acorn');
-  return optimise(lowerProgram(pieces, signature, () => parser));
+  return remember(sources, signature, optimise(lowerProgram(pieces, signature, () => parser)));
 }
 
 /** Like `compile`, at once, for formulas that call no JavaScript helper. */

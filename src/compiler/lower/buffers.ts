@@ -212,7 +212,9 @@ class Items implements BufferLog {
     const { site } = this;
     const highest = context.rangeOf(index)[1];
     if (highest >= LONGEST_ARRAY) {
-      if (!context.loop.isFuelled && !site.room) return site === this.root ? refuseLength(context) : this.giveUp();
+      // An index of which nothing is known is no sign of a long array.
+      const isOpenEnded = context.loop.isFuelled || highest >= INT_RANGE[1] - 1;
+      if (!isOpenEnded && !site.room) return site === this.root ? refuseLength(context) : this.giveUp();
       site.room ??= Math.max(SPARE_ROOM, this.last.value + 1);
       this.place(int(site.room - 1));
       context.out.if(op('le', site.room, index), () => context.fault());

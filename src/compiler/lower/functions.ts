@@ -3,7 +3,7 @@ import type { Function as FunctionNode } from 'acorn';
 import { int } from '../build.js';
 import type { Expression } from '../ir.js';
 import type { OuterVariable } from '../outer/names.js';
-import { MISSING, holders, isNative, sourceOf } from '../outer/properties.js';
+import { MISSING, findHolder, holders, isNative, sourceOf } from '../outer/properties.js';
 import { pick } from './branch.js';
 import { classOf } from './classes.js';
 import { Column } from './column.js';
@@ -94,6 +94,7 @@ export function lentBinding(context: Context, key: string): Binding | undefined 
 function nativeOf(context: Context, fn: Function): Value {
   const bound = context.memory.names.boundParts(fn);
   if (!bound) return builtinFor(context, fn) ?? foreignFunction(context, fn);
+  findHolder(bound.receiver, bound.target);
   const [target, receiver, ...given] = [bound.target, bound.receiver, ...bound.args].map(
     (part) => () => outerValue(context, part),
   );
@@ -134,7 +135,8 @@ function outerBinding(
     isConstant: true,
   });
   const holder = holders.get(first);
-  if (name === 'super') return holder && fixed(Object.getPrototypeOf(holder));
+  if (name === 'super')
+    return holder ? fixed(Object.getPrototypeOf(holder)) : context.refuseFinally('the class of this method is not known. Call it on its object.');
   if (name === 'this') {
     const lent = names.lentThis();
     // An arrow function in a field of a class's instance has that instance as `this`.

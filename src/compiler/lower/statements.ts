@@ -268,10 +268,10 @@ function runTry(
   const hasThrown = context.cell(bool(false));
   // A first pass finds the variables and arrays that the block changes.
   let mayThrow = false;
-  const { outerAccesses } = context;
+  const marks = context.marks.size;
   context.onThrow = () => void (mayThrow = true);
   const trial = context.probe(() => run(context, scope, jumps, block));
-  if (mayThrow && (!areUnwritten(trial.buffers) || context.outerAccesses > outerAccesses))
+  if (mayThrow && (!areUnwritten(trial.buffers) || [...context.marks.values()].slice(marks).some(({ kind }) => kind === 'write')))
     context.refuse('the `try` changes an older array, and may throw part way. Test for the failure instead.');
   for (const cell of mayThrow ? trial.writes.keys() : []) saved.set(cell, context.cell(UNSET));
   context.onThrow = () => {

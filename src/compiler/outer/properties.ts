@@ -47,6 +47,12 @@ function descriptorOf(object: object, key: string): PropertyDescriptor | undefin
   return undefined;
 }
 
+/** Notes where a method is, for one that was reached through a bound function and not by its name. */
+export function findHolder(receiver: unknown, method: unknown): void {
+  for (let holder = Object(receiver); holder && typeof method === 'function'; holder = Object.getPrototypeOf(holder))
+    if (Object.getOwnPropertyDescriptor(holder, method.name)?.value === method) holders.set(method, holder);
+}
+
 /** An own or inherited property: its value, its Accessor, or MISSING. */
 export function peek(object: object, key: string): unknown {
   if (!key.startsWith(PRIVATE) && !getterOf.call(object, key)) {
