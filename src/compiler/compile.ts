@@ -1,12 +1,15 @@
 /** From functions and formulas to the IR. */
 import { SwarmoptError } from '../errors.js';
-import { count, quote } from '../wording.js';
-import { recall, remember } from './cache.js';
+import { quote } from '../wording.js';
 import { parseFormula } from './formula.js';
 import type { Program, Signature } from './ir.js';
+import { type Extensions, NotLoaded } from './lower/memory.js';
+import type { Parser } from './lower/parse.js';
 import { lowerProgram } from './lower/program.js';
+import { errorAt, excerpt } from './lower/refusal.js';
 import type { Piece } from './lower/sources.js';
 import { optimise } from './optimise.js';
+import { inspection } from './outer/inspection.js';
 import { isNative, sourceOf } from './outer/properties.js';
 
 export { throwsAt } from './fault.js';
@@ -14,12 +17,6 @@ export { LOOP_FUEL } from './lower/context.js';
 
 /** A function, or text: a formula, a JavaScript function, or a function's body with a `return`. */
 export type Source = string | ((x: never, data: never) => unknown);
-
-/** Thrown to load the parser, which formulas need only for helpers in `data`. */
-class ParserNeeded extends Error {}
-
-/** About 5,000 terms. Nothing can interrupt the compiler, so this bounds how long it takes. */
-const LONGEST_FORMULA = 100_000;
 
 function kindOf(text: string): Piece['kind'] {
   // Comments and strings may hold any word.
@@ -45,13 +42,7 @@ export function isFormula(text: string): boolean {
   return kindOf(text) === 'formula';
 }
 
-function formulaPiece(text: string): Piece {
-  if (text.length <= LONGEST_FORMULA) return { kind: 'formula', text, node: parseFormula(text) };
-  throw new SwarmoptError(
-    'limit-exceeded',
-    `The formula has ${count(text.length)} characters, and ${count(LONGEST_FORMULA)} is the most. Write a function that loops over an array of the terms.`,
-  );
-}
+const formulaPiece = (text: string): Piece => ({ kind: 'formula', text, node: parseFormula(text) });
 
 function pieceOf(source: Source): Piece {
   if (typeof source === 'string') {
@@ -73,27 +64,41 @@ function pieceOf(source: Source): Piece {
   return { kind: 'function', text: sourceOf(source), original: source };
 }
 
+/** Formulas need no parser, and a plain function with no outer names to find needs no extensions. */
+let parser: Parser | undefined;
+let extensions: Extensions | undefined;
+
+function loadedParser(): Parser {
+  if (!parser) throw new NotLoaded();
+  return parser;
+}
+
+async function load(withExtensions: boolean): Promise<void> {
+  const [acorn, added] = await Promise.all([import('acorn'), withExtensions ? import('./lower/extensions.js') : undefined]);
+  [parser, extensions] = [acorn, extensions ?? added?.EXTENSIONS];
+}
+
 /** A program with one output for each source. */
 export async function compile(sources: Source[], signature: Signature): Promise<Program> {
-  const known = recall(sources, signature);
-  if (known) return known;
   const pieces = sources.map(pieceOf);
+  const hasOuterNames = signature.scope !== undefined || (inspection.inspect !== undefined && pieces.some((piece) => 'original' in piece));
+  if (hasOuterNames ? !extensions : !parser && pieces.some(({ kind }) => kind !== 'formula')) await load(hasOuterNames);
   try {
-    if (pieces.every(({ kind }) => kind === 'formula')) {
-      return optimise(
-        lowerProgram(pieces, signature, () => {
-          throw new ParserNeeded();
-        }),
-      );
-    }
+    return optimise(lowerProgram(pieces, signature, loadedParser, extensions));
   } catch (error) {
-    if (!(error instanceof ParserNeeded)) throw error;
+    if (!(error instanceof NotLoaded)) throw error;
   }
-  const parser = await import('acorn');
-  return remember(sources, signature, optimise(lowerProgram(pieces, signature, () => parser)));
+  await load(true);
+  return optimise(lowerProgram(pieces, signature, loadedParser, extensions));
 }
 
 /** Like `compile`, at once, for formulas that call no JavaScript helper. */
 export function compileFormulas(sources: string[], signature: Signature): Program {
-  return optimise(lowerProgram(sources.map(formulaPiece), signature, () => undefined));
+  try {
+    return optimise(lowerProgram(sources.map(formulaPiece), signature, () => undefined));
+  } catch (error) {
+    if (!(error instanceof NotLoaded)) throw error;
+    const text = sources.join(', ');
+    throw errorAt('not-compilable', `Cannot compile ${excerpt(text, 0, text.length)}: a formula here can use only numbers, arrays and the functions of Math.`, text, 0, text.length);
+  }
 }

@@ -1,11 +1,14 @@
 /** Formulas: a Pratt parser that gives the same syntax trees as JavaScript's, so that one lowering takes both. */
 import type { Expression, Identifier } from 'acorn';
-import type { ErrorCode } from '../errors.js';
+import { type ErrorCode, SwarmoptError } from '../errors.js';
+import { count } from '../wording.js';
 import { MATH_ARITIES } from './lower/globals.js';
 import { FORMULA_GLOBALS } from './lower/sources.js';
 import { errorAt, excerpt } from './lower/refusal.js';
 
 const DEEPEST_NESTING = 400;
+/** In characters. Nothing can interrupt the compiler, so this bounds how long it takes. */
+const LONGEST_FORMULA = 100_000;
 const TOKEN =
   /\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|([\p{ID_Start}_$][\p{ID_Continue}$]*|(?:`[^`]*`)+)|('[^']*'|"[^"]*")|(\*\*|[=!]==?|[<>]=|&&|\|\||\S)|$)/uy;
 const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
@@ -256,6 +259,10 @@ const isConstant = (name: string): boolean =>
   WORDS.has(name) || (FORMULA_GLOBALS.has(name) && !isFunctionName(name));
 
 export function parseFormula(text: string): Expression {
+  if (text.length > LONGEST_FORMULA) {
+    const sizes = `The formula has ${count(text.length)} characters, and ${count(LONGEST_FORMULA)} is the most.`;
+    throw new SwarmoptError('limit-exceeded', `${sizes} Write a function that loops over an array of the terms.`);
+  }
   const parser = new FormulaParser(text);
   const node = parser.expression();
   if (parser.token.kind !== 'end') parser.unexpected('an operator');

@@ -69,9 +69,10 @@ test.each([
 });
 
 test('long formulas compile and deep ones meet a limit', () => {
-  expect(valueOf(compileFormulas([`x${'+y'.repeat(100_000)}`], signature))).toBe(200_003);
+  expect(valueOf(compileFormulas([`x${'+y'.repeat(20_000)}`], signature))).toBe(40_003);
+  expect(errorOf(`x${'+y'.repeat(100_000)}`).message).toMatch(/100,000 is the most/);
   for (const piece of ['(', '-', 'x^', 'sin('])
-    expect(errorOf(`${piece.repeat(100_000)}x`).code).toBe('limit-exceeded');
+    expect(errorOf(`${piece.repeat(10_000)}x`).code).toBe('limit-exceeded');
 }, 60_000);
 
 test('junk compiles or is refused with a place', () => {

@@ -241,16 +241,3 @@ test('a throw is told from a loop that does not end', async () => {
   ]);
 });
 
-test('a function is compiled again only when something has changed', async () => {
-  const [fn, act] = script('let k = 1; return [(x, { w }) => k * w[0] * x[0], () => k++];');
-  const [w, data] = [[2], { w: undefined }];
-  const first = await compiled(fn, { data: [{ w }] });
-  const second = await compiled(fn, { data: [Object.assign(data, { w })] });
-  expect([second.body === first.body, second.outer.hasChanged()]).toEqual([true, false]);
-  data.w = [3];
-  expect(second.outer.hasChanged()).toBe(true);
-  for (const change of [act, () => w[0]++]) {
-    change();
-    await expectAgreement(fn, { data: [{ w }] });
-  }
-});

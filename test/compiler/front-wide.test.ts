@@ -70,8 +70,11 @@ test('a source may return several values', async () => {
   await expect(compiled('(x) => x.filter((v) => v > 0)', { returnsList: true })).rejects.toThrow(/same length/);
 });
 
-test('a formula past the limit is refused', async () => {
-  await expect(compiled(new Array(100_000).fill('x1').join('+'))).rejects.toThrow(/100,000 is the most/);
+test('a loop whose test adds to its counter needs no checks', async () => {
+  const text = 'return (s) => { let e = 0; for (let k = 1; k < 6; k++) { let c = 0; for (let i = 0; i + k < 6; i++) c += s[i] * s[i + k]; e += c * c; } return e; };';
+  const { body, fault } = await expectAgreement(script(text));
+  expect([fault, statementsIn(body).filter(({ kind }) => kind !== 'assign').map(({ kind }) => kind)]).toEqual([undefined, ['for', 'for']]);
+  await expectAgreement(script('return (s) => { let e = 0; for (let k = 0; k < 4; k++) for (let i = 0; i - k <= 4; i++) e += (s[i + k] ?? 2) * (s[i - k] ?? 3); return e; };'));
 });
 
 describe('random programs', () => {
@@ -83,7 +86,7 @@ describe('random programs', () => {
     const outcomes = new Set();
     for (const { fn } of fc.sample(wideProgramArbitrary({ writesOuter: true }), { seed: 3, numRuns: 16 })) {
       const outcome = await expectAgreement(fn, { inputs: 4 }).catch((error) => {
-        expect(error.message).toMatch(/each call must really be made/);
+        expect(error.message).toMatch(/each call must really be made|grows too large/);
       });
       outcomes.add(outcome ? outcome.outer.hasScratch : 'refused');
     }

@@ -33,7 +33,7 @@ export const script = (text) => new Function(text)();
 
 /** Compiles as Node does, or with `isHidden` as a browser does. */
 export async function compiled(fn, { isHidden = false, ...signature } = {}) {
-  inspection.inspect = isHidden ? () => undefined : inspect;
+  inspection.inspect = isHidden ? undefined : inspect;
   return compile([fn].flat(), { inputs: 6, data: [undefined], ...signature });
 }
 

@@ -3,17 +3,17 @@ import { count } from '../../wording.js';
 import { int, op } from '../build.js';
 import type { Expression } from '../ir.js';
 import { distribute } from './branch.js';
-import { Context, type BufferLog } from './context.js';
-import { math, narrowed, ranged, toInt32 } from './numbers.js';
-import { toNumber } from './operators.js';
-import { Pool, SPARE_ROOM, followsCounter, outlineOf } from './pools.js';
+import { Context } from './context.js';
+import { LONGEST_ARRAY, SPARE_ROOM, lengthOf } from './lists.js';
+import type { BufferLog } from './memory.js';
+import { ranged } from './numbers.js';
+import { Pool, followsCounter, outlineOf } from './pools.js';
 import { repeat } from './repeat.js';
 import { emptyShape, filler, join, partsOf, split, widen, type Part } from './shapes.js';
 import { INT_RANGE, UNSET, hull, isObject, isPrimitive, optionsOf, rowOf } from './symbolic.js';
 import type { List, Range, Shape, Site, Struct, Table, Value } from './symbolic.js';
 import { convert } from './typed-arrays.js';
 
-export const LONGEST_ARRAY = 65_536;
 /** An array with items of more kinds than this is better kept as a tuple. */
 const MOST_TABLES = 6;
 
@@ -21,17 +21,6 @@ export interface BufferList extends List {
   put: NonNullable<List['put']>;
   /** Stores the first items. */
   putAll(items: Value[]): void;
-}
-
-/** The length with all the range that counting gives it, which a loop needs in order to see that it counts. */
-export function countedLength(context: Context, list: List): Expression {
-  return narrowed(context, toInt32(context, toNumber(context, context.read(list.length))), [0, INT_RANGE[1]]);
-}
-
-export function lengthOf(context: Context, list: List): Expression {
-  const [length, room] = [countedLength(context, list), list.site?.room];
-  // It can be past its room only after a fault.
-  return room && context.rangeOf(length)[1] >= LONGEST_ARRAY ? math(context, 'min', length, int(room)) : length;
 }
 
 export function isStorable(context: Context, value: Value): boolean {

@@ -3,6 +3,7 @@ import { int, type Variable } from '../build.js';
 import type { Expression } from '../ir.js';
 import { childrenOf } from '../walk.js';
 import { distribute } from './branch.js';
+import { bufferOf } from './buffers.js';
 import type { Context } from './context.js';
 import { asCopy, copying, noteCopied } from './copies.js';
 import { ranged } from './numbers.js';
@@ -102,9 +103,9 @@ export class Carrier {
       length && (length.kind !== 'constant' || length.value > LONGEST_SPREAD || site.form === 'buffer');
     if (isLong && site.form !== 'tuple' && this.fitsBuffer(like as List)) {
       Object.assign(site, { isCarried: true, reuse: 'by value' });
-      const buffer = context.services.bufferOf(context, site, int(0), (like as List).typed, loop.since - 0.5);
+      const buffer = context.extensions.bufferOf(context, site, int(0), (like as List).typed, loop.since - 0.5);
       // The loop's body reads the buffer before any code has filled it, so this shows what it will hold.
-      context.probe(() => context.services.copyItems(context, like as List, buffer));
+      context.probe(() => context.extensions.copyItems(context, like as List, buffer));
       return { outline: '', like, keys: ['length'], items: [new Carrier(context, loop, `${role}.`)], buffer };
     }
     const keys = this.keysOf(like);
@@ -245,7 +246,6 @@ type Fill = (from: List, buffer: List) => void;
 
 /** Stores what each cell holds in its carrier, as if all at once. */
 export function carryAll(context: Context, carriers: Map<Cell, Carrier>): void {
-  const { bufferOf, copyItems } = context.services;
   const buffers = [...carriers.values()].flatMap((carrier) => carrier.buffers());
   const movesBy = (fill: Fill): Move[] =>
     copying(context, () => [...carriers].flatMap(([cell, carrier]) => carrier.moves(cell.value, fill)));
@@ -260,12 +260,12 @@ export function carryAll(context: Context, carriers: Map<Cell, Carrier>): void {
           ...bufferOf(context, context.site(`aside ${k}`), int(0), from.typed),
           length: from.length,
         });
-      copyItems(context, from, aside.get(from)!);
+      context.extensions.copyItems(context, from, aside.get(from)!);
     });
   }
   moveAll(
     context,
-    movesBy((from, to) => void (from.put === to.put || copyItems(context, aside.get(from) ?? from, to))),
+    movesBy((from, to) => void (from.put === to.put || context.extensions.copyItems(context, aside.get(from) ?? from, to))),
   );
 }
 

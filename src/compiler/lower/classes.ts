@@ -1,13 +1,13 @@
 /** Classes, `new` and `instanceof`. */
 import type * as Syntax from 'acorn';
 import { bool } from '../build.js';
-import { PRIVATE } from '../outer/properties.js';
 import { distribute } from './branch.js';
 import { Column } from './column.js';
 import { Context } from './context.js';
 import { withText } from './operators.js';
+import { memberKeyOf } from './patterns.js';
 import { defineAccessor, structOf } from './structs.js';
-import { UNDEFINED, UNSET, describe, isFunction, isPrimitive, plain } from './symbolic.js';
+import { UNDEFINED, UNSET, describe, isFunction, isPrimitive } from './symbolic.js';
 import type { Builtin, Closure, Scope, Single, Struct, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
 
@@ -70,11 +70,6 @@ export function isInstance(context: Context, value: Value, fn: Value): Value {
     }
     return bool(false);
   });
-}
-
-export function memberKeyOf(context: Context, scope: Scope, key: Syntax.AnyNode, isComputed: boolean): Value {
-  if (key.type === 'PrivateIdentifier') return plain(`${PRIVATE}#${key.name}`);
-  return !isComputed && key.type === 'Identifier' ? plain(key.name) : context.evaluate(scope, key);
 }
 
 function scopeWith(parent: Scope, names: Record<string, Value | undefined>): Scope {

@@ -1,21 +1,22 @@
 /** Map and Set. A local one is an array of keys that is searched, with a Map's values in another. */
 import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { WHOLE } from '../outer/stores.js';
+import { MISSING, WHOLE } from '../outer/properties.js';
 import { branch, distribute, isOption } from './branch.js';
-import { lengthOf } from './buffers.js';
+import { Column } from './column.js';
 import { Context } from './context.js';
-import { fold } from './folding.js';
-import { filled, itemAt, readItem, sweep } from './list-access.js';
+import { readColumn } from './data.js';
+import { filled, itemAt, readItem, sweep, withList } from './list-access.js';
 import { clear, splice } from './list-changes.js';
 import { indexOfSame, isFound } from './list-methods.js';
-import { append, claimList, generate, listOf } from './lists.js';
+import { append, claimList, generate, lengthOf, listOf } from './lists.js';
 import { narrowed, toInt32 } from './numbers.js';
 import { mayBeText, toNumber } from './operators.js';
+import { looking } from './refusing.js';
 import { structOf } from './structs.js';
-import { HOLE, INT_RANGE, UNDEFINED, UNSET, describe, isInt, isNullish, optionsOf } from './symbolic.js';
+import { HOLE, INT_RANGE, UNDEFINED, isInt, isNullish, optionsOf } from './symbolic.js';
 import type { Collection, List, Struct, Value } from './symbolic.js';
-import { codeOf } from './tabulate.js';
+import { codeOf, tabulate } from './tabulate.js';
 
 /** With up to this many keys to choose from, a search is as quick as a table. */
 const FEW_KEYS = 8;
@@ -143,7 +144,7 @@ export function putEntry(context: Context, struct: Struct, args: Value[]): Value
 }
 
 /** A copy of one part of each entry, or of both. */
-function listed(context: Context, { collection }: Struct, part: 'keys' | 'values' | 'entries'): List {
+export function listed(context: Context, { collection }: Struct, part: 'keys' | 'values' | 'entries'): List {
   const [keys, values = keys] = collection!.lists();
   if (part !== 'entries') return part === 'keys' ? keys : values;
   const site = context.site('entry');
@@ -193,20 +194,28 @@ export function collectionMember(context: Context, struct: Struct, name: string)
   };
 }
 
-/** Calls `use` for each array that the value can be, or that iterating over it would give. */
-export function withList(context: Context, value: Value, use: (list: List) => Value | void): Value {
-  return distribute(context, value, (option) => {
-    if (option.kind === 'list') return use(option);
-    if (option === UNSET) return UNSET;
-    if (option.kind === 'struct' && option.collection)
-      return use(listed(context, option, option.collection.kind === 'Map' ? 'entries' : 'keys'));
-    if (mayBeText(option))
-      return withList(
-        context,
-        fold(context, 'characters', [option], (text: string) => [...text]),
-        use,
-      );
-    const reason = `it needs an array, and has ${describe(option)}.${option.kind === 'struct' ? ' Use Object.values.' : ''}`;
-    return value.kind === 'union' && option.kind !== 'struct' ? context.fail(reason) : context.refuse(reason);
-  });
+
+/** For Maps and Sets that exist before the run. */
+export function collectionOf(context: Context, column: Column, index: Expression): Collection | undefined {
+  const tags = column.once(
+    'tags',
+    () => column.map((object) => Object.prototype.toString.call(object)).distinct().values,
+  );
+  const kind = /^\[object (?:Weak)?(Map|Set)\]$/.exec(tags.runs[0][0] as string)?.[1] as
+    | Collection['kind']
+    | undefined;
+  if (!kind || tags.size > 1) return undefined;
+  const parts = kind === 'Map' ? (['keys', 'values'] as const) : (['keys'] as const);
+  const lookUp = (collection: Map<unknown, unknown>, key: unknown): unknown =>
+    collection.has(key) ? kind === 'Set' || collection.get(key) : MISSING;
+  return {
+    kind,
+    lists: () =>
+      parts.map(
+        (part) =>
+          readColumn(context, context.relyOn(looking(context, () => column.contents(part))), index) as List,
+      ),
+    find: (key) => tabulate(context, 'get', [readColumn(context, column, index), key], lookUp),
+  };
 }
+

@@ -42,6 +42,31 @@ function mapped(values: Values, convert: (value: never) => unknown): unknown[] {
   return results;
 }
 
+/** The arrays end to end, if they hold nothing but numbers. */
+function numbersIn(lists: ArrayLike<Values>, total: number): Float64Array | undefined {
+  if (typeof lists[0]?.[0] !== 'number') return undefined;
+  const all = new Float64Array(total);
+  for (let k = 0, at = 0; k < lists.length; k++) {
+    const list = lists[k];
+    if (list instanceof Float64Array) all.set(list, (at += list.length) - list.length);
+    else for (let i = 0; i < list.length; i++) {
+      const item = list[i];
+      if (typeof item !== 'number') return undefined;
+      all[at++] = item;
+    }
+  }
+  return all;
+}
+
+function itemsIn(lists: ArrayLike<Values>, total: number): unknown[] {
+  const all = new Array<unknown>(total);
+  for (let k = 0, at = 0; k < lists.length; k++) {
+    const list = lists[k];
+    for (let i = 0; i < list.length; i++) all[at++] = i in list ? list[i] : MISSING;
+  }
+  return all;
+}
+
 export class Column implements Table {
   readonly id = columnCount++;
   /** A single entry when the runs do not differ. */
@@ -105,7 +130,7 @@ export class Column implements Table {
     return this.once('group', () => {
       const group = groupOf(this.runs[0][0]);
       for (const run of this.runs)
-        for (let i = 0; i < run.length; i++) if (groupOf(run[i]) !== group) return undefined;
+        for (let i = 0; i < (run instanceof Float64Array ? 1 : run.length); i++) if (groupOf(run[i]) !== group) return undefined;
       return group;
     });
   }
@@ -208,17 +233,7 @@ export class Column implements Table {
         throw new DataProblem(`it holds ${total} values, and ${MOST_VALUES} is the most. Use fewer.`);
       const sources = this.runs as ArrayLike<Values>[];
       const items = this.derived(
-        sources.map((lists) => {
-          if (lists.length === 1)
-            return lists[0] instanceof Float64Array
-              ? new Float64Array(lists[0])
-              : mapped(lists[0], (item) => item);
-          const all = new Array<unknown>(total);
-          starts.forEach((start, k) => {
-            for (let i = 0; i < lengths[k]; i++) all[start + i] = lists[k][i];
-          });
-          return all;
-        }),
+        sources.map((lists) => numbersIn(lists, total) ?? itemsIn(lists, total))
       );
       items.hasChanged = () =>
         sources.some((lists, run) => {
@@ -226,7 +241,7 @@ export class Column implements Table {
           return starts.some((start, k) => {
             const list = lists[k];
             if (list.length !== lengths[k]) return true;
-            for (let i = 0; i < list.length; i++) if (!Object.is(list[i], all[start + i])) return true;
+            for (let i = 0; i < list.length; i++) if (!Object.is(list[i], all[start + i]) && (i in list || all[start + i] !== MISSING)) return true;
             return false;
           });
         });

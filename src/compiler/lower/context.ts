@@ -8,70 +8,22 @@ import { SwarmoptError, type ErrorCode } from '../../errors.js';
 import { Builder, int, op, select, type Variable } from '../build.js';
 import { FAULTS } from '../fault.js';
 import type { Expression, Statement } from '../ir.js';
-import { OuterNames, type OuterVariable } from '../outer/names.js';
-import { Usage, type Mark } from '../outer/stale-reads.js';
-import { Stores, type Store, type WrittenPart } from '../outer/stores.js';
+import type { OuterVariable } from '../outer/names.js';
+import type { WrittenPart } from '../outer/properties.js';
+import type { Mark } from '../outer/stale-reads.js';
+import type { Store } from '../outer/stores.js';
 import { childrenOf } from '../walk.js';
 import { Layout, type Column } from './column.js';
-import type { Parsed, Parser } from './parse.js';
+import { CAUSES, FINAL, NotLoaded, Restart } from './memory.js';
+import type { BufferLog, Extensions, LoopRecord, Memory, Region, StoreCopy, Watch } from './memory.js';
 import { errorAt, excerpt } from './refusal.js';
 import { INT_RANGE, UNSET, isScalar } from './symbolic.js';
-import type {
-  Binding,
-  Cell,
-  List,
-  Range,
-  Scope,
-  Shape,
-  Site,
-  Struct,
-  Table,
-  Unit,
-  Value,
-} from './symbolic.js';
+import type { Cell, List, Range, Scope, Shape, Site, Struct, Table, Unit, Value } from './symbolic.js';
 
 /** The rounds that all loops with no proven bound may take, together, in one evaluation. */
 export const LOOP_FUEL = 100_000;
 const DEEPEST_BLOCK = 100;
 const LARGEST_TREE = 40;
-
-/** Thrown after a site has learnt something. */
-export class Restart extends Error {}
-
-/** What outlives an attempt. */
-export interface Memory {
-  sites: Map<Node, Map<string, Site>>;
-  stepsLeft: number;
-  functions: Map<string, Parsed>;
-  tables: Map<Node, Column | undefined>;
-  parser(): Parser | undefined;
-  /** Columns that no other column holds: those of outer values, and of results worked out beforehand. */
-  columns: Map<unknown, Column>;
-  /** A number for each string that has been compared with another. */
-  codes: Map<unknown, number>;
-  names: OuterNames;
-  stores: Stores;
-  /** Getters whose source can't be compiled, and which are called now instead. */
-  calledGetters: Set<unknown>;
-  /** Functions that have called themselves too deeply. Tests of floats are followed in them, which may end that. */
-  recursive: Set<Node>;
-  /** The places that have been refused. They are passed over, so that those after them are found too. */
-  skipped: Set<Node>;
-  /**
-   * A refusal may come from the way that the code was lowered. The next way keeps what is learnt in a function
-   * apart for each call, and unrolls short loops. The last keeps the objects of arrays one by one.
-   */
-  way: 'compact' | 'specific' | 'without pools';
-}
-
-/** A refusal that no other way of lowering would avoid. */
-export const FINAL = new WeakSet<Error>();
-/** A refusal of something that would be seen from outside, such as a count or a print. */
-export const EFFECTS = new WeakSet<Error>();
-/** A refusal of a name that `scope` could lend. */
-export const UNLENT = new WeakSet<Error>();
-/** The node that each refusal is of, and whether it only follows from one that was passed over. */
-export const CAUSES = new WeakMap<Error, { node: Node; unit: Unit; isSecondary: boolean }>();
 
 /** The operations that lower layers need from higher ones. */
 export interface Services {
@@ -79,47 +31,6 @@ export interface Services {
   call(context: Context, callee: Value, args: Value[], receiver?: Value): Value;
   listOf(context: Context, site: Site, items: Value[], typed?: string): List;
   readColumn(context: Context, column: Column, index: Expression): Value;
-  bufferOf(context: Context, site: Site, length: Expression, typed?: string, born?: number): List;
-  copyItems(context: Context, from: List, to: List): void;
-}
-
-export interface Region<Result> {
-  block: Statement[];
-  result: Result;
-  /** The last values of the older cells that it wrote; the cells themselves are as they were before. */
-  writes: Map<Cell, Value>;
-}
-
-/** What a piece of code depends on. */
-export interface Watch {
-  since: number;
-  reads: Map<Cell, Value>;
-  /** The older buffers that it uses, each with its count of writes at the first use. */
-  buffers: Map<BufferLog, number>;
-}
-
-export interface BufferLog {
-  born: number;
-  /** How many writes to it have been lowered. */
-  writes: number;
-}
-
-export interface LoopRecord {
-  /** When it began. */
-  since: number;
-  /** About how often its body runs, in all the rounds of the loops around it. */
-  rounds: number;
-  /** Whether it or a loop around it has no proven bound. */
-  isFuelled: boolean;
-  counter?: Expression;
-  outer?: LoopRecord;
-}
-
-/** The slots of a store, or the one variable, array or collection that it is. */
-export interface StoreCopy {
-  usage: Usage;
-  slots?: List;
-  whole?: Value | Binding;
 }
 
 export const areUnwritten = (buffers: Watch['buffers']): boolean =>
@@ -141,6 +52,8 @@ export class Context {
   floatFacts?: Map<Expression, Range>;
   /** For a variable: the expressions it may equal, each give or take a range. */
   readonly origins = new Map<Expression, { value: Expression; plus?: Range }[]>();
+  /** For the counter of a loop whose test is `i + k < n`: the highest that this sum can be. */
+  readonly sums = new Map<Expression, { term: Expression; highest: number }>();
   /** For a bool variable: a test that holds whenever it does. */
   readonly implications = new Map<Expression, Expression>();
   /** For a whole float beyond the ints: its low 32 bits, which f32 could not recover. */
@@ -191,8 +104,13 @@ export class Context {
 
   constructor(
     readonly memory: Memory,
-    readonly services: Services,
+    private readonly services: Services,
   ) {}
+
+  get extensions(): Extensions {
+    if (!this.memory.extensions) throw new NotLoaded();
+    return this.memory.extensions;
+  }
 
   evaluate(scope: Scope, node: AnyNode): Value {
     return this.services.evaluate(this, scope, node);

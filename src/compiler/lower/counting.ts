@@ -3,7 +3,8 @@ import type { AnyNode, Identifier } from 'acorn';
 import { int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { nodesIn } from '../outer/syntax.js';
-import type { BufferLog, Context } from './context.js';
+import type { Context } from './context.js';
+import type { BufferLog } from './memory.js';
 import { arithmetic, math, narrowed, number } from './numbers.js';
 import { driftOf } from './ranges.js';
 import { findBinding } from './scopes.js';
@@ -63,9 +64,14 @@ export function findCount(
     conditions.unshift(first.right);
   if (first.type !== 'BinaryExpression' || !(first.operator in MIRRORED)) return undefined;
   const { left, right, operator } = first;
-  const count =
-    (left.type === 'Identifier' && countOf(context, scope, left, operator, right, movers)) ||
-    (right.type === 'Identifier' && countOf(context, scope, right, MIRRORED[operator], left, movers));
+  const countIn = (side: AnyNode, how: string, limit: AnyNode): ReturnType<typeof countOf> => {
+    if (side.type === 'Identifier') return countOf(context, scope, side, how, limit, movers);
+    if (side.type !== 'BinaryExpression' || !/^[+-]$/.test(side.operator)) return undefined;
+    const shifted = (name: AnyNode, term: AnyNode): ReturnType<typeof countOf> =>
+      name.type === 'Identifier' ? countOf(context, scope, name, how, limit, movers, { term, isAdded: side.operator === '+' }) : undefined;
+    return shifted(side.left, side.right) ?? (side.operator === '+' ? shifted(side.right, side.left) : undefined);
+  };
+  const count = countIn(left, operator, right) ?? countIn(right, MIRRORED[operator], left);
   return count ? { ...count, conditions } : undefined;
 }
 
@@ -76,6 +82,8 @@ function countOf(
   operator: string,
   limit: AnyNode,
   movers: AnyNode[],
+  /** For a test such as `i + k < n`. */
+  shift?: { term: AnyNode; isAdded: boolean },
 ): Omit<Count, 'conditions'> | undefined {
   const variable = findBinding(scope, name.name, name);
   const move = findStep(movers, name.name);
@@ -92,15 +100,18 @@ function countOf(
   const trial = context.probe(() => [
     context.evaluate(scope, limit),
     move.size ? context.evaluate(scope, move.size) : int(1),
+    shift ? context.evaluate(scope, shift.term) : int(0),
   ]);
-  const [start, [bound, size]] = [context.read(variable), trial.result];
-  if (!trial.isPure || trial.reads.has(variable) || !isNumber(start) || !isNumber(bound)) return undefined;
+  const [start, [end, size, term]] = [context.read(variable), trial.result];
+  if (!trial.isPure || trial.reads.has(variable) || !isNumber(start) || !isNumber(end)) return undefined;
+  if (!isInt(term) || (shift && !(isInt(start) && isInt(end) && isInt(size)))) return undefined;
   if (size.kind !== 'constant' || size.type === 'bool' || !(Math.abs(size.value) > 0)) return undefined;
   const step = move.sign * size.value;
   const isExact = operator[0] === '!';
   if (!isExact && operator[0] !== (step > 0 ? '<' : '>')) return undefined;
   for (const statement of trial.block) context.out.body.push(statement);
 
+  const bound = shift ? arithmetic(context, shift.isAdded ? 'sub' : 'add', end, term) : end;
   const isWhole = isInt(start) && isInt(size);
   const span = isWhole
     ? wholeSpan(context, start, operator, bound, step)
@@ -116,6 +127,8 @@ function countOf(
     inputs: new Set(trial.reads.keys()),
     buffers: [...trial.buffers.keys()],
     valueAt(counter) {
+      if (shift?.isAdded && step === 1 && counter.kind === 'variable')
+        context.sums.set(counter, { term, highest: context.rangeOf(end)[1] - Number(operator !== '<=') });
       if (!isWhole || step === 1) return isWhole ? counter : undefined;
       const moved = arithmetic(context, 'mul', counter, int(Math.abs(step)));
       const value = arithmetic(context, step > 0 ? 'add' : 'sub', start, moved);

@@ -1,21 +1,17 @@
 /** Reading values that exist before the run: `data`, outer names, choices and tables of literals. */
-import { SwarmoptError } from '../../errors.js';
 import { quote } from '../../wording.js';
 import { bool, data, float, int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { Accessor, MISSING, PRIVATE, sourceOf } from '../outer/properties.js';
+import { Accessor, MISSING, PRIVATE } from '../outer/properties.js';
 import { forEachValue, pick } from './branch.js';
 import { Column } from './column.js';
-import { Context, EFFECTS, Restart } from './context.js';
-import { outerValue, readFunction } from './functions.js';
+import { Context } from './context.js';
 import { globalValue } from './globals.js';
 import { viewOf } from './lists.js';
 import { arithmetic, compare, narrowed, number, wholeOf } from './numbers.js';
 import { readInt } from './operators.js';
-import { claimOuter, copyOfField, copyOfItems, copyOfWhole, noteMemory, writtenFields } from './scratch.js';
-import { HOLE, UNSET, plain, rowOf } from './symbolic.js';
-import type { Builtin, Collection, List, Single, Struct, Value } from './symbolic.js';
-import { looking, tabulate } from './tabulate.js';
+import { looking } from './refusing.js';
+import { HOLE, UNSET, plain, rowOf, type Builtin, type Single, type Struct, type Value } from './symbolic.js';
 
 /** Up to this many strings are each given code of their own, in which they are constants. */
 const FEW_STRINGS = 4;
@@ -63,8 +59,8 @@ function read(context: Context, column: Column, place: Expression): Value {
   const { values, tags } = column.distinct();
   const tag = values === column ? index : context.atom(readInt(context, tags, index));
   if (group === 'function')
-    return readFunction(context, values, tag, (functions, k) => readStruct(context, functions, k));
-  if (group === 'string' && values.size > FEW_STRINGS)
+    return context.extensions.readFunction(context, values, tag, (functions, k) => readStruct(context, functions, k));
+  if (group === 'string' && values.size > FEW_STRINGS && !context.unit.isFormula)
     return { kind: 'string', row: { table: values, index: tag } };
   return pick(
     context,
@@ -95,17 +91,18 @@ function referenceTo(
     identity: () => readColumn(context, column.identities(), index),
     lentBy: typeof column.origin === 'object' ? column.origin : undefined,
     row: { table: column, index },
-    onChange: (part) => claimOuter(context, column, part),
+    onChange: (part) => context.extensions.claimOuter(context, column, part),
   };
 }
 
 function readList(context: Context, column: Column, index: Expression): Value {
   const reference = referenceTo(context, column, index);
-  const copy = copyOfWhole(context, column) ?? copyOfItems(context, column, index, reference);
+  const hasStores = context.copiesOfStores.size > 0;
+  const copy = hasStores && (context.extensions.copyOfWhole(context, column) ?? context.extensions.copyOfItems(context, column, index, reference));
   if (copy) return copy;
   const { items, starts, lengths, typed } = looking(context, () => column.items());
   context.relyOn(items);
-  noteMemory(context, column);
+  if (hasStores) context.extensions.noteMemory(context, column);
   const length = readInt(context, lengths, index);
   const start = context.atom(
     length.kind === 'constant' ? arithmetic(context, 'mul', index, length) : readInt(context, starts, index),
@@ -114,14 +111,17 @@ function readList(context: Context, column: Column, index: Expression): Value {
   return { ...viewOf(context, length, at, typed), ...reference };
 }
 
+const isCollection = (object: unknown): boolean => /(Map|Set)\]$/.test(Object.prototype.toString.call(object));
+
 function readStruct(context: Context, column: Column, index: Expression): Value & { kind: 'struct' } {
-  const copy = copyOfWhole(context, column);
+  const hasStores = context.copiesOfStores.size > 0;
+  const copy = hasStores && context.extensions.copyOfWhole(context, column);
   if (copy) return copy as Struct;
   const fieldOf = (key: string): Column =>
     looking(context, () => {
       const field = column.field(key);
       const accessors = field.once('accessors', () =>
-        field.group() === 'number'
+        (field.group() ?? 'other') !== 'other'
           ? []
           : Array.from(field.distinct().values.runs[0]).filter((value) => value instanceof Accessor),
       );
@@ -134,22 +134,22 @@ function readStruct(context: Context, column: Column, index: Expression): Value 
     kind: 'struct',
     born: context.now(),
     ...referenceTo(context, column, index),
-    collection: collectionOf(context, column, index),
+    collection: isCollection(column.runs[0][0]) ? context.extensions.collectionOf(context, column, index) : undefined,
     keys() {
       const { values } = looking(context, () => context.relyOn(column.keyLists()).distinct());
       if (values.size > 1)
         context.refuse('it lists the keys of objects that have different keys. Give them all the same.');
       const keys: string[] = JSON.parse(values.runs[0][0] as string);
-      if (writtenFields(context, column).some((key) => !keys.includes(key)))
+      if (hasStores && context.extensions.writtenFields(context, column).some((key) => !keys.includes(key)))
         context.refuse(
           'it lists the keys of an outer object that it also adds to. Give the object all of them from the start.',
         );
       return keys;
     },
     get: (key) =>
-      copyOfField(context, column, index, key)?.get() ??
+      (hasStores ? context.extensions.copyOfField(context, column, index, key)?.get() : undefined) ??
       readColumn(context, context.relyOn(fieldOf(key)), index),
-    set: (key, value) => copyOfField(context, column, index, key)!.set(value),
+    set: (key, value) => context.extensions.copyOfField(context, column, index, key)!.set(value),
     accessorAt(key) {
       const accessors = column.once(`accessors ${key}`, () =>
         column.field(key).map((value: unknown) => (value instanceof Accessor ? value : MISSING)),
@@ -161,68 +161,11 @@ function readStruct(context: Context, column: Column, index: Expression): Value 
   };
 }
 
-function collectionOf(context: Context, column: Column, index: Expression): Collection | undefined {
-  const tags = column.once(
-    'tags',
-    () => column.map((object) => Object.prototype.toString.call(object)).distinct().values,
-  );
-  const kind = /^\[object (?:Weak)?(Map|Set)\]$/.exec(tags.runs[0][0] as string)?.[1] as
-    | Collection['kind']
-    | undefined;
-  if (!kind || tags.size > 1) return undefined;
-  const parts = kind === 'Map' ? (['keys', 'values'] as const) : (['keys'] as const);
-  const lookUp = (collection: Map<unknown, unknown>, key: unknown): unknown =>
-    collection.has(key) ? kind === 'Set' || collection.get(key) : MISSING;
-  return {
-    kind,
-    lists: () =>
-      parts.map(
-        (part) =>
-          readColumn(context, context.relyOn(looking(context, () => column.contents(part))), index) as List,
-      ),
-    find: (key) => tabulate(context, 'get', [readColumn(context, column, index), key], lookUp),
-  };
-}
-
 function otherValue(context: Context, value: unknown): Single {
   if (value === MISSING) return HOLE;
   if (value === undefined || value === null || typeof value === 'string') return plain(value);
   if (value === Math || value === console) return globalValue(context, value === Math ? 'Math' : 'console') as Builtin;
   if (!(value instanceof Accessor))
     return context.refuse(`it reads ${quote(value)}, which is a ${typeof value}. Use a number.`);
-  const { getter, setter } = value;
-  const call = (fn: unknown, args: Value[], receiver: Value): Value =>
-    context.call(outerValue(context, fn), args, receiver);
-  const accessor: Builtin['accessor'] = {
-    get: getter
-      ? (receiver) => inlineGetter(context, getter, receiver, () => call(getter, [], receiver))
-      : undefined,
-    set: setter ? (receiver, given) => void call(setter, [given], receiver) : undefined,
-  };
-  return (
-    (context.statics.get(value) as Builtin) ??
-    context.statics.set(value, { kind: 'builtin', name: 'accessor', accessor }).get(value)
-  );
-}
-
-/** A getter of an outer object that can't be compiled is called now instead, unless it changes something. */
-function inlineGetter(context: Context, getter: unknown, receiver: Value, lower: () => Value): Value {
-  try {
-    return lower();
-  } catch (error) {
-    const { calledGetters } = context.memory;
-    const mayCall =
-      error instanceof SwarmoptError &&
-      !EFFECTS.has(error) &&
-      !calledGetters.has(getter) &&
-      context.copiesOfStores.size === 0;
-    if (
-      !mayCall ||
-      !(rowOf(receiver)?.table instanceof Column) ||
-      /[^=!<>]=(?![=>])|\+\+|--/.test(sourceOf(getter))
-    )
-      throw error;
-    calledGetters.add(getter);
-    throw new Restart();
-  }
+  return context.extensions.accessorOf(context, value);
 }

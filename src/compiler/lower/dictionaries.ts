@@ -12,9 +12,8 @@ import { indexOfSame, isFound } from './list-methods.js';
 import { and, arithmetic, choose, compare, math } from './numbers.js';
 import { concatenate, toNumber, withText } from './operators.js';
 import { writtenFields } from './scratch.js';
-import { structOf } from './structs.js';
 import { HOLE, UNSET, describe, isInt, isNumber, isPrimitive, isTemplate, optionsOf, plain } from './symbolic.js';
-import type { Builtin, List, Single, Struct, Value } from './symbolic.js';
+import type { Builtin, List, Single, Site, Struct, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
 import { numeralOf } from './templates.js';
 
@@ -54,9 +53,7 @@ function entryKey(context: Context, key: Value): Value {
   });
 }
 
-export function emptyObject(context: Context): Struct {
-  const site = context.site('object');
-  if (!site.isDictionary) return Object.assign(structOf(context, []), { site });
+export function emptyDictionary(context: Context, site: Site): Struct {
   const entries = emptyCollection(context, 'Map', 'dictionary');
   const keyOf = (key: string): Value => entryKey(context, plain(key));
   return {

@@ -3,18 +3,14 @@ import type * as Syntax from 'acorn';
 import { bool, int } from '../build.js';
 import { pathOf } from '../outer/syntax.js';
 import { branch, distribute } from './branch.js';
-import { construct, declareClass, isInstance } from './classes.js';
-import { withList } from './collections.js';
 import type { Context } from './context.js';
-import { fold } from './folding.js';
 import { globalValue } from './globals.js';
-import { filled } from './list-access.js';
+import { filled, withList } from './list-access.js';
 import { argumentsOf, arrayLiteral, gather, objectLiteral } from './literals.js';
-import { deleteMember, getMember, hasMember, setMember } from './members.js';
+import { getMember, setMember } from './members.js';
 import { bits, negate, not, number } from './numbers.js';
 import { binary, concatenate, toNumber, truthOf, typeOf, withText } from './operators.js';
 import { assign, keyOf, orElse } from './patterns.js';
-import { isCoverageCounter, isNamingCall } from './rewriting.js';
 import { findBinding, innerScope, readName, refuseFree } from './scopes.js';
 import { propertyOf } from './structs.js';
 import { UNDEFINED, UNSET, isNullish, isScalar, plain, type Scope, type Value } from './symbolic.js';
@@ -55,7 +51,7 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
       if (typeof node.value === 'boolean') return bool(node.value);
       if (node.bigint) return context.refuseFinally('a BigInt is not supported. Use a number.');
       if (node.regex)
-        return fold(context, 'RegExp', [plain(node.regex.pattern), plain(node.regex.flags)], RegExp);
+        return context.extensions.fold(context, 'RegExp', [plain(node.regex.pattern), plain(node.regex.flags)], RegExp);
       return plain(node.value as string | null);
     case 'TemplateLiteral':
       return node.expressions.reduce<Value>(
@@ -75,7 +71,7 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
       return findBinding(scope, name, node)?.value ?? refuseFree(context, scope, name);
     }
     case 'ClassExpression':
-      return declareClass(context, scope, node);
+      return context.extensions.declareClass(context, scope, node);
     case 'ArrayExpression':
       return arrayLiteral(context, scope, node);
     case 'ObjectExpression':
@@ -108,7 +104,7 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
     case 'AssignmentExpression':
       return assignment(context, scope, node);
     case 'UpdateExpression': {
-      if (isCoverageCounter(context, scope, node)) return UNDEFINED;
+      if (startsWithCall(node.argument) && context.extensions.isCoverageCounter(context, scope, node)) return UNDEFINED;
       const { read, write } = placeOf(context, scope, node.argument as Syntax.Pattern);
       const before = context.atom(toNumber(context, read()));
       const after = write(binary(context, node.operator[0], before, int(1)));
@@ -126,7 +122,7 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
         () => UNDEFINED,
       );
     case 'NewExpression':
-      return construct(context, valueOf(node.callee), argumentsOf(context, scope, node.arguments));
+      return context.extensions.construct(context, valueOf(node.callee), argumentsOf(context, scope, node.arguments));
     default:
       return context.refuseFinally(
         'this kind of expression is not supported. Keep to numbers, arrays, plain objects and functions.',
@@ -134,10 +130,12 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
   }
 }
 
+const startsWithCall = (node: Syntax.AnyNode): boolean => (node.type === 'MemberExpression' ? startsWithCall(node.object) : node.type === 'CallExpression');
+
 function unary(context: Context, scope: Scope, { operator, argument }: Syntax.UnaryExpression): Value {
   if (operator === 'delete') {
     if (argument.type !== 'MemberExpression') return context.refuseFinally('only a property can be deleted.');
-    return deleteMember(context, evaluate(context, scope, argument.object), keyOf(context, scope, argument));
+    return context.extensions.deleteMember(context, evaluate(context, scope, argument.object), keyOf(context, scope, argument));
   }
   if (
     operator === 'typeof' &&
@@ -168,9 +166,9 @@ function chainOfOperators(context: Context, scope: Scope, root: Syntax.AnyNode):
       context.node = node;
       const right = (): Value => evaluate(context, scope, node.right);
       if (node.type === 'LogicalExpression') return logical(context, node.operator, left, right);
-      if (node.operator === 'instanceof') return isInstance(context, left, right());
+      if (node.operator === 'instanceof') return context.extensions.isInstance(context, left, right());
       return node.operator === 'in'
-        ? hasMember(context, right(), left)
+        ? context.extensions.hasMember(context, right(), left)
         : binary(context, node.operator, left, right());
     },
     evaluate(context, scope, first),
@@ -278,8 +276,9 @@ function member(
 }
 
 function call(context: Context, scope: Scope, node: Syntax.CallExpression): Value {
-  if (isNamingCall(context, scope, node)) return evaluate(context, scope, node.arguments[0]);
   const { callee, arguments: args } = node;
+  const isFree = callee.type === 'Identifier' && args.length === 2 && args[1].type === 'Literal' && !scope.unit.isFormula && !findBinding(scope, callee.name, callee);
+  if (isFree && context.extensions.isNamingName(context, scope, callee.name)) return evaluate(context, scope, args[0]);
   if (callee.type === 'Super')
     return context.call(findBinding(scope, 'super()', callee)!.value, argumentsOf(context, scope, args));
   const filledArray = filledArrayOf(context, scope, node);

@@ -2,9 +2,10 @@
 import { int } from '../build.js';
 import { DataProblem, isNative, sourceOf } from '../outer/properties.js';
 import { distribute } from './branch.js';
-import { Context, EFFECTS } from './context.js';
+import { Context } from './context.js';
 import { derive } from './list-access.js';
 import { concatenate, mayBeText } from './operators.js';
+import { refuseEffect } from './refusing.js';
 import { structOf } from './structs.js';
 import { UNDEFINED, UNSET, isInt, isNumber, plain } from './symbolic.js';
 import type { Builtin, Single, Value } from './symbolic.js';
@@ -111,14 +112,3 @@ export function foreignFunction(context: Context, fn: Function): Builtin {
   return { kind: 'builtin', name: fn.name, call };
 }
 
-/** Refuses what does more than give a value, so that no way round it is tried. */
-export function refuseEffect(context: Context, reason: string): never {
-  return context.refuseFinally(reason, EFFECTS);
-}
-
-export function refuseConsole(context: Context): never {
-  return refuseEffect(
-    context,
-    'compiled code cannot print. Remove the call, or watch the run with onProgress.',
-  );
-}

@@ -1,17 +1,26 @@
 /** The user's own functions and classes, with the names that they use from outside themselves. */
 import type { Function as FunctionNode } from 'acorn';
+import { SwarmoptError } from '../../errors.js';
 import { int } from '../build.js';
-import type { Expression } from '../ir.js';
-import type { OuterVariable } from '../outer/names.js';
-import { MISSING, findHolder, holders, isNative, sourceOf } from '../outer/properties.js';
+import type { Expression, Signature } from '../ir.js';
+import { lentKeysOf } from '../outer/free-names.js';
+import { OuterNames, type LentKeys, type OuterVariable } from '../outer/names.js';
+import { Accessor, MISSING, findHolder, holders, isNative, sourceOf } from '../outer/properties.js';
+import { Stores } from '../outer/stores.js';
 import { pick } from './branch.js';
 import { classOf } from './classes.js';
 import { Column } from './column.js';
 import { Context } from './context.js';
-import { foreignFunction, refuseEffect } from './folding.js';
-import { builtinFor, isStandardGlobal } from './globals.js';
-import { parseFunction, type Parsed } from './parse.js';
+import { foreignFunction } from './folding.js';
+import { isStandardGlobal } from './globals.js';
+import { EFFECTS, Restart, type Memory } from './memory.js';
+import { builtinFor } from './other-globals.js';
+import { parseFunction, type Parser } from './parse.js';
+import { excerpt } from './refusal.js';
+import { refuseEffect } from './refusing.js';
 import { claimVariable, copyOfVariable } from './scratch.js';
+import { parsedOf } from './sources.js';
+import { rowOf } from './symbolic.js';
 import type { Binding, Builtin, Closure, Scope, Struct, Value } from './symbolic.js';
 
 const MOST_ALTERNATIVES = 1024;
@@ -20,13 +29,6 @@ const MOST_INSPECTED = 64;
 
 export const outerValue = (context: Context, value: unknown): Value =>
   context.readRow(new Column([[value]], 'outer'), int(0));
-
-export function parsedOf(context: Context, text: string): Parsed {
-  const { functions, parser } = context.memory;
-  const loaded =
-    parser() ?? context.refuse('a JavaScript helper cannot be used here. Write it into the formula.');
-  return functions.get(text) ?? functions.set(text, parseFunction(loaded, text)).get(text)!;
-}
 
 /**
  * One of distinct functions. Those with one text, as from a factory, share their code, and each of their outer
@@ -73,26 +75,13 @@ export function readFunction(
   return value;
 }
 
-/** A function that was given as text. Its outer names are the keys of `scope`. */
-export function closureOfText(context: Context, text: string): Closure {
-  const { node, unit } = parsedOf(context, text);
-  if (node.type === 'ClassExpression') return context.refuse('it is a class. Write a plain function.');
-  const scope: Scope = {
-    bindings: new Map(),
-    unit: { ...unit, resolve: (name) => lentBinding(context, name) },
-  };
-  const closure: Closure = { kind: 'closure', born: 0, node, scope };
-  if (node.id) scope.bindings.set(node.id.name, { value: closure, born: 0, isConstant: true });
-  return closure;
-}
-
 export function lentBinding(context: Context, key: string): Binding | undefined {
-  const variable = context.memory.names.find(undefined, key === 'this' ? 'self' : key);
+  const variable = context.memory.outer!.names.find(undefined, key === 'this' ? 'self' : key);
   return variable && bindingOf(context, variable);
 }
 
 function nativeOf(context: Context, fn: Function): Value {
-  const bound = context.memory.names.boundParts(fn);
+  const bound = context.memory.outer!.names.boundParts(fn);
   if (!bound) return builtinFor(context, fn) ?? foreignFunction(context, fn);
   findHolder(bound.receiver, bound.target);
   const [target, receiver, ...given] = [bound.target, bound.receiver, ...bound.args].map(
@@ -128,7 +117,7 @@ function outerBinding(
 ): Binding | undefined {
   const functions = column.runs[0] as Function[];
   const [first] = functions;
-  const { names } = context.memory;
+  const { names } = context.memory.outer!;
   const fixed = (value: unknown): Binding => ({
     value: outerValue(context, value),
     born: 0,
@@ -180,4 +169,55 @@ function classNamed(holder: object | undefined, method: Function, name: string):
   const owner = typeof holder === 'function' ? holder : holder?.constructor;
   const text = typeof owner === 'function' ? sourceOf(owner) : '';
   return /^class\s+([\w$]+)/.exec(text)?.[1] === name && text.includes(sourceOf(method)) ? owner : undefined;
+}
+
+export function accessorOf(context: Context, value: Accessor): Builtin {
+  const { getter, setter } = value;
+  const call = (fn: unknown, args: Value[], receiver: Value): Value =>
+    context.call(outerValue(context, fn), args, receiver);
+  const accessor: Builtin['accessor'] = {
+    get: getter
+      ? (receiver) => inlineGetter(context, getter, receiver, () => call(getter, [], receiver))
+      : undefined,
+    set: setter ? (receiver, given) => void call(setter, [given], receiver) : undefined,
+  };
+  return (
+    (context.statics.get(value) as Builtin) ??
+    context.statics.set(value, { kind: 'builtin', name: 'accessor', accessor }).get(value)
+  );
+}
+
+/** A getter of an outer object that can't be compiled is called now instead, unless it changes something. */
+function inlineGetter(context: Context, getter: unknown, receiver: Value, lower: () => Value): Value {
+  try {
+    return lower();
+  } catch (error) {
+    const { calledGetters } = context.memory;
+    const mayCall =
+      error instanceof SwarmoptError &&
+      !EFFECTS.has(error) &&
+      !calledGetters.has(getter) &&
+      context.copiesOfStores.size === 0;
+    if (
+      !mayCall ||
+      !(rowOf(receiver)?.table instanceof Column) ||
+      /[^=!<>]=(?![=>])|\+\+|--/.test(sourceOf(getter))
+    )
+      throw error;
+    calledGetters.add(getter);
+    throw new Restart();
+  }
+}
+
+function keysOfScope(parser: Parser, source: string): LentKeys {
+  const keys = isNative(source) ? undefined : lentKeysOf(parseFunction(parser, source).node as FunctionNode);
+  if (keys) return keys;
+  throw new SwarmoptError(
+    'invalid-option',
+    `scope must name what it lends in an object literal, as in () => ({ a, b }), not ${excerpt(source, 0, source.length)}.`,
+  );
+}
+
+export function outerMemory({ scope }: Signature, parser: Memory['parser']): Memory['outer'] {
+  return { names: new OuterNames(scope, (source) => keysOfScope(parser()!, source)), stores: new Stores() };
 }

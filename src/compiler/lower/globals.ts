@@ -2,17 +2,13 @@
 import { bool, float, int, op } from '../build.js';
 import type { Expression, MathOperation } from '../ir.js';
 import { branch, distribute } from './branch.js';
-import { lengthOf } from './buffers.js';
-import { newCollection, withList } from './collections.js';
 import type { Context } from './context.js';
-import { fold, refuseConsole, refuseEffect } from './folding.js';
-import { derive, filled, sweep, wholeArgument } from './list-access.js';
-import { generate, listOf } from './lists.js';
-import { and, arithmetic, bits, choose, classify, compare, leadingZeros, math, number, or } from './numbers.js';
-import { OBJECT_CALLS, type Call } from './objects.js';
+import { derive, filled, sweep, wholeArgument, withList } from './list-access.js';
+import { SPARE_ROOM, generate, lengthOf, listOf } from './lists.js';
+import { and, bits, classify, compare, leadingZeros, math, number, or } from './numbers.js';
 import { concatenate, mayBeText, toNumber, truthOf } from './operators.js';
-import { SPARE_ROOM } from './pools.js';
-import { HOLE, UNDEFINED, UNSET, describe, isFixedText, isInt, isNumber, isSame, isScalar, plain } from './symbolic.js';
+import { refuseConsole, refuseEffect } from './refusing.js';
+import { HOLE, UNDEFINED, UNSET, describe, isInt, isNumber, isSame, plain } from './symbolic.js';
 import type { Builtin, List, Value } from './symbolic.js';
 import { TYPED_ARRAYS } from './typed-arrays.js';
 
@@ -30,6 +26,8 @@ export const MATH_ARITIES = new Map<string, number>([
   ...['pow', 'atan2', 'imul'].map((name) => [name, 2] as const),
   ...Object.keys(VARIADIC).map((name) => [name, Infinity] as const),
 ]);
+
+export type Call = (context: Context, args: Value[], receiver?: Value) => Value;
 
 function callMath(context: Context, name: string, values: Value[]): Value {
   const arity = MATH_ARITIES.get(name)!;
@@ -124,62 +122,10 @@ function newArray(context: Context, args: Value[], typed?: string): Value {
   });
 }
 
-/** `parseInt` of a number reads the digits that it is written with, so 5e-7 gives 5. */
-function leadingDigits(context: Context, value: Expression): Expression {
-  if (isInt(value)) return value;
-  const size = context.atom(math(context, 'abs', value));
-  const isTiny = and(
-    context,
-    compare(context, 'lt', int(0), size),
-    compare(context, 'lt', size, float(1e-6)),
-  );
-  const hasExponent = or(context, isTiny, compare(context, 'le', float(1e21), size));
-  const scale = math(context, 'pow', float(10), math(context, 'floor', math(context, 'log10', size)));
-  return math(
-    context,
-    'trunc',
-    choose(context, hasExponent, arithmetic(context, 'div', value, scale), value),
-  );
-}
-
-function parsing(name: 'parseFloat' | 'parseInt'): Call {
-  return (context, [value = UNDEFINED, radix = UNDEFINED]) =>
-    distribute(context, value, (option) => {
-      const isDecimal =
-        name === 'parseFloat' || [UNDEFINED, int(0), int(10)].some((base) => isSame(radix, base));
-      if (!isDecimal || mayBeText(option) || option.kind === 'plain' || option.kind === 'constant')
-        return fold(context, name, name === 'parseFloat' ? [option] : [option, radix], globalThis[name]);
-      if (isScalar(option) && option.type === 'bool') return float(NaN);
-      const given = context.atom(toNumber(context, option));
-      if (name === 'parseInt' && isFixedText(option)) return math(context, 'trunc', given);
-      return name === 'parseFloat' ? given : leadingDigits(context, given);
-    });
-}
-
-function refuseClock(context: Context): never {
-  return refuseEffect(context, 'an objective must give the same value each time. Read the clock beforehand.');
-}
-
 const CALLS: Record<string, Call> = {
   Number: (context, [value = int(0)]) => toNumber(context, value),
   Boolean: (context, [value = UNDEFINED]) => truthOf(context, value),
   String: (context, [value = plain('')]) => concatenate(context, plain(''), value),
-  'String.fromCharCode': (context, args) => fold(context, 'fromCharCode', args, String.fromCharCode),
-  'JSON.parse': (context, args) =>
-    args.length === 1 && args[0].kind === 'builtin' && args[0].parsed ? OBJECT_CALLS.structuredClone(context, [args[0].parsed]) : fold(context, 'JSON.parse', args, JSON.parse),
-  'console.assert': (context, [test = UNDEFINED]) => (isSame(truthOf(context, test), bool(true)) ? UNDEFINED : refuseConsole(context)),
-  parseFloat: parsing('parseFloat'),
-  parseInt: parsing('parseInt'),
-  'Number.parseFloat': parsing('parseFloat'),
-  'Number.parseInt': parsing('parseInt'),
-  'Date.parse': (context, args) => fold(context, 'Date.parse', args, Date.parse),
-  'Date.UTC': (context, args) => fold(context, 'Date.UTC', args, Date.UTC),
-  'Date.now': refuseClock,
-  Date: refuseClock,
-  Map: (context, args) => newCollection(context, 'Map', args),
-  Set: (context, args) => newCollection(context, 'Set', args),
-  'ArrayBuffer.isView': (context, [value = UNDEFINED]) =>
-    distribute(context, value, (option) => bool(option.kind === 'list' && option.typed !== undefined)),
   isNaN: (context, [value = UNDEFINED]) => classify(context, 'isNaN', toNumber(context, value)),
   isFinite: (context, [value = UNDEFINED]) => classify(context, 'isFinite', toNumber(context, value)),
   'Number.isNaN': numberTest((context, value) => classify(context, 'isNaN', value)),
@@ -199,7 +145,6 @@ const CALLS: Record<string, Call> = {
     ),
   'Array.isArray': (context, [value = UNDEFINED]) =>
     distribute(context, value, (option) => bool(option.kind === 'list' && !option.typed)),
-  ...OBJECT_CALLS,
 };
 for (const name of MATH_ARITIES.keys())
   CALLS[`Math.${name}`] = (context, args) => callMath(context, name, args);
@@ -227,20 +172,23 @@ const NAMESPACES = ['Math', 'Object', 'Object.prototype', 'Array.prototype', 'Ar
 /** Whether a name that no scope declares is the language's or the host's. No minifier gives out such a name. */
 export function isStandardGlobal(name: string): boolean {
   if (
-    /^(undefined|NaN|Infinity|console|performance|globalThis|process|eval)$/.test(name) ||
+    /^(undefined|NaN|Infinity|console|performance|globalThis|process|eval|parseFloat|parseInt|structuredClone)$/.test(name) ||
     Object.hasOwn(CALLS, name)
   )
     return true;
   return /^[A-Z]\w{2}/.test(name) && Object.getOwnPropertyDescriptor(globalThis, name)?.enumerable === false;
 }
 
-export const globalNames = (): string[] => [...Object.keys(CALLS), ...CONSTANTS.keys()];
+export const callNames = (context: Context): string[] => Object.keys({ ...CALLS, ...context.extensions.OTHER_CALLS });
+export const globalNames = (context: Context): string[] => [...callNames(context), ...CONSTANTS.keys()];
 
 /** The global of a name such as "Math" or "Math.sin". */
 export function globalValue(context: Context, name: string): Value | undefined {
   if (name === 'undefined') return UNDEFINED;
   if (CONSTANTS.has(name)) return number(CONSTANTS.get(name)!);
-  const call = Object.hasOwn(CALLS, name) ? CALLS[name] : undefined;
+  const isOther = !Object.hasOwn(CALLS, name) && name !== 'Math' && isStandardGlobal(name.split('.')[0]);
+  const calls = isOther ? context.extensions.OTHER_CALLS : CALLS;
+  const call = Object.hasOwn(calls, name) ? calls[name] : undefined;
   if (!call && !NAMESPACES.includes(name)) {
     const [, method] = /^Array\.prototype\.(\w+)$/.exec(name) ?? [];
     if (name.startsWith('console.')) return { kind: 'builtin', name, call: () => refuseConsole(context) };
@@ -256,7 +204,7 @@ export function globalValue(context: Context, name: string): Value | undefined {
     };
     if (call) builtin.call = (args, receiver) => call(context, args, receiver);
     if ([...ARRAYS, 'Map', 'Set'].includes(name)) builtin.construct = builtin.call;
-    if (name === 'Date') builtin.construct = (args) => (args.length > 0 ? fold(context, name, args, (...parts) => Reflect.construct(Date, parts)) : refuseClock(context));
+    if (name === 'Date') builtin.construct = (args) => context.extensions.newDate(context, args);
     const folded = Object.keys(VARIADIC).find((each) => name === `Math.${each}`);
     if (folded) builtin.callWithList = (list) => foldMath(context, folded as keyof typeof VARIADIC, list);
     context.statics.set(key, builtin);
@@ -264,14 +212,3 @@ export function globalValue(context: Context, name: string): Value | undefined {
   return context.statics.get(key);
 }
 
-/** The global that is this very function, as when `data` holds Math.sin. */
-export function builtinFor(context: Context, fn: unknown): Builtin | undefined {
-  const resolve = (path: string): unknown =>
-    path.split('.').reduce<unknown>((object, key) => Reflect.get(object as object, key), globalThis);
-  const name = [...Object.keys(CALLS), 'Object'].find((path) => resolve(path) === fn);
-  const method =
-    Reflect.get(Array.prototype, (fn as Function).name) === fn
-      ? `Array.prototype.${(fn as Function).name}`
-      : undefined;
-  return (name ?? method) === undefined ? undefined : (globalValue(context, (name ?? method)!) as Builtin);
-}

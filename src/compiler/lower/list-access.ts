@@ -2,13 +2,12 @@
 import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { branch, distribute, isOption, replaceOption } from './branch.js';
-import { lengthOf } from './buffers.js';
 import type { Context } from './context.js';
-import { generate, isShortTuple } from './lists.js';
+import { generate, isShortTuple, lengthOf } from './lists.js';
 import { and, arithmetic, compare, math, narrowed, toInt32 } from './numbers.js';
-import { toNumber } from './operators.js';
+import { mayBeText, toNumber } from './operators.js';
 import { repeat } from './repeat.js';
-import { HOLE, RUNNING, UNDEFINED, UNSET, isInt, isSame, optionsOf, plain } from './symbolic.js';
+import { HOLE, RUNNING, UNDEFINED, UNSET, describe, isInt, isSame, optionsOf, plain } from './symbolic.js';
 import type { List, Value } from './symbolic.js';
 
 export type Method = (context: Context, list: List, args: Value[]) => Value;
@@ -192,4 +191,22 @@ export function joinLists(context: Context, lists: List[], convert = (item: Valu
   const isShort =
     context.rangeOf(length)[1] <= LONGEST_JOINED_TUPLE && lists.every(({ form }) => form === 'tuple');
   return generate(context, { length, isShort, item: (index) => within(index, 0, lists.length - 1) });
+}
+
+/** Calls `use` for each array that the value can be, or that iterating over it would give. */
+export function withList(context: Context, value: Value, use: (list: List) => Value | void): Value {
+  return distribute(context, value, (option) => {
+    if (option.kind === 'list') return use(option);
+    if (option === UNSET) return UNSET;
+    if (option.kind === 'struct' && option.collection)
+      return use(context.extensions.listed(context, option, option.collection.kind === 'Map' ? 'entries' : 'keys'));
+    if (mayBeText(option))
+      return withList(
+        context,
+        context.extensions.fold(context, 'characters', [option], (text: string) => [...text]),
+        use,
+      );
+    const reason = `it needs an array, and has ${describe(option)}.${option.kind === 'struct' ? ' Use Object.values.' : ''}`;
+    return value.kind === 'union' && option.kind !== 'struct' ? context.fail(reason) : context.refuse(reason);
+  });
 }

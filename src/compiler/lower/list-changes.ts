@@ -1,16 +1,15 @@
 /** The methods of arrays that change them, and writing an item. */
 import { int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { WHOLE } from '../outer/stores.js';
+import { WHOLE } from '../outer/properties.js';
 import { branch, isOption } from './branch.js';
-import { LONGEST_ARRAY, countedLength, lengthOf } from './buffers.js';
-import { Restart, type Context } from './context.js';
+import type { Context } from './context.js';
 import { derive, filled, ifIndex, itemAt, lastIndex, position, wholeArgument } from './list-access.js';
 import type { Method } from './list-access.js';
-import { append, claimList, generate, isShortTuple, putGrowing } from './lists.js';
+import { LONGEST_ARRAY, SPARE_ROOM, append, claimList, countedLength, generate, isShortTuple, lengthOf, putGrowing } from './lists.js';
+import { Restart } from './memory.js';
 import { and, arithmetic, choose, classify, compare, math, narrowed, not, or } from './numbers.js';
 import { binary, mayBeText, toNumber } from './operators.js';
-import { SPARE_ROOM } from './pools.js';
 import { repeat } from './repeat.js';
 import { HOLE, RUNNING, UNDEFINED, isInt, isSame, optionsOf, plain } from './symbolic.js';
 import type { Binding, List, Value } from './symbolic.js';

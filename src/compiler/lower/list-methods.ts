@@ -2,11 +2,10 @@
 import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { branch, distribute } from './branch.js';
-import { lengthOf } from './buffers.js';
 import type { Context } from './context.js';
 import { derive, filled, ifPresent, itemAt, joinLists, lastIndex, position, readItem, slice, sweep, wholeArgument } from './list-access.js';
 import type { Method, Sweep } from './list-access.js';
-import { append, claimList, listOf, viewOf } from './lists.js';
+import { append, claimList, lengthOf, listOf, viewOf } from './lists.js';
 import { and, arithmetic, choose, classify, compare, math, narrowed, not, or, toInt32 } from './numbers.js';
 import { areEqual, toNumber, truthOf } from './operators.js';
 import { HOLE, UNDEFINED, UNSET, describe, isFunction, optionsOf } from './symbolic.js';

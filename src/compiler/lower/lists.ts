@@ -2,24 +2,37 @@
 import { count } from '../../wording.js';
 import { int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { ITEMS, WHOLE, type WrittenPart } from '../outer/stores.js';
+import { ITEMS, WHOLE, type WrittenPart } from '../outer/properties.js';
 import { branch, forEachValue } from './branch.js';
-import { bufferOf, countedLength, isStorable, lengthOf } from './buffers.js';
 import type { Context } from './context.js';
-import { arithmetic, compare, math, narrowed, ranged } from './numbers.js';
-import { SPARE_ROOM } from './pools.js';
+import { arithmetic, compare, math, narrowed, ranged, toInt32 } from './numbers.js';
+import { toNumber } from './operators.js';
 import { LONGEST_UNROLL, repeat } from './repeat.js';
 import { fieldsOf } from './structs.js';
-import { HOLE, UNSET, bornOf, isInt, isObject, isPrimitive, optionsOf, overlap, rowOf } from './symbolic.js';
+import { HOLE, INT_RANGE, UNSET, bornOf, isInt, isObject, isPrimitive, optionsOf, overlap, rowOf } from './symbolic.js';
 import type { Cell, List, Site, Value } from './symbolic.js';
 import { convert } from './typed-arrays.js';
 
+export const LONGEST_ARRAY = 65_536;
+/** The room in an array whose growth has no proven bound. */
+export const SPARE_ROOM = 1024;
 /** A longer tuple becomes a buffer rather than be searched for an item. */
 const LONGEST_SEARCH = 4;
 const LONGEST_UNROLLED_SWEEP = 16;
 /** The lowering steps up to which an item is cheaper to work out twice than to store. */
 const CHEAP_ITEM = 48;
 const HUGE_ITEM = 2000;
+
+/** The length with all the range that counting gives it, which a loop needs in order to see that it counts. */
+export function countedLength(context: Context, list: List): Expression {
+  return narrowed(context, toInt32(context, toNumber(context, context.read(list.length))), [0, INT_RANGE[1]]);
+}
+
+export function lengthOf(context: Context, list: List): Expression {
+  const [length, room] = [countedLength(context, list), list.site?.room];
+  // It can be past its room only after a fault.
+  return room && context.rangeOf(length)[1] >= LONGEST_ARRAY ? math(context, 'min', length, int(room)) : length;
+}
 
 export function viewOf(context: Context, length: Expression, at: List['at'], typed?: string): List {
   return { kind: 'list', form: 'view', born: context.now(), length: context.cell(length), typed, at };
@@ -29,7 +42,7 @@ function tupleOf(context: Context, site: Site, length: Expression, items: Value[
   const born = context.now();
   const cells: Cell[] = items.map((item) => ({ value: context.settle(item), born }));
   const cellOf = (k: number): Cell => (cells[k] ??= { value: UNSET, born });
-  const fitsBuffer = (): boolean => !site.form && cells.every(({ value }) => isStorable(context, value));
+  const fitsBuffer = (): boolean => !site.form && cells.every(({ value }) => context.extensions.isStorable(context, value));
   return {
     kind: 'list',
     form: 'tuple',
@@ -50,7 +63,7 @@ function tupleOf(context: Context, site: Site, length: Expression, items: Value[
         isPrimitive(value) ||
         range[1] - range[0] >= LONGEST_SEARCH ||
         (grows && context.loop.rounds > LONGEST_SEARCH);
-      if ((range[0] < range[1] || grows) && isWorthIt && fitsBuffer() && isStorable(context, value))
+      if ((range[0] < range[1] || grows) && isWorthIt && fitsBuffer() && context.extensions.isStorable(context, value))
         context.learn(site, { form: 'buffer' });
       if (grows || range[1] > LONGEST_UNROLL + items.length) {
         context.refuse(
@@ -68,7 +81,7 @@ export function listOf(context: Context, site: Site, items: Value[], typed?: str
   const length = int(items.length);
   const converted = items.map((item) => convert(context, typed, item));
   if (site.form !== 'buffer') return tupleOf(context, site, length, converted, typed);
-  const buffer = bufferOf(context, site, length, typed);
+  const buffer = context.extensions.bufferOf(context, site, length, typed);
   buffer.putAll(converted);
   return buffer;
 }
@@ -110,7 +123,7 @@ export function generate(context: Context, recipe: Recipe): List {
     );
     return tupleOf(context, site, length, items, typed);
   }
-  const buffer = bufferOf(context, site, length, typed);
+  const buffer = context.extensions.bufferOf(context, site, length, typed);
   const round = (index: Expression): void => buffer.put(index, recipe.item(index), true);
   repeat(context, { site: context.site(`${role} loop`), span: { from: int(0), to: length }, round });
   return buffer;

@@ -3,17 +3,14 @@ import type { AnyNode, ArrayExpression, ObjectExpression, Property } from 'acorn
 import { int } from '../build.js';
 import { pathOf } from '../outer/syntax.js';
 import { distribute } from './branch.js';
-import { withList } from './collections.js';
 import { Column } from './column.js';
 import type { Context } from './context.js';
 import { readColumn } from './data.js';
-import { checkKey, emptyObject, storeUnder } from './dictionaries.js';
-import { filled, joinLists } from './list-access.js';
+import { filled, joinLists, withList } from './list-access.js';
 import { listOf } from './lists.js';
-import { entriesOf, itemsOf } from './objects.js';
 import { withText } from './operators.js';
 import { keyOf } from './patterns.js';
-import { defineAccessor } from './structs.js';
+import { defineAccessor, emptyObject, isLookUp } from './structs.js';
 import { HOLE, isPrimitive, type List, type Scope, type Value } from './symbolic.js';
 
 /** An array of more numbers or records than this, all written out, goes among the data. */
@@ -83,7 +80,7 @@ export function gather(context: Context, scope: Scope, elements: ArrayExpression
 export function argumentsOf(context: Context, scope: Scope, elements: AnyNode[]): Value[] {
   return elements.flatMap((element) =>
     element.type === 'SpreadElement'
-      ? itemsOf(context, context.evaluate(scope, element.argument))
+      ? context.extensions.itemsOf(context, context.evaluate(scope, element.argument))
       : [context.evaluate(scope, element)],
   );
 }
@@ -94,14 +91,14 @@ export function objectLiteral(context: Context, scope: Scope, node: ObjectExpres
     if (property.type === 'SpreadElement') {
       distribute(context, context.evaluate(scope, property.argument), (source) => {
         if (!isPrimitive(source))
-          for (const [key, value] of entriesOf(context, source)) struct.set!(key, value);
+          for (const [key, value] of context.extensions.entriesOf(context, source)) struct.set!(key, value);
       });
       continue;
     }
     const key = keyOf(context, scope, property);
     const value = context.evaluate(scope, property.value);
-    checkKey(context, struct, key);
-    if (struct.entries && property.kind === 'init') storeUnder(context, struct, key, value);
+    if (isLookUp(context, struct, key)) context.extensions.checkKey(context, struct, key);
+    if (struct.entries && property.kind === 'init') context.extensions.storeUnder(context, struct, key, value);
     else
       withText(context, key, (name) =>
         name === '__proto__'

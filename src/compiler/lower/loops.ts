@@ -4,13 +4,10 @@ import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { namesIn } from '../outer/syntax.js';
 import { branch, distribute, land, whileRunning } from './branch.js';
-import { lengthOf } from './buffers.js';
-import { withList } from './collections.js';
 import { areUnwritten, type Context } from './context.js';
 import { findCount } from './counting.js';
-import { filled, ifPresent } from './list-access.js';
-import { isShortTuple } from './lists.js';
-import { keyListOf } from './objects.js';
+import { filled, ifPresent, withList } from './list-access.js';
+import { isShortTuple, lengthOf } from './lists.js';
 import { truthOf } from './operators.js';
 import { assign } from './patterns.js';
 import { repeat } from './repeat.js';
@@ -133,5 +130,5 @@ export function iteratingLoop(
   const source = context.evaluate(scope, node.right);
   if (source === UNSET && context.memory.skipped.size > 0) runWith(UNSET);
   else if (node.type === 'ForOfStatement') withList(context, source, visit);
-  else distribute(context, source, (object) => visit(keyListOf(context, object, true)));
+  else distribute(context, source, (object) => visit(context.extensions.keyListOf(context, object, true)));
 }

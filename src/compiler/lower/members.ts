@@ -1,43 +1,28 @@
 /** Reading and writing properties. */
-import { suggestion } from '../../wording.js';
-import { bool, float, int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { MISSING, isNative, peek, sourceOf } from '../outer/properties.js';
-import { WHOLE } from '../outer/stores.js';
-import { distribute, isOption } from './branch.js';
-import { lengthOf } from './buffers.js';
-import { membersOf } from './classes.js';
-import { collectionMember, withList } from './collections.js';
-import { Column } from './column.js';
+import { WHOLE } from '../outer/properties.js';
+import { distribute } from './branch.js';
 import type { Context } from './context.js';
-import { checkKey, lookUp, storeUnder } from './dictionaries.js';
-import { fold, primitiveMethod } from './folding.js';
-import { outerValue } from './functions.js';
-import { globalNames, globalValue } from './globals.js';
-import { filled, ifIndex, readItem, wholeArgument } from './list-access.js';
-import { CHANGING_METHODS, resize, writeItem } from './list-changes.js';
+import { filled, readItem, withList } from './list-access.js';
 import { READING_METHODS } from './list-methods.js';
+import { lengthOf } from './lists.js';
 import { number } from './numbers.js';
-import { itemsOf } from './objects.js';
-import { concatenate, mayBeText, toNumber, withText } from './operators.js';
-import { findProperty, gotten, propertyOf, setProperty } from './structs.js';
-import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isNumber, isSame, isTemplate, plain } from './symbolic.js';
-import type { Builtin, Closure, List, Single, Value } from './symbolic.js';
-import { tabulate } from './tabulate.js';
-import { numeralOf, templateMember, templateOf } from './templates.js';
+import { mayBeText, toNumber, withText } from './operators.js';
+import { gotten, isLookUp, propertyOf, setProperty } from './structs.js';
+import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isNumber, isTemplate } from './symbolic.js';
+import type { Builtin, List, Single, Value } from './symbolic.js';
 
-const METHODS = new Map(Object.entries({ ...READING_METHODS, ...CHANGING_METHODS }));
-const method = (name: string, call: Builtin['call']): Builtin => ({
+export const method = (name: string, call: Builtin['call']): Builtin => ({
   kind: 'builtin',
   name,
   call,
   isMethod: true,
 });
-const indexIn = (key: string): Expression | undefined =>
+export const indexIn = (key: string): Expression | undefined =>
   String(Number(key)) === key ? number(Number(key)) : undefined;
 
 /** Calls `use` for each object and key that there can be: the key as an index into an array, or as text. */
-function withProperty(
+export function withProperty(
   context: Context,
   target: Value,
   key: Value,
@@ -53,14 +38,14 @@ function withProperty(
       return target.kind === 'union' || context.onThrow ? context.fail(reason) : context.refuse(reason);
     }
     return (
-      byAnyKey(object) ??
+      (isLookUp(context, object, settled) ? byAnyKey(object) : undefined) ??
       distribute(context, settled, (option) => {
-        if (mayBeText(object) && isNumber(option) && option.kind !== 'constant') return withList(context, fold(context, 'units', [object], (text: string) => text.split('')), (letters) => onItem(letters, option));
-      if (object.kind === 'list' && (isNumber(option) || numeralOf(option)))
+        if (mayBeText(object) && isNumber(option) && option.kind !== 'constant') return withList(context, context.extensions.fold(context, 'units', [object], (text: string) => text.split('')), (letters) => onItem(letters, option));
+      if (object.kind === 'list' && (isNumber(option) || (isTemplate(option) && context.extensions.numeralOf(option))))
           return onItem(object, toNumber(context, option));
         const index =
           object.kind === 'list' && option.kind === 'string'
-            ? tabulate(context, 'index', [option], (text: string) => (indexIn(text) ? Number(text) : null))
+            ? context.extensions.tabulate(context, 'index', [option], (text: string) => (indexIn(text) ? Number(text) : null))
             : undefined;
         if (index && isNumber(index)) return onItem(object as List, index);
         return withText(context, option, (name) => {
@@ -80,117 +65,22 @@ export function getMember(context: Context, target: Value, key: Value): Value {
     (list, index) => readItem(context, list, index),
     (object, name) => getNamed(context, object, name),
     (object) => {
-      const found = lookUp(context, object, key);
+      const found = context.extensions.lookUp(context, object, key);
       return found && filled(context, gotten(context, found, object));
     },
   );
 }
 
-/** A method that the user has added to a built-in object, such as `Array.prototype.sum`. */
-function addedMember(context: Context, owner: object, name: string): Value | undefined {
-  const added = peek(owner, name);
-  if (added === MISSING || (typeof added === 'function' && isNative(sourceOf(added)))) return undefined;
-  context.checks.add(() => !Object.is(peek(owner, name), added));
-  return outerValue(context, added);
-}
-
 function getNamed(context: Context, object: Single, name: string): Value {
-  if (isTemplate(object)) return templateMember(context, templateOf(object)!, name);
-  if (object.kind === 'struct') {
-    const found =
-      (object.collection && collectionMember(context, object, name)) ?? propertyOf(context, object, name);
+  if (object.kind === 'struct' && !isTemplate(object)) {
+    const found = (object.collection && context.extensions.collectionMember(context, object, name)) ?? propertyOf(context, object, name);
     if (found !== HOLE || !(name in Object.prototype)) return filled(context, found);
   }
-  if (name === 'hasOwnProperty') return globalValue(context, 'Object.prototype.hasOwnProperty')!;
-  if (object.kind === 'list') return listMember(context, object, name);
-  const member =
-    object.kind === 'closure' || object.kind === 'builtin'
-      ? functionMember(context, object, name)
-      : primitiveMember(context, object, name);
-  return (
-    member ??
-    context.refuse(`it reads "${name}" of ${describe(object)}. Keep to arithmetic, arrays and plain objects.`)
-  );
-}
-
-function listMember(context: Context, list: List, name: string): Value {
-  if (name === 'length') return (list.onLengthRead?.(), lengthOf(context, list));
-  const run = METHODS.get(name);
-  if (run) return method(name, (args) => run(context, list, args));
-  if (name === 'join') {
-    return method(name, ([separator = UNDEFINED]) =>
-      itemsOf(context, list).reduce<Value>((text, item, k) => {
-        const start =
-          k > 0 ? concatenate(context, text, isSame(separator, UNDEFINED) ? plain(',') : separator) : text;
-        return distribute(context, item, (option) =>
-          isNullish(option) ? start : concatenate(context, start, option),
-        );
-      }, plain('')),
-    );
+  if (object.kind === 'list') {
+    if (name === 'length') return (object.onLengthRead?.(), lengthOf(context, object));
+    if (Object.hasOwn(READING_METHODS, name)) return method(name, (args) => READING_METHODS[name](context, object, args));
   }
-  if (name === 'constructor') return globalValue(context, list.typed ?? 'Array')!;
-  const added = list.typed ? undefined : addedMember(context, Array.prototype, name);
-  if (added) return added;
-  if (list.row?.table instanceof Column && !(name in Float64Array.prototype || name in Array.prototype))
-    return filled(context, context.readRow(context.relyOn(list.row.table.field(name)), list.row.index));
-  if (name === 'undefined') return UNDEFINED;
-  const advice =
-    suggestion(name, ['length', ...METHODS.keys()]) ||
-    ' Use an index or a loop; for names, give the bounds names.';
-  return context.refuse(`arrays have no "${name}" that compiles.${advice}`);
-}
-
-function primitiveMember(context: Context, object: Single, name: string): Value | undefined {
-  if (object.kind === 'struct') return undefined;
-  if (mayBeText(object) && (name === 'length' || indexIn(name)))
-    return fold(context, `.${name}`, [object], (text: string) => text[name as 'length']);
-  if (mayBeText(object) && (name === 'charAt' || name === 'charCodeAt')) {
-    const units = (text: string): unknown[] => text.split('').map((_, k) => text[name](k));
-    const outside = name === 'charAt' ? plain('') : float(NaN);
-    return method(name, ([at = int(0)]) =>
-      withList(context, fold(context, name, [object], units), (list) =>
-        ifIndex(context, wholeArgument(context, at), lengthOf(context, list), (k) => list.at(k), () => outside),
-      ),
-    );
-  }
-  // Code that takes a number or an array tells them apart so.
-  return primitiveMethod(context, object, name) ?? (name === 'length' ? UNDEFINED : undefined);
-}
-
-function functionMember(context: Context, fn: Closure | Builtin, name: string): Value | undefined {
-  const target = (receiver: Value = UNDEFINED): Value =>
-    fn.kind === 'builtin' && fn.isMethod ? getMember(context, receiver, plain(fn.name)) : fn;
-  const helper = (call: Builtin['call']): Builtin => ({ kind: 'builtin', name, born: context.now(), call });
-  const isCallable = isFunction(fn as Value) && !(fn.kind === 'builtin' && fn.initialise);
-  if (isCallable && name === 'call')
-    return helper(([receiver, ...args]) => context.call(target(receiver), args, receiver));
-  if (isCallable && name === 'bind') {
-    return helper((given) => {
-      const [receiver, ...first] = given.map((value) => context.settle(value));
-      return helper((args) => context.call(target(receiver), [...first, ...args], receiver));
-    });
-  }
-  if (isCallable && name === 'apply') {
-    return helper(([receiver, list = UNDEFINED]) =>
-      fn.kind === 'builtin' && fn.callWithList
-        ? withList(context, list, fn.callWithList)
-        : context.call(target(receiver), isNullish(list) ? [] : itemsOf(context, list), receiver),
-    );
-  }
-  const members = membersOf(context, fn);
-  if (members) {
-    const found = propertyOf(context, members, name, fn);
-    return found === HOLE && name in Function.prototype ? undefined : filled(context, found);
-  }
-  const { name: owner, member } = fn as Builtin;
-  const known = globalNames()
-    .filter((each) => each.startsWith(`${owner}.`))
-    .map((each) => each.slice(owner.length + 1));
-  return (
-    member?.(name) ??
-    (owner === 'Math' ? addedMember(context, Math, name) : undefined) ??
-    context.refuse(`${owner} has no "${name}" that compiles.${suggestion(name, known)}`)
-  );
+  return (object.kind === 'builtin' && object.member?.(name)) || context.extensions.otherMember(context, object, name);
 }
 
 export function setMember(context: Context, target: Value, key: Value, value: Value): void {
@@ -198,63 +88,24 @@ export function setMember(context: Context, target: Value, key: Value, value: Va
     context,
     target,
     key,
-    (list, index) => writeItem(context, list, index, value),
+    (list, index) => context.extensions.writeItem(context, list, index, value),
     (object, name) => {
-      if (object.kind === 'list' && name === 'length') return resize(context, object, value);
+      if (object.kind === 'list' && name === 'length') return context.extensions.resize(context, object, value);
       // An index that was read from past the end of another array.
       if (object.kind === 'list' && name === 'undefined' && key.kind === 'union') return context.fault();
       const struct =
-        object.kind === 'struct' ? object : isFunction(object) ? membersOf(context, object) : undefined;
+        object.kind === 'struct' ? object : isFunction(object) ? context.extensions.membersOf(context, object) : undefined;
       if (!struct || isTemplate(struct) || name === '__proto__')
         return context.refuse(`it sets "${name}" on ${describe(object)}. Use a variable or a plain object.`);
       setProperty(context, struct, name, value);
     },
     (object) => {
-      checkKey(context, object, key);
+      context.extensions.checkKey(context, object, key);
       if (object.kind !== 'struct' || !object.entries) return undefined;
       context.claim(object, WHOLE);
-      storeUnder(context, object, key, value);
+      context.extensions.storeUnder(context, object, key, value);
       return UNDEFINED;
     },
   );
 }
 
-/** The `in` operator. */
-export function hasMember(context: Context, target: Value, key: Value): Value {
-  const isThere = (value: Value): Value => isOption(context, value, (option) => option !== HOLE);
-  return withProperty(
-    context,
-    target,
-    key,
-    (list, index) =>
-      ifIndex(
-        context,
-        index,
-        lengthOf(context, list),
-        (k) => isThere(list.at(k)),
-        () => bool(false),
-      ),
-    (object, name) => {
-      if (object.kind !== 'struct')
-        return context.refuse(`it looks for "${name}" in ${describe(object)}. Use a plain object.`);
-      return name in Object.prototype ? bool(true) : isThere(findProperty(context, object, name));
-    },
-    (object) => {
-      const found = object.kind === 'struct' ? lookUp(context, object, key) : undefined;
-      return found && isThere(found);
-    },
-  );
-}
-
-/** The `delete` operator, on an object that the source has made. */
-export function deleteMember(context: Context, target: Value, key: Value): Value {
-  const refuse = (): never => context.refuse('only a property of a local object can be deleted. Set it to undefined.');
-  const remove = (object: Single, name: string): void => {
-    if (object.kind !== 'struct' || object.row) return refuse();
-    if (object.entries) return void object.keys();
-    context.claim(object, name);
-    object.set!(name, HOLE);
-  };
-  withProperty(context, target, key, refuse, remove, () => undefined);
-  return bool(true);
-}

@@ -116,7 +116,9 @@ export function arithmetic(context: Context, how: Arithmetic, a: Expression, b: 
   if (is(b, how === 'sub' ? 0 : 1) && how !== 'add' && how !== 'rem') return a;
   if (how === 'mul' && is(a, 1)) return b;
   const areInts = a.type === 'int' && b.type === 'int';
-  const range = areInts ? exactRange(how, context.rangeOf(a), context.rangeOf(b)) : undefined;
+  let range = areInts ? exactRange(how, context.rangeOf(a), context.rangeOf(b)) : undefined;
+  const sum = context.sums.get(a)?.term === b ? context.sums.get(a) : context.sums.get(b)?.term === a && context.sums.get(b);
+  if (range && sum && how === 'add') range = [range[0], Math.max(range[0], Math.min(range[1], sum.highest))];
   if (range && isWithin(range, INT_RANGE)) {
     if (how === 'add' && (is(a, 0) || is(b, 0))) return is(a, 0) ? b : a;
     if (how === 'rem' && context.rangeOf(a)[1] < context.rangeOf(b)[0]) return a;

@@ -2,23 +2,20 @@
 import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { branch, distribute, isOption } from './branch.js';
-import { lengthOf } from './buffers.js';
-import { withList } from './collections.js';
 import { Column } from './column.js';
 import { Context } from './context.js';
-import { dictionaryKeys, emptyObject, isDictionary, lookUp, searchKeys, storeUnder } from './dictionaries.js';
-import { derive, filled, ifIndex, ifPresent, readItem, sweep } from './list-access.js';
-import { isShortTuple, listOf, viewOf } from './lists.js';
+import { dictionaryKeys, isDictionary, lookUp, searchKeys, storeUnder } from './dictionaries.js';
+import type { Call } from './globals.js';
+import { derive, filled, ifIndex, ifPresent, readItem, sweep, withList } from './list-access.js';
+import { isShortTuple, lengthOf, listOf, viewOf } from './lists.js';
 import { arithmetic, classify } from './numbers.js';
 import { textOf, toNumber, withText } from './operators.js';
 import { writtenFields } from './scratch.js';
-import { gotten, propertyOf, setProperty, structOf } from './structs.js';
+import { emptyObject, gotten, propertyOf, setProperty, structOf } from './structs.js';
 import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isNumber, isObject, isPrimitive, isSame, isTemplate, optionsOf, plain } from './symbolic.js';
 import type { List, Single, Struct, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
 import { numeralTemplate, templateValue } from './templates.js';
-
-export type Call = (context: Context, args: Value[], receiver?: Value) => Value;
 
 const DEEPEST_CLONE = 16;
 /** Up to this many keys are each given code of their own, in which they are constants. */

@@ -1,11 +1,17 @@
 /** One message for all that stops the sources from compiling. */
+import type { Node } from 'acorn';
 import { SwarmoptError } from '../../errors.js';
 import { suggestion } from '../../wording.js';
-import { freeNames, pathOf } from '../outer/syntax.js';
-import { CAUSES, Context, FINAL } from './context.js';
+import { freeNames } from '../outer/free-names.js';
+import { pathOf } from '../outer/syntax.js';
+import { Context } from './context.js';
 import { isStandardGlobal } from './globals.js';
+import { CAUSES, FINAL, UNLENT, type Outcome } from './memory.js';
 import { isToolName, writtenName } from './rewriting.js';
 import type { Scope, Unit } from './symbolic.js';
+
+/** After a refusal, the search for others goes on for this many steps and places. */
+const SURVEY = { steps: 150_000, places: 40 };
 
 /** Where a refusal is, for a reader who has several functions before them. */
 function whereIs(error: SwarmoptError): string {
@@ -15,7 +21,7 @@ function whereIs(error: SwarmoptError): string {
   return `${name ? `${name}, ` : ''}line ${lines.length}, column ${lines.at(-1)!.length + 1}`;
 }
 
-export class Obstacles {
+class Obstacles {
   private readonly errors: SwarmoptError[] = [];
   /** The names that `scope` would have to lend, as they would be written in it. */
   private readonly missing = new Set<string>();
@@ -82,4 +88,25 @@ export class Obstacles {
     }
     return new SwarmoptError(first.code, message, { place: first.place });
   }
+}
+
+/** Passes over each place that is refused and lowers again, until nothing new is found. `roots` are the sources' own nodes. */
+export function allObstacles(context: Context, first: Outcome, roots: Node[], lowerAgain: () => Outcome): SwarmoptError {
+  const { memory } = context;
+  const obstacles = new Obstacles();
+  memory.stepsLeft = SURVEY.steps;
+  for (let outcome = first, places = 0; places < SURVEY.places; outcome = lowerAgain(), places++) {
+    if (Array.isArray(outcome)) for (const refusal of outcome) obstacles.add(refusal);
+    if (!(outcome instanceof SwarmoptError)) break;
+    const cause = CAUSES.get(outcome);
+    if (outcome.code !== 'not-compilable' || !cause) {
+      if (obstacles.count === 0) return outcome;
+      break;
+    }
+    if (UNLENT.has(outcome)) obstacles.addMissingNames(context, cause.unit);
+    if (!UNLENT.has(outcome) || !memory.skipped.has(cause.node)) obstacles.add(outcome);
+    if (cause.unit.isFormula || roots.includes(cause.node)) break;
+    memory.skipped.add(cause.node);
+  }
+  return obstacles.error(() => memory.outer!.names.lentEntries());
 }

@@ -7,9 +7,6 @@ import { arithmetic, bits, choose, compare, math, not, number, toInt32, unsigned
 import type { Arithmetic, BitOperation } from './numbers.js';
 import { UNSET, describe, isFixedText, isFunction, isInt, isNullish, isNumber, isObject, isPrimitive, isSame, isScalar, isTemplate, optionsOf, plain } from './symbolic.js';
 import type { Single, Table, Value } from './symbolic.js';
-import { codeOf, tabulate } from './tabulate.js';
-import { equalsTemplate, numeralOf, numeralTemplate, templateOf, templateValue } from './templates.js';
-import type { Template } from './templates.js';
 
 const MOST_SPELLINGS = 256;
 const MOST_STRINGS = 1024;
@@ -45,16 +42,16 @@ export function toNumber(context: Context, value: Value): Expression {
   return scalarOf(context, value, 'float', (option) => {
     if (isScalar(option)) return option.type === 'bool' ? choose(context, option, int(1), int(0)) : option;
     if (option.kind === 'plain') return number(typeof option.value === 'symbol' ? NaN : Number(option.value));
-    if (option.kind === 'string') return tabulate(context, 'Number', [option], Number) as Expression;
-    const numeral = numeralOf(option);
+    if (option.kind === 'string') return context.extensions.tabulate(context, 'Number', [option], Number) as Expression;
+    const numeral = (isTemplate(option) || isFixedText(option)) && context.extensions.numeralOf(option);
     if (numeral) return numeral;
     // JavaScript turns [2] into "2", and that into 2. So `x` serves as a number in one dimension.
     const item =
       option.kind === 'list' && isSame(context.read(option.length), int(1)) ? option.at(int(0)) : UNSET;
     if (isNumber(item)) return item;
     const time =
-      option.kind === 'struct' &&
-      tabulate(context, 'time', [option], (each: unknown) => (each instanceof Date ? each.getTime() : null));
+      option.kind === 'struct' && !context.unit.isFormula &&
+      context.extensions.tabulate(context, 'time', [option], (each: unknown) => (each instanceof Date ? each.getTime() : null));
     if (time && isNumber(time)) return time;
     const advice =
       option.kind === 'list'
@@ -73,7 +70,7 @@ export function readInt(context: Context, column: Table, index: Expression): Exp
 
 export function truthOf(context: Context, value: Value): Expression {
   return scalarOf(context, value, 'bool', (option) => {
-    if (option.kind === 'string') return tabulate(context, 'Boolean', [option], Boolean) as Expression;
+    if (option.kind === 'string') return context.extensions.tabulate(context, 'Boolean', [option], Boolean) as Expression;
     if (!isScalar(option)) return bool(option.kind !== 'plain' || Boolean(textOf(option)));
     if (option.type === 'bool') return option;
     if (option.type === 'int') return compare(context, 'ne', option, int(0));
@@ -108,32 +105,19 @@ export function withText(context: Context, value: Value, use: (text: string) => 
   });
 }
 
-const needsTemplate = (value: Value): boolean =>
+export const needsTemplate = (value: Value): boolean =>
   isTemplate(value) || (isNumber(value) && value.kind !== 'constant');
 
 export function concatenate(context: Context, a: Value, b: Value): Value {
   const isKnown = [a, b].every(({ kind }) => kind === 'plain' || kind === 'constant');
   const joined =
-    !isKnown &&
+    !isKnown && !context.unit.isFormula &&
     isPrimitive(a) &&
     isPrimitive(b) &&
-    tabulate(context, 'join', [a, b], (left, right) => `${left}${right}`);
+    context.extensions.tabulate(context, 'join', [a, b], (left, right) => `${left}${right}`);
   if (joined) return joined;
   if ([a, b].some((side) => optionsOf(side).some(needsTemplate))) {
-    const withTemplate = (value: Value, use: (template: Template) => Value): Value => {
-      if (optionsOf(value).every(mayBeText)) return use({ texts: [value], numbers: [] });
-      return distribute(context, value, (option) => {
-        if (needsTemplate(option)) return use(templateOf(option) ?? numeralTemplate(option as Expression));
-        return use({ texts: [concatenate(context, plain(''), option)], numbers: [] });
-      });
-    };
-    return withTemplate(a, (left) =>
-      withTemplate(b, (right) => {
-        const middle = concatenate(context, left.texts.at(-1)!, right.texts[0]);
-        const [texts, numbers] = [[...left.texts.slice(0, -1), middle, ...right.texts.slice(1)], [...left.numbers, ...right.numbers]];
-        return numbers.length > 0 ? templateValue(context, { texts, numbers }) : middle;
-      }),
-    );
+    return context.extensions.joinedTemplate(context, a, b);
   }
   return withText(context, a, (left) =>
     withText(context, b, (right) => {
@@ -145,7 +129,7 @@ export function concatenate(context: Context, a: Value, b: Value): Value {
 
 export function areEqual(context: Context, left: Value, right: Value, isStrict = true): Expression {
   const areTexts = [left, right].every((side) => side.kind === 'union' && side.options.every((option) => textOf(option) !== undefined));
-  if (areTexts) return compare(context, 'eq', codeOf(context, left), codeOf(context, right));
+  if (areTexts && !context.unit.isFormula) return compare(context, 'eq', context.extensions.codeOf(context, left), context.extensions.codeOf(context, right));
   const settled = left.kind === 'union' ? context.settle(right) : right;
   return scalarOf(context, left, 'bool', (a) =>
     scalarOf(context, settled, 'bool', (b) => areOptionsEqual(context, a, b, isStrict)),
@@ -168,10 +152,10 @@ function areOptionsEqual(context: Context, a: Single, b: Single, isStrict: boole
     [b, a],
   ]) {
     if (isTemplate(side) && (isTemplate(other) || mayBeText(other)))
-      return equalsTemplate(context, templateOf(side)!, other, (p, q) => areEqual(context, p, q));
+      return context.extensions.equalsTemplate(context, context.extensions.templateOf(side)!, other, (p, q) => areEqual(context, p, q));
     if (isTemplate(side) && isObject(other)) return bool(false);
   }
-  if (mayBeText(a) && mayBeText(b)) return compare(context, 'eq', codeOf(context, a), codeOf(context, b));
+  if (mayBeText(a) && mayBeText(b)) return compare(context, 'eq', context.extensions.codeOf(context, a), context.extensions.codeOf(context, b));
   if (isScalar(a) && isScalar(b) && (a.type === 'bool') === (b.type === 'bool'))
     return compare(context, 'eq', a, b);
   if (a === b) return bool(true);
@@ -188,7 +172,7 @@ function areOptionsEqual(context: Context, a: Single, b: Single, isStrict: boole
     return a.identity && b.identity ? areEqual(context, a.identity(), b.identity()) : bool(false);
   }
   if (isFunction(a) && isFunction(b))
-    return (a.row && b.row && (tabulate(context, 'is', [a, b], Object.is) as Expression)) ?? bool(false);
+    return (a.row && b.row && (context.extensions.tabulate(context, 'is', [a, b], Object.is) as Expression)) ?? bool(false);
   if (isStrict) return bool(false);
   return compare(context, 'eq', toNumber(context, a), toNumber(context, b));
 }
@@ -234,11 +218,13 @@ function onText(context: Context, operator: string, left: Single, right: Single)
   const [a, b] = [mayBeText(left), mayBeText(right)];
   if (operator === '+' && (a || b)) return concatenate(context, left, right);
   if (!a || !b) return onNumbers(context, operator, toNumber(context, left), toNumber(context, right));
-  const order = tabulate(
+  const [p, q] = [textOf(left), textOf(right)];
+  if (p !== undefined && q !== undefined) return onNumbers(context, operator, int(Number(p > q)), int(Number(p < q)));
+  const order = context.extensions.tabulate(
     context,
     'order',
     [left, right],
-    (p: string, q: string) => Number(p > q) - Number(p < q),
+    (s: string, t: string) => Number(s > t) - Number(s < t),
   );
   return onNumbers(
     context,

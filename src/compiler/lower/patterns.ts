@@ -1,17 +1,20 @@
 /** Assigning to names, properties and destructuring patterns. */
-import type { AssignmentProperty, MemberExpression, ObjectPattern, Pattern, Property } from 'acorn';
+import type { AnyNode, AssignmentProperty, MemberExpression, ObjectPattern, Pattern, Property } from 'acorn';
 import { int } from '../build.js';
+import { PRIVATE } from '../outer/properties.js';
 import { branch, distribute, isOption } from './branch.js';
-import { memberKeyOf } from './classes.js';
-import { withList } from './collections.js';
 import type { Context } from './context.js';
-import { derive, filled, readItem, slice } from './list-access.js';
+import { derive, filled, readItem, slice, withList } from './list-access.js';
 import { getMember, setMember } from './members.js';
-import { entriesOf } from './objects.js';
 import { textOf } from './operators.js';
 import { writeName } from './scopes.js';
 import { structOf } from './structs.js';
-import { UNDEFINED, UNSET, isSame, type List, type Scope, type Value } from './symbolic.js';
+import { UNDEFINED, UNSET, isSame, plain, type List, type Scope, type Value } from './symbolic.js';
+
+export function memberKeyOf(context: Context, scope: Scope, key: AnyNode, isComputed: boolean): Value {
+  if (key.type === 'PrivateIdentifier') return plain(`${PRIVATE}#${key.name}`);
+  return !isComputed && key.type === 'Identifier' ? plain(key.name) : context.evaluate(scope, key);
+}
 
 export function keyOf(
   context: Context,
@@ -106,7 +109,7 @@ function assignProperties(
     const rest = distribute(context, value, (object) =>
       structOf(
         context,
-        entriesOf(context, object).filter(([key]) => !names.includes(key)),
+        context.extensions.entriesOf(context, object).filter(([key]) => !names.includes(key)),
       ),
     );
     assignPart(property.argument, rest);

@@ -4,11 +4,12 @@
  */
 import { int, op } from '../build.js';
 import type { Expression } from '../ir.js';
-import { PRIVATE } from '../outer/properties.js';
-import { WHOLE } from '../outer/stores.js';
+import { PRIVATE, WHOLE } from '../outer/properties.js';
 import { Column } from './column.js';
-import { Context, type LoopRecord } from './context.js';
+import { Context } from './context.js';
 import { asCopy, copying, noteCopied } from './copies.js';
+import { SPARE_ROOM } from './lists.js';
+import type { LoopRecord } from './memory.js';
 import { arithmetic, math, narrowed, toInt32 } from './numbers.js';
 import { toNumber } from './operators.js';
 import { driftOf } from './ranges.js';
@@ -19,8 +20,6 @@ import { templatePrototype } from './templates.js';
 import { convert } from './typed-arrays.js';
 
 const MOST_OBJECTS = 65_536;
-/** The room in an array whose growth has no proven bound. */
-export const SPARE_ROOM = 1024;
 const LONGEST_SNAPSHOT = 16;
 /** The room in each of a pool's arrays for what a loop with no proven bound pushes. */
 const ROOM_IN_ROW = 64;
@@ -210,7 +209,7 @@ export class Pool implements Table {
     this.field('length').put(id, length, true);
     const put = (index: Expression, item: Value): void =>
       items.put(this.slotOf(id, index), item, !this.owner.isByValue);
-    context.services.copyItems(context, list, { ...list, put });
+    context.extensions.copyItems(context, list, { ...list, put });
   }
 
   /** Makes room in every array for all that the code so far might push to one of them. */

@@ -1,22 +1,16 @@
 /** Lowers whole sources to a program, starting again whenever a site learns something. */
-import type { Function as FunctionNode, Node } from 'acorn';
+import type { Node } from 'acorn';
 import { SwarmoptError } from '../../errors.js';
 import { op } from '../build.js';
 import type { OuterState, Program, Signature } from '../ir.js';
-import { OuterNames, type LentKeys } from '../outer/names.js';
-import { isNative } from '../outer/properties.js';
-import { Stores } from '../outer/stores.js';
-import { lentKeysOf } from '../outer/syntax.js';
-import { bufferOf, copyItems } from './buffers.js';
 import { Column } from './column.js';
-import { CAUSES, Context, FINAL, Restart, UNLENT, type Memory, type Services } from './context.js';
+import { Context, type Services } from './context.js';
 import { readColumn } from './data.js';
 import { evaluate } from './expressions.js';
 import { listOf } from './lists.js';
-import { Obstacles } from './obstacles.js';
-import { parseFunction, type Parser } from './parse.js';
-import { errorAt, excerpt } from './refusal.js';
-import { checkStores } from './scratch.js';
+import { CAUSES, FINAL, Restart, type Extensions, type Memory, type Outcome } from './memory.js';
+import type { Parser } from './parse.js';
+import { errorAt } from './refusal.js';
 import { itemOutputs, lowerPiece, outputOf, type Inputs, type Piece } from './sources.js';
 import { call } from './statements.js';
 import type { Unit } from './symbolic.js';
@@ -24,15 +18,13 @@ import type { Unit } from './symbolic.js';
 /** Lowering steps for all attempts together: a few seconds' work, and more for a long text. */
 const STEPS = 800_000;
 const STEPS_PER_CHARACTER = 30;
-/** After a refusal, the search for others goes on for this many steps and places. */
-const SURVEY = { steps: 150_000, places: 40 };
-
-const SERVICES: Services = { evaluate, call, listOf, readColumn, bufferOf, copyItems };
+const SERVICES: Services = { evaluate, call, listOf, readColumn };
 
 export function lowerProgram(
   pieces: Piece[],
   signature: Signature,
   parser: () => Parser | undefined,
+  extensions?: Extensions,
 ): Program {
   const characters = pieces.reduce((sum, { text }) => sum + text.length, 0);
   const stepsLeft = STEPS + STEPS_PER_CHARACTER * characters;
@@ -42,8 +34,8 @@ export function lowerProgram(
     tables: new Map(),
     columns: new Map(),
     codes: new Map(),
-    names: new OuterNames(signature.scope, (source) => keysOfScope(parser()!, source)),
-    stores: new Stores(),
+    extensions,
+    outer: extensions?.outerMemory(signature, parser),
     calledGetters: new Set(),
     skipped: new Set(),
     recursive: new Set(),
@@ -61,29 +53,16 @@ export function lowerProgram(
     places: new Map(signature.names?.map((name, k) => [name, k])),
   };
   const roots = pieces.map(({ text }): Node => ({ type: 'Program', start: 0, end: text.length }));
-  const obstacles = new Obstacles();
-  for (let refusals = 0; refusals < SURVEY.places; refusals++) {
-    const outcome = lowerAnyWay(memory, refusals === 0, (context) => attempt(context, pieces, roots, inputs, obstacles));
-    if (!(outcome instanceof SwarmoptError)) {
-      if (obstacles.count === 0) return outcome;
-      break;
-    }
-    const cause = CAUSES.get(outcome);
-    if (outcome.code !== 'not-compilable' || !cause) {
-      if (obstacles.count === 0) throw outcome;
-      break;
-    }
-    if (UNLENT.has(outcome)) obstacles.addMissingNames(new Context(memory, SERVICES), cause.unit);
-    if (!UNLENT.has(outcome) || !memory.skipped.has(cause.node)) obstacles.add(outcome);
-    if (cause.unit.isFormula || roots.includes(cause.node)) break;
-    if (refusals === 0) memory.stepsLeft = SURVEY.steps;
-    memory.skipped.add(cause.node);
-  }
-  throw obstacles.error(() => memory.names.lentEntries());
+  const lower = (triesAll: boolean): Outcome => lowerAnyWay(memory, triesAll, (context) => attempt(context, pieces, roots, inputs));
+  const outcome = lower(true);
+  if (!(outcome instanceof SwarmoptError || Array.isArray(outcome))) return outcome;
+  if (outcome instanceof SwarmoptError && (CAUSES.get(outcome)?.unit.isFormula ?? true)) throw outcome;
+  const context = new Context(memory, SERVICES);
+  throw context.extensions.allObstacles(context, outcome, roots, () => lower(false));
 }
 
 /** Gives the refusal of the first way, if none of them succeeds. */
-function lowerAnyWay(memory: Memory, triesAll: boolean, lower: (context: Context) => Program): Program | SwarmoptError {
+function lowerAnyWay(memory: Memory, triesAll: boolean, lower: (context: Context) => Outcome): Outcome {
   let first: SwarmoptError | undefined;
   let hasPools = false;
   for (const way of ['compact', 'specific', 'without pools'] as const) {
@@ -104,7 +83,7 @@ function lowerAnyWay(memory: Memory, triesAll: boolean, lower: (context: Context
   return first!;
 }
 
-function lowerUntilSettled(memory: Memory, lower: (context: Context) => Program): Program | SwarmoptError {
+function lowerUntilSettled(memory: Memory, lower: (context: Context) => Outcome): Outcome {
   for (;;) {
     const context = new Context(memory, SERVICES);
     try {
@@ -117,15 +96,6 @@ function lowerUntilSettled(memory: Memory, lower: (context: Context) => Program)
   }
 }
 
-function keysOfScope(parser: Parser, source: string): LentKeys {
-  const keys = isNative(source) ? undefined : lentKeysOf(parseFunction(parser, source).node as FunctionNode);
-  if (keys) return keys;
-  throw new SwarmoptError(
-    'invalid-option',
-    `scope must name what it lends in an object literal, as in () => ({ a, b }), not ${excerpt(source, 0, source.length)}.`,
-  );
-}
-
 function tooLarge({ text }: Unit): SwarmoptError {
   const message =
     'The objective is too large or too deeply nested to compile. Use loops and shorter expressions.';
@@ -136,9 +106,7 @@ function attempt(
   context: Context,
   pieces: Piece[],
   roots: Node[],
-  inputs: Inputs,
-  obstacles: Obstacles,
-): Program {
+  inputs: Inputs): Outcome {
   const { signature } = inputs;
   const copies: Context['copiesOfStores'][] = [];
   const outputs = pieces.flatMap((piece, k) => {
@@ -151,8 +119,8 @@ function attempt(
   if (context.isOutdated) throw new Restart();
   const { variables, arrays, body } = context.out;
   const data = context.layout.pack(signature.data.length);
-  for (const refusal of checkStores(context, copies, data.sharedData))
-    obstacles.add(refusal as SwarmoptError);
+  const refusals = context.memory.outer ? context.extensions.checkStores(context, copies, data.sharedData) : [];
+  if (refusals.length > 0) return refusals as SwarmoptError[];
   const program: Program = { inputs: signature.inputs, variables, arrays, ...data, body, outputs };
   if (context.canFault) program.fault = op('lt', context.fuel, 0);
   // Text is compiled once on every back end, so it keeps the `data` that it was given.
@@ -162,9 +130,9 @@ function attempt(
 }
 
 function outerStateOf({ memory, checks, outerVariables }: Context): OuterState | undefined {
-  const hasScratch = memory.stores.all.length > 0;
+  const hasScratch = (memory.outer?.stores.all.length ?? 0) > 0;
   if (checks.size + outerVariables.size === 0 && !hasScratch) return undefined;
-  return { hasScratch, hasChanged: anyOf([...checks, memory.names.watch([...outerVariables])]) };
+  return { hasScratch, hasChanged: anyOf([...checks, ...(memory.outer ? [memory.outer.names.watch([...outerVariables])] : [])]) };
 }
 
 /** A getter that has begun to throw has changed too. */

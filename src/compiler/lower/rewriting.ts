@@ -3,7 +3,8 @@
  * judged by its value. Elsewhere it is known by the pattern that the tool leaves in the whole function.
  */
 import type { AnyNode, CallExpression, Identifier, UpdateExpression } from 'acorn';
-import { freeNames, nodesIn, pathOf, type FreeName } from '../outer/syntax.js';
+import { freeNames, type FreeName } from '../outer/free-names.js';
+import { nodesIn, pathOf } from '../outer/syntax.js';
 import { Context } from './context.js';
 import { findBinding } from './scopes.js';
 import { HOLE, type Scope } from './symbolic.js';
@@ -52,26 +53,14 @@ function isCoverageName(context: Context, scope: Scope, name: string): boolean {
   return counters.length === uses.length && counters.some(({ letter }) => letter === 'f');
 }
 
-/** A call of the helper by which esbuild's `keepNames` restores a function's name, where its source is hidden. */
-export function isNamingCall(
-  context: Context,
-  scope: Scope,
-  { callee, arguments: args }: CallExpression,
-): boolean {
-  return (
-    args.length === 2 &&
-    args[1].type === 'Literal' &&
-    isFree(scope, callee) &&
-    isNamingName(context, scope, callee.name)
-  );
-}
-
 const isFunctionNode = (node: AnyNode | null | undefined): boolean =>
   /^((Arrow)?Function|Class)Expression$/.test(node?.type ?? '');
 
-/** The helper is only ever given a function where that is defined and a name, and every function gets one. */
-function isNamingName(context: Context, scope: Scope, name: string): boolean {
-  if (scope.unit.isFormula) return false;
+/**
+ * Whether a free name is the helper by which esbuild's `keepNames` restores names. That is only ever given a
+ * function, where it is defined, and a string; and every function gets one.
+ */
+export function isNamingName(context: Context, scope: Scope, name: string): boolean {
   const { root, uses } = usesOf(context, scope, name);
   const nodes = nodesIn(root, true).slice(1);
   const declared = nodes.flatMap((node) =>

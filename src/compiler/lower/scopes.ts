@@ -1,10 +1,11 @@
 /** Names: where they are declared, and what they mean. */
 import type { Identifier, Node } from 'acorn';
 import { suggestion } from '../../wording.js';
-import { UNLENT, type Context } from './context.js';
-import { refuseEffect } from './folding.js';
+import type { Context } from './context.js';
 import { globalValue, isStandardGlobal } from './globals.js';
+import { UNLENT } from './memory.js';
 import { errorAt } from './refusal.js';
+import { refuseEffect } from './refusing.js';
 import { UNSET, type Binding, type Scope, type Value } from './symbolic.js';
 
 export const innerScope = (parent: Scope): Scope => ({ bindings: new Map(), parent, unit: parent.unit });

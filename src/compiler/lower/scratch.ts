@@ -5,19 +5,19 @@
 import { int } from '../build.js';
 import type { Expression } from '../ir.js';
 import type { OuterVariable } from '../outer/names.js';
-import { MISSING, peek } from '../outer/properties.js';
+import { ITEMS, MISSING, WHOLE, peek, type WrittenPart } from '../outer/properties.js';
 import { Usage, traceUsage } from '../outer/stale-reads.js';
-import { ITEMS, WHOLE, sizeOf, startsOf, type Store, type WrittenPart } from '../outer/stores.js';
+import { sizeOf, startsOf, type Store } from '../outer/stores.js';
 import { emptyCollection } from './collections.js';
 import { Column } from './column.js';
-import { Context, Restart, type StoreCopy } from './context.js';
-import { refuseEffect } from './folding.js';
+import { Context } from './context.js';
 import { itemAt, lastIndex } from './list-access.js';
 import { generate, listOf, viewOf } from './lists.js';
+import { Restart, type StoreCopy } from './memory.js';
 import { arithmetic, narrowed } from './numbers.js';
 import { readInt } from './operators.js';
+import { looking, refuseEffect } from './refusing.js';
 import { UNSET, type Binding, type List, type Value } from './symbolic.js';
-import { looking } from './tabulate.js';
 import { convert } from './typed-arrays.js';
 
 const LONGEST_TUPLE = 16;
@@ -39,7 +39,7 @@ function access(
 
 function addStore(context: Context, objects: ArrayLike<unknown>, part: WrittenPart): never {
   const { node, unit } = context;
-  context.memory.stores.add(objects, part, (reason) => {
+  context.memory.outer!.stores.add(objects, part, (reason) => {
     Object.assign(context, { node, unit, unknowns: { count: 0, atNode: 0 } });
     return context.error(reason);
   });
@@ -48,7 +48,7 @@ function addStore(context: Context, objects: ArrayLike<unknown>, part: WrittenPa
 
 /** The copy of the store that holds this part of the column's objects, if any of them is written to. */
 function findCopy(context: Context, column: Column, part: WrittenPart): [Store, StoreCopy] | undefined {
-  const { stores } = context.memory;
+  const { stores } = context.memory.outer!;
   if (!stores.all.some((store) => store.part === part)) return undefined;
   const { objects, holding, isWhole } = column.once(`stores ${stores.version} ${String(part)}`, () => {
     const all = column.runs.flatMap((run) => Array.from(run)) as object[];
@@ -131,7 +131,7 @@ export function copyOfField(
 }
 
 export function writtenFields(context: Context, column: Column): string[] {
-  return context.memory.stores.all.flatMap(({ part }) =>
+  return context.memory.outer!.stores.all.flatMap(({ part }) =>
     typeof part === 'string' && findCopy(context, column, part) ? [part] : [],
   );
 }
@@ -159,7 +159,7 @@ export function copyOfItems(
     onOverrun(highest) {
       // Of several arrays, or one that has items, this is more likely a loose bound on the index.
       if (arrays.length > 1 || !(isGrown || arrays[0].length === 0)) return;
-      context.memory.stores.grow(store, arrays[0], highest + 1);
+      context.memory.outer!.stores.grow(store, arrays[0], highest + 1);
       throw new Restart();
     },
     // The array has this length only once its last item has been written.
@@ -173,7 +173,7 @@ export function copyOfWhole(context: Context, column: Column): Value | undefined
 }
 
 export function copyOfVariable(context: Context, variable: OuterVariable): Binding | undefined {
-  const [store] = context.memory.stores.holding([variable], WHOLE);
+  const [store] = context.memory.outer!.stores.holding([variable], WHOLE);
   return store && (context.copiesOfStores.get(store)?.whole as Binding);
 }
 
@@ -192,7 +192,7 @@ function eachSlot<Result>(store: Store, visit: (object: object, k: number) => Re
 
 /** Makes the copies that a source starts with. */
 export function copyStores(context: Context): void {
-  const { stores, columns } = context.memory;
+  const [{ stores }, { columns }] = [context.memory.outer!, context.memory];
   context.copiesOfStores = new Map(stores.all.map((store) => [store, { usage: new Usage(sizeOf(store)) }]));
   for (const [store, copy] of context.copiesOfStores) {
     const [role, { size }, first] = [`store ${store.id}`, copy.usage, firstOf(store)];
@@ -221,7 +221,7 @@ export function copyStores(context: Context): void {
 
 /** Typed arrays can share memory, and then a copy of one would part from the other. */
 export function noteMemory(context: Context, column: Column): void {
-  const written = context.memory.stores.all.flatMap(({ sizes }) =>
+  const written = context.memory.outer!.stores.all.flatMap(({ sizes }) =>
     [...sizes.keys()].filter(ArrayBuffer.isView),
   );
   if (written.length === 0) return;
@@ -256,7 +256,7 @@ function faultOf(context: Context, store: Store, usages: Usage[]): string | unde
   if (
     store.part === WHOLE &&
     tagOf(first) === 'Object' &&
-    !context.memory.names.isCertain(first as OuterVariable)
+    !context.memory.outer!.names.isCertain(first as OuterVariable)
   )
     return 'it assigns to an outer variable that cannot be told from another of its name. Declare it inside the function.';
   return undefined;
@@ -268,7 +268,7 @@ export function checkStores(
   sources: Map<Store, StoreCopy>[],
   sharedData: Float64Array,
 ): Error[] {
-  const { all } = context.memory.stores;
+  const { all } = context.memory.outer!.stores;
   if (all.length === 0) return [];
   traceUsage(context.out.body, context.marks, sharedData);
   const views = all.flatMap(({ sizes }) => [...sizes.keys()].filter(ArrayBuffer.isView));

@@ -2,22 +2,20 @@
 import type { Expression as ExpressionNode, Function as FunctionNode, Node } from 'acorn';
 import { float, input, int } from '../build.js';
 import type { Expression, Signature } from '../ir.js';
+import { isNative } from '../outer/properties.js';
 import { distribute, forEachValue } from './branch.js';
-import { lengthOf } from './buffers.js';
 import { Column } from './column.js';
 import { Context } from './context.js';
 import { readColumn } from './data.js';
-import { closureOfText, lentBinding, outerValue } from './functions.js';
 import { MATH_ARITIES, globalValue } from './globals.js';
 import { filled } from './list-access.js';
-import { generate } from './lists.js';
+import { generate, lengthOf } from './lists.js';
 import { toFloat, wholeOf } from './numbers.js';
 import { toNumber } from './operators.js';
-import { parseBody } from './parse.js';
-import { copyStores } from './scratch.js';
+import { parseBody, parseFunction, type Parsed } from './parse.js';
 import { structOf } from './structs.js';
 import { HOLE, UNDEFINED, UNSET, describe, isNullish, isObject, isSame, isScalar, optionsOf } from './symbolic.js';
-import type { Binding, Unit, Value } from './symbolic.js';
+import type { Binding, Closure, Scope, Unit, Value } from './symbolic.js';
 
 export type Piece =
   | { kind: 'formula'; text: string; node: ExpressionNode }
@@ -38,15 +36,37 @@ export interface Inputs {
   places: Map<string, number>;
 }
 
+export function parsedOf(context: Context, text: string): Parsed {
+  const { functions, parser } = context.memory;
+  const loaded =
+    parser() ?? context.refuse('a JavaScript helper cannot be used here. Write it into the formula.');
+  return functions.get(text) ?? functions.set(text, parseFunction(loaded, text)).get(text)!;
+}
+
+/** A function whose outer names can only be the keys of `scope`, if it has any. */
+function closureOfText(context: Context, text: string, original?: Function): Closure {
+  const { node, unit } = parsedOf(context, text);
+  if (node.type === 'ClassExpression') return context.refuse('it is a class. Write a plain function.');
+  const scope: Scope = {
+    bindings: new Map(),
+    unit: { ...unit, original, resolve: (name) => lent(context, name) },
+  };
+  const closure: Closure = { kind: 'closure', born: 0, node, scope };
+  if (node.id) scope.bindings.set(node.id.name, { value: closure, born: 0, isConstant: true });
+  return closure;
+}
+
+const lent = (context: Context, name: string): Binding | undefined => context.memory.outer && context.extensions.lentBinding(context, name);
+
 export function lowerPiece(context: Context, piece: Piece, root: Node, inputs: Inputs): Value {
   const { text } = piece;
   Object.assign(context, { node: root, unit: { text, offset: 0 } });
-  copyStores(context);
+  if (context.memory.outer) context.extensions.copyStores(context);
   const point = pointOf(context, inputs);
   const data = readColumn(context, inputs.data, int(0));
   let result: Value;
   if (piece.kind === 'function') {
-    const fn = piece.original ? outerValue(context, piece.original) : closureOfText(context, text);
+    const fn = piece.original && (context.memory.outer || isNative(text)) ? context.extensions.outerValue(context, piece.original) : closureOfText(context, text, piece.original);
     result = context.call(fn, [point, data]);
   } else {
     const names = namesInScope(context, piece, inputs, point, data);
@@ -167,7 +187,7 @@ function namesInScope(
       if (!value || (follower === '(' && isScalar(value) && global)) {
         const given =
           global ?? (name === 'data' ? data : name === 'x' && kind === 'body' ? point : undefined);
-        return (value ? undefined : lentBinding(context, name)) ?? fixed(given);
+        return (value ? undefined : lent(context, name)) ?? fixed(given);
       }
       // A value may need code, which is written where the name is read; only a body's variables can be assigned.
       const isPlain = value.kind === 'input' || value.kind === 'list';

@@ -1,15 +1,14 @@
 /** Lowering statements and calls. A jump sets its function's jump cell, and what follows is guarded by that. */
 import type * as Syntax from 'acorn';
-import { bool, int } from '../build.js';
-import type { Expression } from '../ir.js';
+import { int } from '../build.js';
 import type { InlinedCall } from '../outer/stale-reads.js';
 import { hoistedNames, namesIn } from '../outer/syntax.js';
 import { branch, distribute, land, mayRun, whileRunning } from './branch.js';
-import { declareClass } from './classes.js';
-import { Restart, areUnwritten, type Context } from './context.js';
+import type { Context } from './context.js';
 import { listOf } from './lists.js';
 import { conditionalLoop, iteratingLoop, type Flow } from './loops.js';
-import { compare, not } from './numbers.js';
+import { Restart } from './memory.js';
+import { compare } from './numbers.js';
 import { areEqual, toNumber, truthOf } from './operators.js';
 import { assign } from './patterns.js';
 import { innerScope, reserve } from './scopes.js';
@@ -229,10 +228,10 @@ function run(
       runLoop(context, scope, jumps, node, labels);
       break;
     case 'ClassDeclaration':
-      assign(context, scope, node.id, declareClass(context, scope, node), true);
+      assign(context, scope, node.id, context.extensions.declareClass(context, scope, node), true);
       break;
     case 'TryStatement':
-      runTry(context, scope, jumps, node);
+      context.extensions.runTry(context, scope, jumps.jump, node, (inner, block) => run(context, inner, jumps, block));
       break;
     case 'EmptyStatement':
     case 'DebuggerStatement':
@@ -250,49 +249,6 @@ function run(
       );
   }
   context.node = outer;
-}
-
-/**
- * Compiled code does not stop at a throw, so what the block assigns after one is not what JavaScript would
- * have. The handler gets the variables as they were at the first throw.
- */
-function runTry(
-  context: Context,
-  scope: Scope,
-  jumps: Jumps,
-  { block, handler, finalizer }: Syntax.TryStatement,
-): void {
-  if (finalizer) context.refuseFinally('`finally` is not supported. Put its statements after the `try`.');
-  const outer = context.onThrow;
-  const saved = new Map<Cell, Cell>();
-  const hasThrown = context.cell(bool(false));
-  // A first pass finds the variables and arrays that the block changes.
-  let mayThrow = false;
-  const marks = context.marks.size;
-  context.onThrow = () => void (mayThrow = true);
-  const trial = context.probe(() => run(context, scope, jumps, block));
-  if (mayThrow && (!areUnwritten(trial.buffers) || [...context.marks.values()].slice(marks).some(({ kind }) => kind === 'write')))
-    context.refuse('the `try` changes an older array, and may throw part way. Test for the failure instead.');
-  for (const cell of mayThrow ? trial.writes.keys() : []) saved.set(cell, context.cell(UNSET));
-  context.onThrow = () => {
-    branch(context, not(context, hasThrown.value as Expression), () =>
-      saved.forEach((copy, cell) => context.write(copy, cell.value)),
-    );
-    context.write(hasThrown, bool(true));
-  };
-  run(context, scope, jumps, block);
-  context.onThrow = outer;
-  branch(context, hasThrown.value as Expression, () => {
-    for (const [cell, copy] of saved) context.write(cell, cell === jumps.jump ? RUNNING : copy.value);
-    const inner = innerScope(scope);
-    for (const name of namesIn(handler!.param ?? null))
-      inner.bindings.set(name, {
-        ...context.cell(UNSET),
-        onRead: () =>
-          context.refuseFinally('what was thrown cannot be read. Leave the name out of the `catch`.'),
-      });
-    run(context, inner, jumps, handler!.body);
-  });
 }
 
 const newTarget = (): Plain => plain(Symbol('target'));

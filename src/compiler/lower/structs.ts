@@ -2,7 +2,8 @@
 import { PRIVATE } from '../outer/properties.js';
 import { distribute } from './branch.js';
 import type { Context } from './context.js';
-import { HOLE, UNDEFINED, optionsOf, type Builtin, type Cell, type Struct, type Value } from './symbolic.js';
+import { HOLE, UNDEFINED, optionsOf } from './symbolic.js';
+import type { Builtin, Cell, Single, Struct, Value } from './symbolic.js';
 
 export function structOf(
   context: Context,
@@ -49,6 +50,15 @@ export function structOf(
   }
   return struct;
 }
+
+export function emptyObject(context: Context): Struct {
+  const site = context.site('object');
+  return site.isDictionary ? context.extensions.emptyDictionary(context, site) : Object.assign(structOf(context, []), { site });
+}
+
+/** Whether the property is found in some way other than by code for each key. */
+export const isLookUp = (context: Context, object: Single, key: Value): boolean =>
+  object.kind === 'struct' && (object.entries !== undefined || (key.kind !== 'plain' && key.kind !== 'constant' && !context.unit.isFormula));
 
 /** The keys of all that a copy of the object must hold. */
 export const fieldsOf = (struct: Struct): string[] => [...struct.keys(), ...(struct.privateKeys?.() ?? [])];

@@ -2,8 +2,7 @@
 import type { Function as FunctionNode, Node } from 'acorn';
 import type { SwarmoptError } from '../../errors.js';
 import type { Expression } from '../ir.js';
-import { MISSING } from '../outer/properties.js';
-import type { WrittenPart } from '../outer/stores.js';
+import { MISSING, type WrittenPart } from '../outer/properties.js';
 
 /** A number or boolean is the expression that computes it. An int is a number proven whole, and never −0. */
 export type Value = Expression | Plain | DataString | Union | List | Struct | Closure | Builtin;

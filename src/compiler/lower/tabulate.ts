@@ -1,12 +1,10 @@
 /** Works a function out now for every value that its arguments can have, so that compiled code only looks it up. */
-import { messageOf } from '../../errors.js';
-import { quote } from '../../wording.js';
 import { int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { DataProblem } from '../outer/properties.js';
 import { Column, type Provenance } from './column.js';
 import { Context } from './context.js';
 import { arithmetic, choose, narrowed } from './numbers.js';
+import { looking } from './refusing.js';
 import { isScalar, optionsOf, rowOf, type Site, type Value } from './symbolic.js';
 
 const MOST_RESULTS = 2 ** 20;
@@ -127,13 +125,3 @@ export function codeOf(context: Context, text: Value): Expression {
   return tabulate(context, 'code', [text], code) as Expression;
 }
 
-/** Refuses if `look` throws, as the getters and proxies among the user's objects may. */
-export function looking<Result>(context: Context, look: () => Result): Result {
-  try {
-    return look();
-  } catch (error) {
-    return context.refuse(
-      error instanceof DataProblem ? error.message : `reading it throws ${quote(messageOf(error))}.`,
-    );
-  }
-}

@@ -4,9 +4,11 @@
  */
 import { bool, float } from '../build.js';
 import type { Expression } from '../ir.js';
+import { distribute } from './branch.js';
 import { Column } from './column.js';
 import { Context } from './context.js';
 import { and, arithmetic, choose, classify, compare, math, or, toFloat, type Arithmetic } from './numbers.js';
+import { concatenate, mayBeText, needsTemplate } from './operators.js';
 import { structOf } from './structs.js';
 import { UNDEFINED, isSame, numeralsIn, optionsOf, plain } from './symbolic.js';
 import type { Single, Struct, Value } from './symbolic.js';
@@ -140,4 +142,22 @@ export function fixedNumeral(context: Context, value: Expression, digits: number
     born: context.now(),
     number: context.atom(number),
   };
+}
+
+/** The two end to end, as text. */
+export function joinedTemplate(context: Context, a: Value, b: Value): Value {
+    const withTemplate = (value: Value, use: (template: Template) => Value): Value => {
+      if (optionsOf(value).every(mayBeText)) return use({ texts: [value], numbers: [] });
+      return distribute(context, value, (option) => {
+        if (needsTemplate(option)) return use(templateOf(option) ?? numeralTemplate(option as Expression));
+        return use({ texts: [concatenate(context, plain(''), option)], numbers: [] });
+      });
+    };
+    return withTemplate(a, (left) =>
+      withTemplate(b, (right) => {
+        const middle = concatenate(context, left.texts.at(-1)!, right.texts[0]);
+        const [texts, numbers] = [[...left.texts.slice(0, -1), middle, ...right.texts.slice(1)], [...left.numbers, ...right.numbers]];
+        return numbers.length > 0 ? templateValue(context, { texts, numbers }) : middle;
+      }),
+    );
 }

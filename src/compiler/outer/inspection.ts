@@ -17,7 +17,5 @@ export interface Internals {
   privateMembers: Map<string, PropertyDescriptor>;
 }
 
-/** Node's entry point replaces this. `inspect` gives nothing where the host refuses. */
-export const inspection: { inspect(objects: readonly object[]): Internals[] | undefined } = {
-  inspect: () => undefined,
-};
+/** Node's entry point sets `inspect`, which gives nothing where the host refuses. */
+export const inspection: { inspect?(objects: readonly object[]): Internals[] | undefined } = {};

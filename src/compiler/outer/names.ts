@@ -42,7 +42,7 @@ export class OuterNames {
   /** Inspects them all at once, which is quicker than one by one. */
   prepare(functions: readonly object[]): void {
     const fresh = functions.filter((fn) => !this.internals.has(fn));
-    const found = fresh.length > 0 ? inspection.inspect(fresh) : undefined;
+    const found = fresh.length > 0 ? inspection.inspect?.(fresh) : undefined;
     fresh.forEach((fn, k) => this.internals.set(fn, found?.[k]));
   }
 
@@ -114,7 +114,7 @@ export class OuterNames {
       const values = lent.length > 0 ? (scope!() as Record<string, unknown>) : {};
       if (lent.some(({ key, value }) => !Object.is(values[key!], value))) return true;
       if (globals.some(({ name, value }) => !Object.is(globalOf(name), value))) return true;
-      const now = byUser.size > 0 ? inspection.inspect([...byUser.keys()]) : [];
+      const now = byUser.size > 0 ? inspection.inspect?.([...byUser.keys()]) : [];
       return [...byUser.values()].some((seen, k) =>
         seen.some(({ name, value, depth }) => !Object.is(now?.[k].scopes[depth].variables[name], value)),
       );

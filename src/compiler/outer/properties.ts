@@ -6,6 +6,12 @@ export const MISSING = Symbol('missing');
 /** Begins the key of a `#private` member, which no other key can then equal. */
 export const PRIVATE = '\0';
 
+/** The part of an object that is written: a field by its name, or one of these. */
+export type WrittenPart = string | typeof ITEMS | typeof WHOLE;
+export const ITEMS = Symbol('items');
+/** A variable, or an array, Map or Set that changes its size. */
+export const WHOLE = Symbol('whole');
+
 /** The values cannot be used; the message says why. */
 export class DataProblem extends Error {}
 
@@ -31,7 +37,7 @@ const { __lookupGetter__: getterOf } = Object.prototype as { __lookupGetter__(ke
 
 function descriptorOf(object: object, key: string): PropertyDescriptor | undefined {
   if (key.startsWith(PRIVATE)) {
-    const descriptor = inspection.inspect([object])?.[0].privateMembers.get(key.slice(1));
+    const descriptor = inspection.inspect?.([object])?.[0].privateMembers.get(key.slice(1));
     if (descriptor) return descriptor;
     throw new DataProblem(
       `${key.slice(1)} is private, which only Node can see into. Make it an ordinary property.`,
@@ -55,7 +61,7 @@ export function findHolder(receiver: unknown, method: unknown): void {
 
 /** An own or inherited property: its value, its Accessor, or MISSING. */
 export function peek(object: object, key: string): unknown {
-  if (!key.startsWith(PRIVATE) && !getterOf.call(object, key)) {
+  if (key[0] !== PRIVATE && !getterOf.call(object, key)) {
     const value = (object as Record<string, unknown>)[key];
     if (value !== undefined && typeof value !== 'function') return value;
     // A proxy may give what it does not describe.

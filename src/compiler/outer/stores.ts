@@ -1,10 +1,5 @@
 /** The outer state that the sources write to. Compiled code keeps a copy of each store for itself. */
-
-/** The part of an object that is written: a field by its name, or one of these. */
-export type WrittenPart = string | typeof ITEMS | typeof WHOLE;
-export const ITEMS = Symbol('items');
-/** A variable, or an array, Map or Set that changes its size. */
-export const WHOLE = Symbol('whole');
+import { ITEMS, type WrittenPart } from './properties.js';
 
 /** One part of several objects that the same code may reach, laid end to end in slots. */
 export interface Store {
