@@ -74,15 +74,21 @@ function loadedParser(): Parser {
 }
 
 async function load(withExtensions: boolean): Promise<void> {
-  const [acorn, added] = await Promise.all([import('acorn'), withExtensions ? import('./lower/extensions.js') : undefined]);
+  const [acorn, added] = await Promise.all([
+    import('acorn'),
+    withExtensions ? import('./lower/extensions.js') : undefined,
+  ]);
   [parser, extensions] = [acorn, extensions ?? added?.EXTENSIONS];
 }
 
 /** A program with one output for each source. */
 export async function compile(sources: Source[], signature: Signature): Promise<Program> {
   const pieces = sources.map(pieceOf);
-  const hasOuterNames = signature.scope !== undefined || (inspection.inspect !== undefined && pieces.some((piece) => 'original' in piece));
-  if (hasOuterNames ? !extensions : !parser && pieces.some(({ kind }) => kind !== 'formula')) await load(hasOuterNames);
+  const hasOuterNames =
+    signature.scope !== undefined ||
+    (inspection.inspect !== undefined && pieces.some((piece) => 'original' in piece));
+  if (hasOuterNames ? !extensions : !parser && pieces.some(({ kind }) => kind !== 'formula'))
+    await load(hasOuterNames);
   try {
     return optimise(lowerProgram(pieces, signature, loadedParser, extensions));
   } catch (error) {
@@ -99,6 +105,12 @@ export function compileFormulas(sources: string[], signature: Signature): Progra
   } catch (error) {
     if (!(error instanceof NotLoaded)) throw error;
     const text = sources.join(', ');
-    throw errorAt('not-compilable', `Cannot compile ${excerpt(text, 0, text.length)}: a formula here can use only numbers, arrays and the functions of Math.`, text, 0, text.length);
+    throw errorAt(
+      'not-compilable',
+      `Cannot compile ${excerpt(text, 0, text.length)}: a formula here can use only numbers, arrays and the functions of Math.`,
+      text,
+      0,
+      text.length,
+    );
   }
 }

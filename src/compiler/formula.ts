@@ -261,7 +261,10 @@ const isConstant = (name: string): boolean =>
 export function parseFormula(text: string): Expression {
   if (text.length > LONGEST_FORMULA) {
     const sizes = `The formula has ${count(text.length)} characters, and ${count(LONGEST_FORMULA)} is the most.`;
-    throw new SwarmoptError('limit-exceeded', `${sizes} Write a function that loops over an array of the terms.`);
+    throw new SwarmoptError(
+      'limit-exceeded',
+      `${sizes} Write a function that loops over an array of the terms.`,
+    );
   }
   const parser = new FormulaParser(text);
   const node = parser.expression();

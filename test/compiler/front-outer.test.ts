@@ -240,4 +240,3 @@ test('a throw is told from a loop that does not end', async () => {
     [false, true],
   ]);
 });
-

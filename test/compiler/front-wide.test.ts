@@ -3,7 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { compiled, expectAgreement, script, statementsIn } from '../support/agreement.js';
 import { wideProgramArbitrary } from '../support/wide-programs.js';
 
-const RECORDS = 'const recs = Array.from({ length: 200 }, (_, i) => ({ id: "n" + i, x: Math.sin(i), y: Math.cos(3 * i), w: 1 + i % 5, links: [(i + 1) % 200, i * 7 % 200].slice(0, 1 + i % 2) }));';
+const RECORDS =
+  'const recs = Array.from({ length: 200 }, (_, i) => ({ id: "n" + i, x: Math.sin(i), y: Math.cos(3 * i), w: 1 + i % 5, links: [(i + 1) % 200, i * 7 % 200].slice(0, 1 + i % 2) }));';
 
 // prettier-ignore
 const LARGE = {
@@ -65,21 +66,41 @@ test('x is a number in one dimension, but not where + would make it text', async
 });
 
 test('a source may return several values', async () => {
-  const { outputs } = await compiled(['(x) => (x[0] > 0 ? x.map((v) => 2 * v) : NaN)', 'x1'], { returnsList: true });
+  const { outputs } = await compiled(['(x) => (x[0] > 0 ? x.map((v) => 2 * v) : NaN)', 'x1'], {
+    returnsList: true,
+  });
   expect(outputs).toHaveLength(7);
-  await expect(compiled('(x) => x.filter((v) => v > 0)', { returnsList: true })).rejects.toThrow(/same length/);
+  await expect(compiled('(x) => x.filter((v) => v > 0)', { returnsList: true })).rejects.toThrow(
+    /same length/,
+  );
 });
 
 test('a loop whose test adds to its counter needs no checks', async () => {
-  const text = 'return (s) => { let e = 0; for (let k = 1; k < 6; k++) { let c = 0; for (let i = 0; i + k < 6; i++) c += s[i] * s[i + k]; e += c * c; } return e; };';
+  const text =
+    'return (s) => { let e = 0; for (let k = 1; k < 6; k++) { let c = 0; for (let i = 0; i + k < 6; i++) c += s[i] * s[i + k]; e += c * c; } return e; };';
   const { body, fault } = await expectAgreement(script(text));
-  expect([fault, statementsIn(body).filter(({ kind }) => kind !== 'assign').map(({ kind }) => kind)]).toEqual([undefined, ['for', 'for']]);
-  await expectAgreement(script('return (s) => { let e = 0; for (let k = 0; k < 4; k++) for (let i = 0; i - k <= 4; i++) e += (s[i + k] ?? 2) * (s[i - k] ?? 3); return e; };'));
+  expect([
+    fault,
+    statementsIn(body)
+      .filter(({ kind }) => kind !== 'assign')
+      .map(({ kind }) => kind),
+  ]).toEqual([undefined, ['for', 'for']]);
+  await expectAgreement(
+    script(
+      'return (s) => { let e = 0; for (let k = 0; k < 4; k++) for (let i = 0; i - k <= 4; i++) e += (s[i + k] ?? 2) * (s[i - k] ?? 3); return e; };',
+    ),
+  );
 });
 
 describe('random programs', () => {
   test('agree with JavaScript', () =>
-    fc.assert(fc.asyncProperty(wideProgramArbitrary(), async ({ fn }) => void (await expectAgreement(fn, { inputs: 4 }))), { seed: 1, numRuns: 12 }));
+    fc.assert(
+      fc.asyncProperty(
+        wideProgramArbitrary(),
+        async ({ fn }) => void (await expectAgreement(fn, { inputs: 4 })),
+      ),
+      { seed: 1, numRuns: 12 },
+    ));
 
   // The function is called at one point after another, so state that it kept would show.
   test('that write to outer state agree or are refused', async () => {

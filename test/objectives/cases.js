@@ -10,14 +10,19 @@ export const NEEDS_SCOPE = ['waypoints'];
 export const CASES = OBJECTIVES.map(({ name, objective, options, scope }) => {
   const { permutation, bounds, dimensions } = options;
   const names = bounds && !Array.isArray(bounds) ? Object.keys(bounds) : undefined;
-  const ranges = names ? Object.values(bounds) : typeof bounds?.[0] === 'number' ? new Array(dimensions).fill(bounds) : bounds;
+  const ranges = names
+    ? Object.values(bounds)
+    : typeof bounds?.[0] === 'number'
+      ? new Array(dimensions).fill(bounds)
+      : bounds;
   const inputs = permutation ?? ranges.length;
   const points = Array.from({ length: 8 }, (_, seed) => {
     const draws = Array.from({ length: inputs }, (__, d) => uniform(seed + 1, d));
     if (permutation) return [...draws.keys()].sort((a, b) => draws[a] - draws[b]);
     return ranges.map(([low, high], d) => Math.fround(low + (high - low) * draws[d]));
   });
-  const valueAt = (point) => objective(names ? Object.fromEntries(names.map((key, d) => [key, point[d]])) : [...point]);
+  const valueAt = (point) =>
+    objective(names ? Object.fromEntries(names.map((key, d) => [key, point[d]])) : [...point]);
   const signature = { inputs, names, data: [undefined], wholeRange: permutation && [0, permutation - 1] };
   return { name, objective, options, scope, signature, points, valueAt };
 });

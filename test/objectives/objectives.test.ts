@@ -20,13 +20,22 @@ test('everyday objectives compile unchanged', () => {
   const refused = outcomes.filter(([, outcome]) => outcome !== 'compiles');
   expect(outcomes).toHaveLength(40);
   expect(Object.fromEntries(refused)).toEqual({
-    ...Object.fromEntries(OBSERVABLE.map((name) => [name, expect.stringContaining('each call must really be made')])),
-    ...Object.fromEntries(NEEDS_SCOPE.map((name) => [name, expect.stringContaining('scope: () => ({ self: this })')])),
+    ...Object.fromEntries(
+      OBSERVABLE.map((name) => [name, expect.stringContaining('each call must really be made')]),
+    ),
+    ...Object.fromEntries(
+      NEEDS_SCOPE.map((name) => [name, expect.stringContaining('scope: () => ({ self: this })')]),
+    ),
   });
 });
 
 test('under the permission model, the message gives the scope to add', () => {
-  const flag = process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission';
-  const outcomes = outcomesOf([flag, '--allow-fs-read=*'], "OBJECTIVES.filter(({ name }) => name === 'courier')");
+  const flag = process.allowedNodeEnvironmentFlags.has('--permission')
+    ? '--permission'
+    : '--experimental-permission';
+  const outcomes = outcomesOf(
+    [flag, '--allow-fs-read=*'],
+    "OBJECTIVES.filter(({ name }) => name === 'courier')",
+  );
   expect(outcomes.courier).toContain('scope: () => ({ visits, minutes, CHILLED })');
 });

@@ -25,7 +25,8 @@ function expectAgreement(program, { points, valueAt }, { double, ...singles }) {
   const expected = points.map((point) => [valueAt(point)]);
   double.forEach((outputs, k) => {
     const [[found], [wanted]] = [outputs ?? [], expected[k]];
-    if (!Object.is(found, wanted)) expect(Math.abs(found - wanted)).toBeLessThanOrEqual(1e-8 * (1 + Math.abs(wanted)));
+    if (!Object.is(found, wanted))
+      expect(Math.abs(found - wanted)).toBeLessThanOrEqual(1e-8 * (1 + Math.abs(wanted)));
   });
   return Object.entries(singles).map(([backend, actual]) => {
     const { mismatches, compared } = compareInSingle(program, points, actual, expected);
@@ -42,7 +43,8 @@ const inNode = async (program, points) => ({
 
 describe.each(COMPILABLE)('$name agrees with JavaScript', (each) => {
   const { name, objective, signature, scope, points } = each;
-  const programOf = () => compiled(objective, { ...signature, scope: NEEDS_SCOPE.includes(name) ? scope : undefined });
+  const programOf = () =>
+    compiled(objective, { ...signature, scope: NEEDS_SCOPE.includes(name) ? scope : undefined });
 
   test('in Node', async () => {
     const program = await programOf();
@@ -59,12 +61,22 @@ describe.each(COMPILABLE)('$name agrees with JavaScript', (each) => {
 test('random programs with classes and closures agree with JavaScript on each back end', async () => {
   let compared = 0;
   const programs = fc.sample(wideProgramArbitrary(), { seed: 4, numRuns: 16 });
-  const points = fc.sample(fc.array(fc.noBias(fc.nat(4000)).map((k) => Math.fround(k / 1000 - 2)), { minLength: 4, maxLength: 4 }), { seed: 5, numRuns: 8 });
+  const points = fc.sample(
+    fc.array(
+      fc.noBias(fc.nat(4000)).map((k) => Math.fround(k / 1000 - 2)),
+      { minLength: 4, maxLength: 4 },
+    ),
+    { seed: 5, numRuns: 8 },
+  );
   for (const { fn } of programs) {
     const program = await compiled(fn, { inputs: 4 });
     const sent = { ...program, outer: undefined, sharedData: [...program.sharedData] };
     const gpujs = await page.evaluate(([text, at]) => window.runOnWebGl(text, at), [sent, points]);
-    compared += expectAgreement(program, { points, valueAt: (point) => fn([...point]) }, { ...(await inNode(program, points)), gpujs });
+    compared += expectAgreement(
+      program,
+      { points, valueAt: (point) => fn([...point]) },
+      { ...(await inNode(program, points)), gpujs },
+    );
   }
   expect(compared).toBeGreaterThan(0.7 * programs.length * points.length);
 }, 900_000);

@@ -43,7 +43,11 @@ function writeScript(draws, writesOuter) {
 
   const whole = () => `Math.round(x[${below(4)}])`;
   const index = (counters, length) =>
-    make([() => `${below(length)}`, () => `(${among([...counters, '1'])} + ${below(3)}) % ${length}`, () => `Math.abs(${whole()}) % ${length}`]);
+    make([
+      () => `${below(length)}`,
+      () => `(${among([...counters, '1'])} + ${below(3)}) % ${length}`,
+      () => `Math.abs(${whole()}) % ${length}`,
+    ]);
   const point = (counters) => make([() => among(['p', 'q']), () => `ps[${index(counters, size)}]`]);
   const number = (depth, counters) => {
     const e = () => number(depth - 1, counters);
@@ -53,15 +57,26 @@ function writeScript(draws, writesOuter) {
       () => `${point(counters)}.${among(['u', 'w', 'sum'])}`,
       () => among([`row[${index(counters, size)}]`, `grid[${index(counters, 6)}][${index(counters, 3)}]`]),
       () => among([`${someTown()}.at`, `parseFloat(${someTown()}.size)`, `${someTown()}.next.length`]),
-      () => among([`(rates[${someTown()}.id] ?? 3)`, `+chosen.has(${someTown()}.id)`, `+rates.hasOwnProperty(${someTown()}.id)`]),
-      () => among([`(byNumber.get(${whole()}) ?? 4)`, `(tally.get(${whole()}) || 0)`, `+(${point(counters)} === ${point(counters)})`]),
+      () =>
+        among([
+          `(rates[${someTown()}.id] ?? 3)`,
+          `+chosen.has(${someTown()}.id)`,
+          `+rates.hasOwnProperty(${someTown()}.id)`,
+        ]),
+      () =>
+        among([
+          `(byNumber.get(${whole()}) ?? 4)`,
+          `(tally.get(${whole()}) || 0)`,
+          `+(${point(counters)} === ${point(counters)})`,
+        ]),
       ...(writesOuter ? [() => among(['spare', 'state.last', `work[${index(counters, 20)}]`])] : []),
     ];
     if (depth <= 0) return make(leaves);
     return make([
       ...leaves,
       () => `(${e()} ${among(['+', '-'])} ${e()})`,
-      () => `${among(['squash', 'bound', 'model.at', 'add', `lines[${index(counters, 3)}]`, 'line(0.5, b)'])}(${e()})`,
+      () =>
+        `${among(['squash', 'bound', 'model.at', 'add', `lines[${index(counters, 3)}]`, 'line(0.5, b)'])}(${e()})`,
       () => `(x[${below(4)}] > 0.3 ? ${e()} : ${e()})`,
     ]);
   };
@@ -73,10 +88,26 @@ function writeScript(draws, writesOuter) {
       () => among([`${point(counters)}.u += ${e()};`, `${point(counters)}.scale(0.5);`]),
       () => `${point(counters)} = ${among([fresh(), point(counters)])};`,
       () => among([`ps = ps.map((o) => o.plus(p));`, `ps = [...ps].reverse();`, `ps.push(ps.shift());`]),
-      () => among([`row[${index(counters, size)}] = ${e()};`, `row = row.map((v, j) => v / 2 + row[(j + 1) % ${size}] / 4);`, `row.splice(${index(counters, size)}, 1, ${e()});`]),
-      () => among([`grid[${index(counters, 6)}][${index(counters, 3)}] += ${e()};`, `grid[${index(counters, 6)}] = ${among([`[${e()}, 0, 1]`, `grid[${index(counters, 6)}]`])};`]),
-      () => `town = ${among([`towns[${index(counters, 12)}]`, 'towns[town.next[0]]', `towns.find((t) => t.at > x[${below(4)}]) ?? town`])};`,
-      () => among([`seen.add(${whole()} + ',' + town.id);`, `tally.set(${whole()}, ${e()});`, `tally.delete(${whole()});`, `bag[${among([whole(), 'town.id'])}] = ${e()};`]),
+      () =>
+        among([
+          `row[${index(counters, size)}] = ${e()};`,
+          `row = row.map((v, j) => v / 2 + row[(j + 1) % ${size}] / 4);`,
+          `row.splice(${index(counters, size)}, 1, ${e()});`,
+        ]),
+      () =>
+        among([
+          `grid[${index(counters, 6)}][${index(counters, 3)}] += ${e()};`,
+          `grid[${index(counters, 6)}] = ${among([`[${e()}, 0, 1]`, `grid[${index(counters, 6)}]`])};`,
+        ]),
+      () =>
+        `town = ${among([`towns[${index(counters, 12)}]`, 'towns[town.next[0]]', `towns.find((t) => t.at > x[${below(4)}]) ?? town`])};`,
+      () =>
+        among([
+          `seen.add(${whole()} + ',' + town.id);`,
+          `tally.set(${whole()}, ${e()});`,
+          `tally.delete(${whole()});`,
+          `bag[${among([whole(), 'town.id'])}] = ${e()};`,
+        ]),
       () => `try { a += 1; if (x[${below(4)}] > 0.5) throw new Error('no'); b = ${e()}; } catch { a /= 2; }`,
       ...(writesOuter
         ? [
@@ -88,7 +119,8 @@ function writeScript(draws, writesOuter) {
     ];
     if (depth <= 0) return make(simple);
     const i = `i${names++}`;
-    const block = (inner) => `{ ${Array.from({ length: 1 + below(3) }, () => statement(depth - 1, inner)).join(' ')} }`;
+    const block = (inner) =>
+      `{ ${Array.from({ length: 1 + below(3) }, () => statement(depth - 1, inner)).join(' ')} }`;
     return make([
       () => make(simple),
       () => `if (x[${below(4)}] < 0.2) ${block(counters)} else ${block(counters)}`,

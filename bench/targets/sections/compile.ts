@@ -42,14 +42,24 @@ function timesOf(script: string, isWarm = false): number[] {
       );
     }
     console.log(JSON.stringify(times));`;
-  return JSON.parse(execFileSync(process.execPath, ['--input-type=module', '--eval', program], { cwd: ROOT, encoding: 'utf8' }));
+  return JSON.parse(
+    execFileSync(process.execPath, ['--input-type=module', '--eval', program], {
+      cwd: ROOT,
+      encoding: 'utf8',
+    }),
+  );
 }
 
 export async function run(): Promise<void> {
-  const typical = (isWarm: boolean): number => median(Array.from({ length: 5 }, () => timesOf(SCRIPTS.typical, isWarm)[0]));
+  const typical = (isWarm: boolean): number =>
+    median(Array.from({ length: 5 }, () => timesOf(SCRIPTS.typical, isWarm)[0]));
   atMost('ms, a typical objective, the first call of a process', typical(false), 30);
   atMost('ms, a typical objective, a later call', typical(true), 30);
-  atMost('ms, nested loops over 100,000 numbers in records, the first call', median([0, 1, 2].map(() => timesOf(SCRIPTS.large)[0])), 300);
+  atMost(
+    'ms, nested loops over 100,000 numbers in records, the first call',
+    median([0, 1, 2].map(() => timesOf(SCRIPTS.large)[0])),
+    300,
+  );
   const everyday = timesOf(SCRIPTS.everyday, true);
   show('everyday objectives that compile unchanged, of 40', everyday.length);
   atMost('ms, their median', median(everyday), 30);

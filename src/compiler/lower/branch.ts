@@ -54,7 +54,8 @@ export function branch(
       const [a, b] = halves.map((half) => half[p] ?? filler(part));
       const canSelect = sides.every(({ block }) => block.length === 0) && (!isGuard || given.every(isTotal));
       // An index may be in range on its own side only.
-      if (canSelect && typeof part.role === 'object') return context.atom(narrowed(context, choose(context, condition, a, b), part.range!));
+      if (canSelect && typeof part.role === 'object')
+        return context.atom(narrowed(context, choose(context, condition, a, b), part.range!));
       if (canSelect) return given.length === 1 ? given[0] : choose(context, condition, a, b);
       const variable = out.declare(part.type);
       [a, b].forEach((value, k) => sides[k].block.push({ kind: 'assign', id: variable.id, value }));

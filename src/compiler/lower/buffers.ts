@@ -135,8 +135,7 @@ class Items implements BufferLog {
   private checkFilledOnce(index: Expression, isFirst: boolean): void {
     const { context, filled } = this;
     const { loop } = context;
-    const isCounter =
-      loop.outer === this.loop && followsCounter(context, index, loop);
+    const isCounter = loop.outer === this.loop && followsCounter(context, index, loop);
     if (!isFirst && !isCounter && loop !== this.loop) context.learn(this.site, { reuse: 'by value' });
     // A loop's body is lowered several times over, and only the last counts.
     const key = isFirst ? 'first' : loop === this.loop ? {} : `${loop.since} ${context.node.start}`;

@@ -3,7 +3,6 @@ import { int, type Variable } from '../build.js';
 import type { Expression } from '../ir.js';
 import { childrenOf } from '../walk.js';
 import { distribute } from './branch.js';
-import { bufferOf } from './buffers.js';
 import type { Context } from './context.js';
 import { asCopy, copying, noteCopied } from './copies.js';
 import { ranged } from './numbers.js';
@@ -103,7 +102,13 @@ export class Carrier {
       length && (length.kind !== 'constant' || length.value > LONGEST_SPREAD || site.form === 'buffer');
     if (isLong && site.form !== 'tuple' && this.fitsBuffer(like as List)) {
       Object.assign(site, { isCarried: true, reuse: 'by value' });
-      const buffer = context.extensions.bufferOf(context, site, int(0), (like as List).typed, loop.since - 0.5);
+      const buffer = context.extensions.bufferOf(
+        context,
+        site,
+        int(0),
+        (like as List).typed,
+        loop.since - 0.5,
+      );
       // The loop's body reads the buffer before any code has filled it, so this shows what it will hold.
       context.probe(() => context.extensions.copyItems(context, like as List, buffer));
       return { outline: '', like, keys: ['length'], items: [new Carrier(context, loop, `${role}.`)], buffer };
@@ -128,7 +133,8 @@ export class Carrier {
         : [ranged(context, context.out.declare('int'), [0, Math.max(0, longest - 1)])];
     const items = context.probe(() => indices.map((index) => list.at(index))).result.flatMap(optionsOf);
     return items.every(
-      (item) => isPrimitive(item) || (context.memory.way !== 'without pools' && (isObject(item) || rowOf(item))),
+      (item) =>
+        isPrimitive(item) || (context.memory.way !== 'without pools' && (isObject(item) || rowOf(item))),
     );
   }
 
@@ -257,7 +263,7 @@ export function carryAll(context: Context, carriers: Map<Cell, Carrier>): void {
       if (k < 0 || from.put === to.put) return;
       if (!aside.has(from))
         aside.set(from, {
-          ...bufferOf(context, context.site(`aside ${k}`), int(0), from.typed),
+          ...context.extensions.bufferOf(context, context.site(`aside ${k}`), int(0), from.typed),
           length: from.length,
         });
       context.extensions.copyItems(context, from, aside.get(from)!);
@@ -265,7 +271,10 @@ export function carryAll(context: Context, carriers: Map<Cell, Carrier>): void {
   }
   moveAll(
     context,
-    movesBy((from, to) => void (from.put === to.put || context.extensions.copyItems(context, aside.get(from) ?? from, to))),
+    movesBy(
+      (from, to) =>
+        void (from.put === to.put || context.extensions.copyItems(context, aside.get(from) ?? from, to)),
+    ),
   );
 }
 

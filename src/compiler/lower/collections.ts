@@ -135,7 +135,13 @@ export function putEntry(context: Context, struct: Struct, args: Value[]): Value
     append(context, keys, entry[0]);
     return place;
   };
-  const place = search(context, collection, entry[0], (index) => narrowed(context, index, [0, context.rangeOf(lengthOf(context, keys))[1]]), add);
+  const place = search(
+    context,
+    collection,
+    entry[0],
+    (index) => narrowed(context, index, [0, context.rangeOf(lengthOf(context, keys))[1]]),
+    add,
+  );
   if (!values) return struct;
   // The value is stored in one place only, so that an object does not seem to be held twice.
   claimList(context, values)(context.atom(toInt32(context, toNumber(context, place))), entry[1]);
@@ -194,7 +200,6 @@ export function collectionMember(context: Context, struct: Struct, name: string)
   };
 }
 
-
 /** For Maps and Sets that exist before the run. */
 export function collectionOf(context: Context, column: Column, index: Expression): Collection | undefined {
   const tags = column.once(
@@ -218,4 +223,3 @@ export function collectionOf(context: Context, column: Column, index: Expression
     find: (key) => tabulate(context, 'get', [readColumn(context, column, index), key], lookUp),
   };
 }
-

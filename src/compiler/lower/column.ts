@@ -20,7 +20,8 @@ const DIFFERENT_SHAPES =
 function groupOf(value: unknown): Group {
   const type = typeof value;
   if (type === 'number' || type === 'boolean' || type === 'string' || type === 'function') return type;
-  if (type !== 'object' || value === null || value instanceof Accessor || value === Math || value === console) return 'other';
+  if (type !== 'object' || value === null || value instanceof Accessor || value === Math || value === console)
+    return 'other';
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value) ? 'list' : 'struct';
 }
 
@@ -49,11 +50,12 @@ function numbersIn(lists: ArrayLike<Values>, total: number): Float64Array | unde
   for (let k = 0, at = 0; k < lists.length; k++) {
     const list = lists[k];
     if (list instanceof Float64Array) all.set(list, (at += list.length) - list.length);
-    else for (let i = 0; i < list.length; i++) {
-      const item = list[i];
-      if (typeof item !== 'number') return undefined;
-      all[at++] = item;
-    }
+    else
+      for (let i = 0; i < list.length; i++) {
+        const item = list[i];
+        if (typeof item !== 'number') return undefined;
+        all[at++] = item;
+      }
   }
   return all;
 }
@@ -130,7 +132,8 @@ export class Column implements Table {
     return this.once('group', () => {
       const group = groupOf(this.runs[0][0]);
       for (const run of this.runs)
-        for (let i = 0; i < (run instanceof Float64Array ? 1 : run.length); i++) if (groupOf(run[i]) !== group) return undefined;
+        for (let i = 0; i < (run instanceof Float64Array ? 1 : run.length); i++)
+          if (groupOf(run[i]) !== group) return undefined;
       return group;
     });
   }
@@ -232,16 +235,16 @@ export class Column implements Table {
       if (total > MOST_VALUES)
         throw new DataProblem(`it holds ${total} values, and ${MOST_VALUES} is the most. Use fewer.`);
       const sources = this.runs as ArrayLike<Values>[];
-      const items = this.derived(
-        sources.map((lists) => numbersIn(lists, total) ?? itemsIn(lists, total))
-      );
+      const items = this.derived(sources.map((lists) => numbersIn(lists, total) ?? itemsIn(lists, total)));
       items.hasChanged = () =>
         sources.some((lists, run) => {
           const all = items.runs[run] ?? items.runs[0];
           return starts.some((start, k) => {
             const list = lists[k];
             if (list.length !== lengths[k]) return true;
-            for (let i = 0; i < list.length; i++) if (!Object.is(list[i], all[start + i]) && (i in list || all[start + i] !== MISSING)) return true;
+            for (let i = 0; i < list.length; i++)
+              if (!Object.is(list[i], all[start + i]) && (i in list || all[start + i] !== MISSING))
+                return true;
             return false;
           });
         });

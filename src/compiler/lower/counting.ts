@@ -68,8 +68,12 @@ export function findCount(
     if (side.type === 'Identifier') return countOf(context, scope, side, how, limit, movers);
     if (side.type !== 'BinaryExpression' || !/^[+-]$/.test(side.operator)) return undefined;
     const shifted = (name: AnyNode, term: AnyNode): ReturnType<typeof countOf> =>
-      name.type === 'Identifier' ? countOf(context, scope, name, how, limit, movers, { term, isAdded: side.operator === '+' }) : undefined;
-    return shifted(side.left, side.right) ?? (side.operator === '+' ? shifted(side.right, side.left) : undefined);
+      name.type === 'Identifier'
+        ? countOf(context, scope, name, how, limit, movers, { term, isAdded: side.operator === '+' })
+        : undefined;
+    return (
+      shifted(side.left, side.right) ?? (side.operator === '+' ? shifted(side.right, side.left) : undefined)
+    );
   };
   const count = countIn(left, operator, right) ?? countIn(right, MIRRORED[operator], left);
   return count ? { ...count, conditions } : undefined;

@@ -6,7 +6,7 @@ import { Accessor, MISSING, PRIVATE } from '../outer/properties.js';
 import { forEachValue, pick } from './branch.js';
 import { Column } from './column.js';
 import { Context } from './context.js';
-import { globalValue } from './globals.js';
+import { MATH_ARITIES, globalValue } from './globals.js';
 import { viewOf } from './lists.js';
 import { arithmetic, compare, narrowed, number, wholeOf } from './numbers.js';
 import { readInt } from './operators.js';
@@ -58,8 +58,13 @@ function read(context: Context, column: Column, place: Expression): Value {
   if (group === 'struct') return readStruct(context, column, index);
   const { values, tags } = column.distinct();
   const tag = values === column ? index : context.atom(readInt(context, tags, index));
+  const name = group === 'function' && values.size === 1 ? (values.runs[0][0] as Function).name : '';
+  if (MATH_ARITIES.has(name) && Reflect.get(Math, name) === values.runs[0][0])
+    return globalValue(context, `Math.${name}`)!;
   if (group === 'function')
-    return context.extensions.readFunction(context, values, tag, (functions, k) => readStruct(context, functions, k));
+    return context.extensions.readFunction(context, values, tag, (functions, k) =>
+      readStruct(context, functions, k),
+    );
   if (group === 'string' && values.size > FEW_STRINGS && !context.unit.isFormula)
     return { kind: 'string', row: { table: values, index: tag } };
   return pick(
@@ -98,7 +103,10 @@ function referenceTo(
 function readList(context: Context, column: Column, index: Expression): Value {
   const reference = referenceTo(context, column, index);
   const hasStores = context.copiesOfStores.size > 0;
-  const copy = hasStores && (context.extensions.copyOfWhole(context, column) ?? context.extensions.copyOfItems(context, column, index, reference));
+  const copy =
+    hasStores &&
+    (context.extensions.copyOfWhole(context, column) ??
+      context.extensions.copyOfItems(context, column, index, reference));
   if (copy) return copy;
   const { items, starts, lengths, typed } = looking(context, () => column.items());
   context.relyOn(items);
@@ -111,7 +119,8 @@ function readList(context: Context, column: Column, index: Expression): Value {
   return { ...viewOf(context, length, at, typed), ...reference };
 }
 
-const isCollection = (object: unknown): boolean => /(Map|Set)\]$/.test(Object.prototype.toString.call(object));
+const isCollection = (object: unknown): boolean =>
+  /(Map|Set)\]$/.test(Object.prototype.toString.call(object));
 
 function readStruct(context: Context, column: Column, index: Expression): Value & { kind: 'struct' } {
   const hasStores = context.copiesOfStores.size > 0;
@@ -134,7 +143,9 @@ function readStruct(context: Context, column: Column, index: Expression): Value 
     kind: 'struct',
     born: context.now(),
     ...referenceTo(context, column, index),
-    collection: isCollection(column.runs[0][0]) ? context.extensions.collectionOf(context, column, index) : undefined,
+    collection: isCollection(column.runs[0][0])
+      ? context.extensions.collectionOf(context, column, index)
+      : undefined,
     keys() {
       const { values } = looking(context, () => context.relyOn(column.keyLists()).distinct());
       if (values.size > 1)
@@ -164,7 +175,8 @@ function readStruct(context: Context, column: Column, index: Expression): Value 
 function otherValue(context: Context, value: unknown): Single {
   if (value === MISSING) return HOLE;
   if (value === undefined || value === null || typeof value === 'string') return plain(value);
-  if (value === Math || value === console) return globalValue(context, value === Math ? 'Math' : 'console') as Builtin;
+  if (value === Math || value === console)
+    return globalValue(context, value === Math ? 'Math' : 'console') as Builtin;
   if (!(value instanceof Accessor))
     return context.refuse(`it reads ${quote(value)}, which is a ${typeof value}. Use a number.`);
   return context.extensions.accessorOf(context, value);

@@ -12,7 +12,17 @@ import { indexOfSame, isFound } from './list-methods.js';
 import { and, arithmetic, choose, compare, math } from './numbers.js';
 import { concatenate, toNumber, withText } from './operators.js';
 import { writtenFields } from './scratch.js';
-import { HOLE, UNSET, describe, isInt, isNumber, isPrimitive, isTemplate, optionsOf, plain } from './symbolic.js';
+import {
+  HOLE,
+  UNSET,
+  describe,
+  isInt,
+  isNumber,
+  isPrimitive,
+  isTemplate,
+  optionsOf,
+  plain,
+} from './symbolic.js';
 import type { Builtin, List, Single, Site, Struct, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
 import { numeralOf } from './templates.js';
@@ -35,7 +45,8 @@ export function checkKey(context: Context, object: Single, key: Value): void {
 /** Call before listing an object's keys. It becomes a dictionary if which keys it has depends on the point. */
 export function isDictionary(context: Context, object: Value): boolean {
   if (object.kind !== 'struct' || !object.site) return false;
-  if (!object.entries && !object.site.eager && object.hasUnsureKeys?.()) context.learn(object.site, { isDictionary: true });
+  if (!object.entries && !object.site.eager && object.hasUnsureKeys?.())
+    context.learn(object.site, { isDictionary: true });
   return object.entries !== undefined;
 }
 
@@ -129,7 +140,7 @@ export function searchKeys(context: Context, object: Single, key: Value): Value 
 /** For a key that varies, on an object that nothing writes to: a table, in place of code for each key. */
 function lookUpByTable(context: Context, object: Single, key: Value): Value | undefined {
   if (key.kind === 'plain' || key.kind === 'constant' || !isPrimitive(key)) return undefined;
-  
+
   const column = object.kind === 'struct' && !object.collection ? object.row?.table : undefined;
   if (!(column instanceof Column) || writtenFields(context, column).length > 0) return undefined;
   return tabulate(context, 'property', [object, key], (owner: object, name: unknown) =>

@@ -51,7 +51,12 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
       if (typeof node.value === 'boolean') return bool(node.value);
       if (node.bigint) return context.refuseFinally('a BigInt is not supported. Use a number.');
       if (node.regex)
-        return context.extensions.fold(context, 'RegExp', [plain(node.regex.pattern), plain(node.regex.flags)], RegExp);
+        return context.extensions.fold(
+          context,
+          'RegExp',
+          [plain(node.regex.pattern), plain(node.regex.flags)],
+          RegExp,
+        );
       return plain(node.value as string | null);
     case 'TemplateLiteral':
       return node.expressions.reduce<Value>(
@@ -104,7 +109,8 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
     case 'AssignmentExpression':
       return assignment(context, scope, node);
     case 'UpdateExpression': {
-      if (startsWithCall(node.argument) && context.extensions.isCoverageCounter(context, scope, node)) return UNDEFINED;
+      if (startsWithCall(node.argument) && context.extensions.isCoverageCounter(context, scope, node))
+        return UNDEFINED;
       const { read, write } = placeOf(context, scope, node.argument as Syntax.Pattern);
       const before = context.atom(toNumber(context, read()));
       const after = write(binary(context, node.operator[0], before, int(1)));
@@ -122,7 +128,11 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
         () => UNDEFINED,
       );
     case 'NewExpression':
-      return context.extensions.construct(context, valueOf(node.callee), argumentsOf(context, scope, node.arguments));
+      return context.extensions.construct(
+        context,
+        valueOf(node.callee),
+        argumentsOf(context, scope, node.arguments),
+      );
     default:
       return context.refuseFinally(
         'this kind of expression is not supported. Keep to numbers, arrays, plain objects and functions.',
@@ -130,12 +140,17 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
   }
 }
 
-const startsWithCall = (node: Syntax.AnyNode): boolean => (node.type === 'MemberExpression' ? startsWithCall(node.object) : node.type === 'CallExpression');
+const startsWithCall = (node: Syntax.AnyNode): boolean =>
+  node.type === 'MemberExpression' ? startsWithCall(node.object) : node.type === 'CallExpression';
 
 function unary(context: Context, scope: Scope, { operator, argument }: Syntax.UnaryExpression): Value {
   if (operator === 'delete') {
     if (argument.type !== 'MemberExpression') return context.refuseFinally('only a property can be deleted.');
-    return context.extensions.deleteMember(context, evaluate(context, scope, argument.object), keyOf(context, scope, argument));
+    return context.extensions.deleteMember(
+      context,
+      evaluate(context, scope, argument.object),
+      keyOf(context, scope, argument),
+    );
   }
   if (
     operator === 'typeof' &&
@@ -277,8 +292,14 @@ function member(
 
 function call(context: Context, scope: Scope, node: Syntax.CallExpression): Value {
   const { callee, arguments: args } = node;
-  const isFree = callee.type === 'Identifier' && args.length === 2 && args[1].type === 'Literal' && !scope.unit.isFormula && !findBinding(scope, callee.name, callee);
-  if (isFree && context.extensions.isNamingName(context, scope, callee.name)) return evaluate(context, scope, args[0]);
+  const isFree =
+    callee.type === 'Identifier' &&
+    args.length === 2 &&
+    args[1].type === 'Literal' &&
+    !scope.unit.isFormula &&
+    !findBinding(scope, callee.name, callee);
+  if (isFree && context.extensions.isNamingName(context, scope, callee.name))
+    return evaluate(context, scope, args[0]);
   if (callee.type === 'Super')
     return context.call(findBinding(scope, 'super()', callee)!.value, argumentsOf(context, scope, args));
   const filledArray = filledArrayOf(context, scope, node);
@@ -311,7 +332,10 @@ function call(context: Context, scope: Scope, node: Syntax.CallExpression): Valu
       args.some(({ type }) => type === 'SpreadElement')
     ) {
       const [first] = args;
-      const list = args.length === 1 && first.type === 'SpreadElement' ? evaluate(context, scope, first.argument) : gather(context, scope, args);
+      const list =
+        args.length === 1 && first.type === 'SpreadElement'
+          ? evaluate(context, scope, first.argument)
+          : gather(context, scope, args);
       return withList(context, list, target.callWithList);
     }
     return context.call(target, argumentsOf(context, scope, args), object);

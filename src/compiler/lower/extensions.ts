@@ -11,7 +11,16 @@ import { allObstacles } from './obstacles.js';
 import { OTHER_CALLS, newDate } from './other-globals.js';
 import { deleteMember, hasMember, otherMember } from './other-members.js';
 import { isCoverageCounter, isNamingName } from './rewriting.js';
-import { checkStores, claimOuter, copyOfField, copyOfItems, copyOfWhole, copyStores, noteMemory, writtenFields } from './scratch.js';
+import {
+  checkStores,
+  claimOuter,
+  copyOfField,
+  copyOfItems,
+  copyOfWhole,
+  copyStores,
+  noteMemory,
+  writtenFields,
+} from './scratch.js';
 import { codeOf, tabulate } from './tabulate.js';
 import { equalsTemplate, joinedTemplate, numeralOf, templateOf } from './templates.js';
 import { runTry } from './try.js';

@@ -111,4 +111,3 @@ export function foreignFunction(context: Context, fn: Function): Builtin {
   };
   return { kind: 'builtin', name: fn.name, call };
 }
-

@@ -125,7 +125,9 @@ function outerBinding(
   });
   const holder = holders.get(first);
   if (name === 'super')
-    return holder ? fixed(Object.getPrototypeOf(holder)) : context.refuseFinally('the class of this method is not known. Call it on its object.');
+    return holder
+      ? fixed(Object.getPrototypeOf(holder))
+      : context.refuseFinally('the class of this method is not known. Call it on its object.');
   if (name === 'this') {
     const lent = names.lentThis();
     // An arrow function in a field of a class's instance has that instance as `this`.

@@ -109,8 +109,17 @@ function newArray(context: Context, args: Value[], typed?: string): Value {
   if (typed && !isNumber(first)) return arrayFrom(context, [first], typed);
   if (!typed && (args.length !== 1 || !isNumber(first))) return listOf(context, context.site('array'), args);
   if (isNumber(first) && first.kind !== 'constant' && first.type === 'float') {
-    const isValid = and(context, compare(context, 'lt', int(-1), first), typed ? bool(true) : isInteger(context, first));
-    branch(context, or(context, isValid, and(context, bool(Boolean(typed)), classify(context, 'isNaN', first))), () => {}, () => context.fail('the length is not valid.'));
+    const isValid = and(
+      context,
+      compare(context, 'lt', int(-1), first),
+      typed ? bool(true) : isInteger(context, first),
+    );
+    branch(
+      context,
+      or(context, isValid, and(context, bool(Boolean(typed)), classify(context, 'isNaN', first))),
+      () => {},
+      () => context.fail('the length is not valid.'),
+    );
   }
   if (first.kind === 'constant' && (first.value < 0 || !(typed || isInt(first)))) {
     return context.fail(`${first.value} is not a length that an array can have.`);
@@ -167,19 +176,30 @@ for (const [owner, object] of Object.entries({ Math, Number })) {
   }
 }
 
-const NAMESPACES = ['Math', 'Object', 'Object.prototype', 'Array.prototype', 'ArrayBuffer', 'JSON', 'console'];
+const NAMESPACES = [
+  'Math',
+  'Object',
+  'Object.prototype',
+  'Array.prototype',
+  'ArrayBuffer',
+  'JSON',
+  'console',
+];
 
 /** Whether a name that no scope declares is the language's or the host's. No minifier gives out such a name. */
 export function isStandardGlobal(name: string): boolean {
   if (
-    /^(undefined|NaN|Infinity|console|performance|globalThis|process|eval|parseFloat|parseInt|structuredClone)$/.test(name) ||
+    /^(undefined|NaN|Infinity|console|performance|globalThis|process|eval|parseFloat|parseInt|structuredClone)$/.test(
+      name,
+    ) ||
     Object.hasOwn(CALLS, name)
   )
     return true;
   return /^[A-Z]\w{2}/.test(name) && Object.getOwnPropertyDescriptor(globalThis, name)?.enumerable === false;
 }
 
-export const callNames = (context: Context): string[] => Object.keys({ ...CALLS, ...context.extensions.OTHER_CALLS });
+export const callNames = (context: Context): string[] =>
+  Object.keys({ ...CALLS, ...context.extensions.OTHER_CALLS });
 export const globalNames = (context: Context): string[] => [...callNames(context), ...CONSTANTS.keys()];
 
 /** The global of a name such as "Math" or "Math.sin". */
@@ -211,4 +231,3 @@ export function globalValue(context: Context, name: string): Value | undefined {
   }
   return context.statics.get(key);
 }
-

@@ -199,7 +199,9 @@ export function withList(context: Context, value: Value, use: (list: List) => Va
     if (option.kind === 'list') return use(option);
     if (option === UNSET) return UNSET;
     if (option.kind === 'struct' && option.collection)
-      return use(context.extensions.listed(context, option, option.collection.kind === 'Map' ? 'entries' : 'keys'));
+      return use(
+        context.extensions.listed(context, option, option.collection.kind === 'Map' ? 'entries' : 'keys'),
+      );
     if (mayBeText(option))
       return withList(
         context,

@@ -6,7 +6,17 @@ import { branch, isOption } from './branch.js';
 import type { Context } from './context.js';
 import { derive, filled, ifIndex, itemAt, lastIndex, position, wholeArgument } from './list-access.js';
 import type { Method } from './list-access.js';
-import { LONGEST_ARRAY, SPARE_ROOM, append, claimList, countedLength, generate, isShortTuple, lengthOf, putGrowing } from './lists.js';
+import {
+  LONGEST_ARRAY,
+  SPARE_ROOM,
+  append,
+  claimList,
+  countedLength,
+  generate,
+  isShortTuple,
+  lengthOf,
+  putGrowing,
+} from './lists.js';
 import { Restart } from './memory.js';
 import { and, arithmetic, choose, classify, compare, math, narrowed, not, or } from './numbers.js';
 import { binary, mayBeText, toNumber } from './operators.js';

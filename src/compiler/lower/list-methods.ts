@@ -3,7 +3,19 @@ import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
 import { branch, distribute } from './branch.js';
 import type { Context } from './context.js';
-import { derive, filled, ifPresent, itemAt, joinLists, lastIndex, position, readItem, slice, sweep, wholeArgument } from './list-access.js';
+import {
+  derive,
+  filled,
+  ifPresent,
+  itemAt,
+  joinLists,
+  lastIndex,
+  position,
+  readItem,
+  slice,
+  sweep,
+  wholeArgument,
+} from './list-access.js';
 import type { Method, Sweep } from './list-access.js';
 import { append, claimList, lengthOf, listOf, viewOf } from './lists.js';
 import { and, arithmetic, choose, classify, compare, math, narrowed, not, or, toInt32 } from './numbers.js';
@@ -208,9 +220,17 @@ export const READING_METHODS: Record<string, Method> = {
   subarray(context, list, args) {
     const length = lengthOf(context, list);
     const start = position(context, args[0], length, int(0));
-    const size = math(context, 'max', arithmetic(context, 'sub', position(context, args[1], length, length), start), int(0));
+    const size = math(
+      context,
+      'max',
+      arithmetic(context, 'sub', position(context, args[1], length, length), start),
+      int(0),
+    );
     const inSource = (index: Expression): Expression =>
-      narrowed(context, arithmetic(context, 'add', start, index), [0, Math.max(0, context.rangeOf(length)[1] - 1)]);
+      narrowed(context, arithmetic(context, 'add', start, index), [
+        0,
+        Math.max(0, context.rangeOf(length)[1] - 1),
+      ]);
     // It shares its items with its source, so a change to one is a change to the other.
     return {
       ...viewOf(context, size, (index) => list.at(inSource(index)), list.typed),

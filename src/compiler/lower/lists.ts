@@ -9,7 +9,18 @@ import { arithmetic, compare, math, narrowed, ranged, toInt32 } from './numbers.
 import { toNumber } from './operators.js';
 import { LONGEST_UNROLL, repeat } from './repeat.js';
 import { fieldsOf } from './structs.js';
-import { HOLE, INT_RANGE, UNSET, bornOf, isInt, isObject, isPrimitive, optionsOf, overlap, rowOf } from './symbolic.js';
+import {
+  HOLE,
+  INT_RANGE,
+  UNSET,
+  bornOf,
+  isInt,
+  isObject,
+  isPrimitive,
+  optionsOf,
+  overlap,
+  rowOf,
+} from './symbolic.js';
 import type { Cell, List, Site, Value } from './symbolic.js';
 import { convert } from './typed-arrays.js';
 
@@ -31,7 +42,9 @@ export function countedLength(context: Context, list: List): Expression {
 export function lengthOf(context: Context, list: List): Expression {
   const [length, room] = [countedLength(context, list), list.site?.room];
   // It can be past its room only after a fault.
-  return room && context.rangeOf(length)[1] >= LONGEST_ARRAY ? math(context, 'min', length, int(room)) : length;
+  return room && context.rangeOf(length)[1] >= LONGEST_ARRAY
+    ? math(context, 'min', length, int(room))
+    : length;
 }
 
 export function viewOf(context: Context, length: Expression, at: List['at'], typed?: string): List {
@@ -42,7 +55,8 @@ function tupleOf(context: Context, site: Site, length: Expression, items: Value[
   const born = context.now();
   const cells: Cell[] = items.map((item) => ({ value: context.settle(item), born }));
   const cellOf = (k: number): Cell => (cells[k] ??= { value: UNSET, born });
-  const fitsBuffer = (): boolean => !site.form && cells.every(({ value }) => context.extensions.isStorable(context, value));
+  const fitsBuffer = (): boolean =>
+    !site.form && cells.every(({ value }) => context.extensions.isStorable(context, value));
   return {
     kind: 'list',
     form: 'tuple',
@@ -63,7 +77,12 @@ function tupleOf(context: Context, site: Site, length: Expression, items: Value[
         isPrimitive(value) ||
         range[1] - range[0] >= LONGEST_SEARCH ||
         (grows && context.loop.rounds > LONGEST_SEARCH);
-      if ((range[0] < range[1] || grows) && isWorthIt && fitsBuffer() && context.extensions.isStorable(context, value))
+      if (
+        (range[0] < range[1] || grows) &&
+        isWorthIt &&
+        fitsBuffer() &&
+        context.extensions.isStorable(context, value)
+      )
         context.learn(site, { form: 'buffer' });
       if (grows || range[1] > LONGEST_UNROLL + items.length) {
         context.refuse(

@@ -98,7 +98,8 @@ export function objectLiteral(context: Context, scope: Scope, node: ObjectExpres
     const key = keyOf(context, scope, property);
     const value = context.evaluate(scope, property.value);
     if (isLookUp(context, struct, key)) context.extensions.checkKey(context, struct, key);
-    if (struct.entries && property.kind === 'init') context.extensions.storeUnder(context, struct, key, value);
+    if (struct.entries && property.kind === 'init')
+      context.extensions.storeUnder(context, struct, key, value);
     else
       withText(context, key, (name) =>
         name === '__proto__'

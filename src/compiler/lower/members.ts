@@ -40,12 +40,22 @@ export function withProperty(
     return (
       (isLookUp(context, object, settled) ? byAnyKey(object) : undefined) ??
       distribute(context, settled, (option) => {
-        if (mayBeText(object) && isNumber(option) && option.kind !== 'constant') return withList(context, context.extensions.fold(context, 'units', [object], (text: string) => text.split('')), (letters) => onItem(letters, option));
-      if (object.kind === 'list' && (isNumber(option) || (isTemplate(option) && context.extensions.numeralOf(option))))
+        if (mayBeText(object) && isNumber(option) && option.kind !== 'constant')
+          return withList(
+            context,
+            context.extensions.fold(context, 'units', [object], (text: string) => text.split('')),
+            (letters) => onItem(letters, option),
+          );
+        if (
+          object.kind === 'list' &&
+          (isNumber(option) || (isTemplate(option) && context.extensions.numeralOf(option)))
+        )
           return onItem(object, toNumber(context, option));
         const index =
           object.kind === 'list' && option.kind === 'string'
-            ? context.extensions.tabulate(context, 'index', [option], (text: string) => (indexIn(text) ? Number(text) : null))
+            ? context.extensions.tabulate(context, 'index', [option], (text: string) =>
+                indexIn(text) ? Number(text) : null,
+              )
             : undefined;
         if (index && isNumber(index)) return onItem(object as List, index);
         return withText(context, option, (name) => {
@@ -73,14 +83,20 @@ export function getMember(context: Context, target: Value, key: Value): Value {
 
 function getNamed(context: Context, object: Single, name: string): Value {
   if (object.kind === 'struct' && !isTemplate(object)) {
-    const found = (object.collection && context.extensions.collectionMember(context, object, name)) ?? propertyOf(context, object, name);
+    const found =
+      (object.collection && context.extensions.collectionMember(context, object, name)) ??
+      propertyOf(context, object, name);
     if (found !== HOLE || !(name in Object.prototype)) return filled(context, found);
   }
   if (object.kind === 'list') {
     if (name === 'length') return (object.onLengthRead?.(), lengthOf(context, object));
-    if (Object.hasOwn(READING_METHODS, name)) return method(name, (args) => READING_METHODS[name](context, object, args));
+    if (Object.hasOwn(READING_METHODS, name))
+      return method(name, (args) => READING_METHODS[name](context, object, args));
   }
-  return (object.kind === 'builtin' && object.member?.(name)) || context.extensions.otherMember(context, object, name);
+  return (
+    (object.kind === 'builtin' && object.member?.(name)) ||
+    context.extensions.otherMember(context, object, name)
+  );
 }
 
 export function setMember(context: Context, target: Value, key: Value, value: Value): void {
@@ -90,11 +106,16 @@ export function setMember(context: Context, target: Value, key: Value, value: Va
     key,
     (list, index) => context.extensions.writeItem(context, list, index, value),
     (object, name) => {
-      if (object.kind === 'list' && name === 'length') return context.extensions.resize(context, object, value);
+      if (object.kind === 'list' && name === 'length')
+        return context.extensions.resize(context, object, value);
       // An index that was read from past the end of another array.
       if (object.kind === 'list' && name === 'undefined' && key.kind === 'union') return context.fault();
       const struct =
-        object.kind === 'struct' ? object : isFunction(object) ? context.extensions.membersOf(context, object) : undefined;
+        object.kind === 'struct'
+          ? object
+          : isFunction(object)
+            ? context.extensions.membersOf(context, object)
+            : undefined;
       if (!struct || isTemplate(struct) || name === '__proto__')
         return context.refuse(`it sets "${name}" on ${describe(object)}. Use a variable or a plain object.`);
       setProperty(context, struct, name, value);
@@ -108,4 +129,3 @@ export function setMember(context: Context, target: Value, key: Value, value: Va
     },
   );
 }
-

@@ -98,4 +98,3 @@ export interface StoreCopy {
   slots?: List;
   whole?: Value | Binding;
 }
-

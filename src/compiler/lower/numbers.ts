@@ -93,7 +93,8 @@ export function classify(context: Context, test: 'isNaN' | 'isFinite', a: Expres
 
 export function compare(context: Context, how: Comparison, a: Expression, b: Expression): Expression {
   if (a.type === 'bool') return make(context, how, a, b);
-  if (context.floatFacts && (how === 'lt' || how === 'le') && isRuledOut(context, how, a, b)) return bool(false);
+  if (context.floatFacts && (how === 'lt' || how === 'le') && isRuledOut(context, how, a, b))
+    return bool(false);
   if (a.type !== 'int' || b.type !== 'int')
     return make(context, how, toFloat(context, a), toFloat(context, b));
   const [[aLow, aHigh], [bLow, bHigh]] = [context.rangeOf(a), context.rangeOf(b)];
@@ -117,7 +118,10 @@ export function arithmetic(context: Context, how: Arithmetic, a: Expression, b: 
   if (how === 'mul' && is(a, 1)) return b;
   const areInts = a.type === 'int' && b.type === 'int';
   let range = areInts ? exactRange(how, context.rangeOf(a), context.rangeOf(b)) : undefined;
-  const sum = context.sums.get(a)?.term === b ? context.sums.get(a) : context.sums.get(b)?.term === a && context.sums.get(b);
+  const sum =
+    context.sums.get(a)?.term === b
+      ? context.sums.get(a)
+      : context.sums.get(b)?.term === a && context.sums.get(b);
   if (range && sum && how === 'add') range = [range[0], Math.max(range[0], Math.min(range[1], sum.highest))];
   if (range && isWithin(range, INT_RANGE)) {
     if (how === 'add' && (is(a, 0) || is(b, 0))) return is(a, 0) ? b : a;
@@ -218,4 +222,3 @@ export function math(context: Context, name: MathOperation, ...args: Expression[
   const quotient = name === 'floor' || name === 'trunc' ? wholeQuotient(context, a) : undefined;
   return quotient ?? make(context, name, ...args.map((arg) => toFloat(context, arg)));
 }
-

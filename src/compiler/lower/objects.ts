@@ -12,7 +12,21 @@ import { arithmetic, classify } from './numbers.js';
 import { textOf, toNumber, withText } from './operators.js';
 import { writtenFields } from './scratch.js';
 import { emptyObject, gotten, propertyOf, setProperty, structOf } from './structs.js';
-import { HOLE, UNDEFINED, UNSET, describe, isFunction, isNullish, isNumber, isObject, isPrimitive, isSame, isTemplate, optionsOf, plain } from './symbolic.js';
+import {
+  HOLE,
+  UNDEFINED,
+  UNSET,
+  describe,
+  isFunction,
+  isNullish,
+  isNumber,
+  isObject,
+  isPrimitive,
+  isSame,
+  isTemplate,
+  optionsOf,
+  plain,
+} from './symbolic.js';
 import type { List, Single, Struct, Value } from './symbolic.js';
 import { tabulate } from './tabulate.js';
 import { numeralTemplate, templateValue } from './templates.js';
@@ -46,14 +60,19 @@ function keyColumn(context: Context, object: Value): List | undefined {
   if (!(column instanceof Column) || context.site('table').eager || writtenFields(context, column).length > 0)
     return undefined;
   const keys = tabulate(context, 'keys', [object], Object.keys, context.site('table'));
-  return keys?.kind === 'list' && (column.size > 1 || context.rangeOf(lengthOf(context, keys))[1] > FEW_KEYS) ? keys : undefined;
+  return keys?.kind === 'list' && (column.size > 1 || context.rangeOf(lengthOf(context, keys))[1] > FEW_KEYS)
+    ? keys
+    : undefined;
 }
 
 /** With `keepsGaps`, a key that an array lacks is given as a hole. */
 export function keyListOf(context: Context, object: Value, keepsGaps = false): List {
   if (object.kind === 'list' && keepsGaps && !isShortTuple(context, object)) {
-    const keyAt = (k: Expression): Value => (k.kind === 'constant' ? plain(String(k.value)) : templateValue(context, numeralTemplate(k)));
-    return viewOf(context, lengthOf(context, object), (k) => ifPresent(context, object.at(k), () => keyAt(k)));
+    const keyAt = (k: Expression): Value =>
+      k.kind === 'constant' ? plain(String(k.value)) : templateValue(context, numeralTemplate(k));
+    return viewOf(context, lengthOf(context, object), (k) =>
+      ifPresent(context, object.at(k), () => keyAt(k)),
+    );
   }
   if (isDictionary(context, object)) return dictionaryKeys(context, (object as Struct).entries!);
   return (
@@ -188,22 +207,38 @@ function deepCopy(context: Context, value: Value, leaf?: (option: Single) => Val
   return distribute(context, value, (option) => {
     const copy = (part: Value): Value => deepCopy(context, part, leaf, depth + 1);
     if (option.kind === 'list')
-      return derive(context, option, (k) => copy(option.at(k)), leaf && option.typed ? context.refuse('it turns a typed array into JSON. Use slice.') : option.typed, `copy ${depth}`);
+      return derive(
+        context,
+        option,
+        (k) => copy(option.at(k)),
+        leaf && option.typed ? context.refuse('it turns a typed array into JSON. Use slice.') : option.typed,
+        `copy ${depth}`,
+      );
     if (isTemplate(option)) return option;
     if (option.kind === 'struct' && !option.collection)
       return structOf(
         context,
         entriesOf(context, option).map(([key, part]) => [key, copy(part)]),
       );
-    return isPrimitive(option) ? (leaf?.(option) ?? option) : context.refuse(`it copies ${describe(option)}. Keep to numbers, arrays and plain objects.`);
+    return isPrimitive(option)
+      ? (leaf?.(option) ?? option)
+      : context.refuse(`it copies ${describe(option)}. Keep to numbers, arrays and plain objects.`);
   });
 }
 
 /** What `JSON.parse` makes of the value's text. */
 function throughJson(context: Context, value: Value): Value {
   const leaf = (option: Single): Value => {
-    if (isNumber(option)) return branch(context, classify(context, 'isFinite', option), () => arithmetic(context, 'add', option, int(0)), () => plain(null));
-    return isSame(option, UNDEFINED) || option === HOLE ? context.refuse('it turns undefined into JSON. Use structuredClone.') : option;
+    if (isNumber(option))
+      return branch(
+        context,
+        classify(context, 'isFinite', option),
+        () => arithmetic(context, 'add', option, int(0)),
+        () => plain(null),
+      );
+    return isSame(option, UNDEFINED) || option === HOLE
+      ? context.refuse('it turns undefined into JSON. Use structuredClone.')
+      : option;
   };
   return deepCopy(context, value, leaf);
 }
@@ -224,11 +259,21 @@ export const OBJECT_CALLS: Record<string, Call> = {
   'Object.assign': assignAll,
   'JSON.stringify'(context, [value = UNDEFINED, ...rest]) {
     if (rest.length > 0) context.refuse('JSON.stringify compiles only as a way to copy.');
-    return { kind: 'builtin', name: 'the text of JSON.stringify', born: context.now(), parsed: throughJson(context, value) };
+    return {
+      kind: 'builtin',
+      name: 'the text of JSON.stringify',
+      born: context.now(),
+      parsed: throughJson(context, value),
+    };
   },
   'Object.prototype.toString': (context, _, receiver = UNDEFINED) =>
-    distribute(context, receiver, (option) =>
-      (option.kind === 'struct' && tabulate(context, 'tag', [option], (object) => Object.prototype.toString.call(object))) || plain(`[object ${tagOf(option)}]`),
+    distribute(
+      context,
+      receiver,
+      (option) =>
+        (option.kind === 'struct' &&
+          tabulate(context, 'tag', [option], (object) => Object.prototype.toString.call(object))) ||
+        plain(`[object ${tagOf(option)}]`),
     ),
   'Object.hasOwn': hasOwn,
   'Object.prototype.hasOwnProperty': (context, args, receiver = UNDEFINED) =>

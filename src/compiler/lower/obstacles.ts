@@ -49,8 +49,7 @@ class Obstacles {
       Object.assign(context, { unit, node: use.node, unknowns: { count: 0, atNode: 0 } });
       const binding =
         unit.resolve?.(use.name, use.node) ?? unit.resolve?.(pathOf(use.parent) ?? use.name, use.node);
-      const helper =
-        binding?.isFixed && !binding.isMissing ? binding.value : undefined;
+      const helper = binding?.isFixed && !binding.isMissing ? binding.value : undefined;
       if (helper?.kind === 'closure') this.addMissingNames(context, helper.scope.unit);
       const isTypeTest =
         use.parent.type === 'UnaryExpression' && use.parent.operator === 'typeof' && use.name in globalThis;
@@ -91,7 +90,12 @@ class Obstacles {
 }
 
 /** Passes over each place that is refused and lowers again, until nothing new is found. `roots` are the sources' own nodes. */
-export function allObstacles(context: Context, first: Outcome, roots: Node[], lowerAgain: () => Outcome): SwarmoptError {
+export function allObstacles(
+  context: Context,
+  first: Outcome,
+  roots: Node[],
+  lowerAgain: () => Outcome,
+): SwarmoptError {
   const { memory } = context;
   const obstacles = new Obstacles();
   memory.stepsLeft = SURVEY.steps;

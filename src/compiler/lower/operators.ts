@@ -5,7 +5,22 @@ import { distribute, forEachValue } from './branch.js';
 import type { Context } from './context.js';
 import { arithmetic, bits, choose, compare, math, not, number, toInt32, unsigned } from './numbers.js';
 import type { Arithmetic, BitOperation } from './numbers.js';
-import { UNSET, describe, isFixedText, isFunction, isInt, isNullish, isNumber, isObject, isPrimitive, isSame, isScalar, isTemplate, optionsOf, plain } from './symbolic.js';
+import {
+  UNSET,
+  describe,
+  isFixedText,
+  isFunction,
+  isInt,
+  isNullish,
+  isNumber,
+  isObject,
+  isPrimitive,
+  isSame,
+  isScalar,
+  isTemplate,
+  optionsOf,
+  plain,
+} from './symbolic.js';
 import type { Single, Table, Value } from './symbolic.js';
 
 const MOST_SPELLINGS = 256;
@@ -42,7 +57,8 @@ export function toNumber(context: Context, value: Value): Expression {
   return scalarOf(context, value, 'float', (option) => {
     if (isScalar(option)) return option.type === 'bool' ? choose(context, option, int(1), int(0)) : option;
     if (option.kind === 'plain') return number(typeof option.value === 'symbol' ? NaN : Number(option.value));
-    if (option.kind === 'string') return context.extensions.tabulate(context, 'Number', [option], Number) as Expression;
+    if (option.kind === 'string')
+      return context.extensions.tabulate(context, 'Number', [option], Number) as Expression;
     const numeral = (isTemplate(option) || isFixedText(option)) && context.extensions.numeralOf(option);
     if (numeral) return numeral;
     // JavaScript turns [2] into "2", and that into 2. So `x` serves as a number in one dimension.
@@ -50,8 +66,11 @@ export function toNumber(context: Context, value: Value): Expression {
       option.kind === 'list' && isSame(context.read(option.length), int(1)) ? option.at(int(0)) : UNSET;
     if (isNumber(item)) return item;
     const time =
-      option.kind === 'struct' && !context.unit.isFormula &&
-      context.extensions.tabulate(context, 'time', [option], (each: unknown) => (each instanceof Date ? each.getTime() : null));
+      option.kind === 'struct' &&
+      !context.unit.isFormula &&
+      context.extensions.tabulate(context, 'time', [option], (each: unknown) =>
+        each instanceof Date ? each.getTime() : null,
+      );
     if (time && isNumber(time)) return time;
     const advice =
       option.kind === 'list'
@@ -70,7 +89,8 @@ export function readInt(context: Context, column: Table, index: Expression): Exp
 
 export function truthOf(context: Context, value: Value): Expression {
   return scalarOf(context, value, 'bool', (option) => {
-    if (option.kind === 'string') return context.extensions.tabulate(context, 'Boolean', [option], Boolean) as Expression;
+    if (option.kind === 'string')
+      return context.extensions.tabulate(context, 'Boolean', [option], Boolean) as Expression;
     if (!isScalar(option)) return bool(option.kind !== 'plain' || Boolean(textOf(option)));
     if (option.type === 'bool') return option;
     if (option.type === 'int') return compare(context, 'ne', option, int(0));
@@ -111,7 +131,8 @@ export const needsTemplate = (value: Value): boolean =>
 export function concatenate(context: Context, a: Value, b: Value): Value {
   const isKnown = [a, b].every(({ kind }) => kind === 'plain' || kind === 'constant');
   const joined =
-    !isKnown && !context.unit.isFormula &&
+    !isKnown &&
+    !context.unit.isFormula &&
     isPrimitive(a) &&
     isPrimitive(b) &&
     context.extensions.tabulate(context, 'join', [a, b], (left, right) => `${left}${right}`);
@@ -128,8 +149,16 @@ export function concatenate(context: Context, a: Value, b: Value): Value {
 }
 
 export function areEqual(context: Context, left: Value, right: Value, isStrict = true): Expression {
-  const areTexts = [left, right].every((side) => side.kind === 'union' && side.options.every((option) => textOf(option) !== undefined));
-  if (areTexts && !context.unit.isFormula) return compare(context, 'eq', context.extensions.codeOf(context, left), context.extensions.codeOf(context, right));
+  const areTexts = [left, right].every(
+    (side) => side.kind === 'union' && side.options.every((option) => textOf(option) !== undefined),
+  );
+  if (areTexts && !context.unit.isFormula)
+    return compare(
+      context,
+      'eq',
+      context.extensions.codeOf(context, left),
+      context.extensions.codeOf(context, right),
+    );
   const settled = left.kind === 'union' ? context.settle(right) : right;
   return scalarOf(context, left, 'bool', (a) =>
     scalarOf(context, settled, 'bool', (b) => areOptionsEqual(context, a, b, isStrict)),
@@ -152,10 +181,18 @@ function areOptionsEqual(context: Context, a: Single, b: Single, isStrict: boole
     [b, a],
   ]) {
     if (isTemplate(side) && (isTemplate(other) || mayBeText(other)))
-      return context.extensions.equalsTemplate(context, context.extensions.templateOf(side)!, other, (p, q) => areEqual(context, p, q));
+      return context.extensions.equalsTemplate(context, context.extensions.templateOf(side)!, other, (p, q) =>
+        areEqual(context, p, q),
+      );
     if (isTemplate(side) && isObject(other)) return bool(false);
   }
-  if (mayBeText(a) && mayBeText(b)) return compare(context, 'eq', context.extensions.codeOf(context, a), context.extensions.codeOf(context, b));
+  if (mayBeText(a) && mayBeText(b))
+    return compare(
+      context,
+      'eq',
+      context.extensions.codeOf(context, a),
+      context.extensions.codeOf(context, b),
+    );
   if (isScalar(a) && isScalar(b) && (a.type === 'bool') === (b.type === 'bool'))
     return compare(context, 'eq', a, b);
   if (a === b) return bool(true);
@@ -172,7 +209,10 @@ function areOptionsEqual(context: Context, a: Single, b: Single, isStrict: boole
     return a.identity && b.identity ? areEqual(context, a.identity(), b.identity()) : bool(false);
   }
   if (isFunction(a) && isFunction(b))
-    return (a.row && b.row && (context.extensions.tabulate(context, 'is', [a, b], Object.is) as Expression)) ?? bool(false);
+    return (
+      (a.row && b.row && (context.extensions.tabulate(context, 'is', [a, b], Object.is) as Expression)) ??
+      bool(false)
+    );
   if (isStrict) return bool(false);
   return compare(context, 'eq', toNumber(context, a), toNumber(context, b));
 }
@@ -190,7 +230,11 @@ export function binary(context: Context, operator: string, left: Value, right: V
   const isMade = (side: Value): boolean =>
     optionsOf(side).some((option) => isTemplate(option) || isFixedText(option));
   if (operator === '+' && (isMade(left) || isMade(right)))
-    return distribute(context, left, (a) => distribute(context, right, (b) => (isMade(a) || isMade(b) ? concatenate(context, a, b) : binary(context, '+', a, b))));
+    return distribute(context, left, (a) =>
+      distribute(context, right, (b) =>
+        isMade(a) || isMade(b) ? concatenate(context, a, b) : binary(context, '+', a, b),
+      ),
+    );
   if (
     /^[<>]=?$/.test(operator) &&
     [left, right].every((side) => isMade(side) || mayBeText(side)) &&
@@ -219,7 +263,8 @@ function onText(context: Context, operator: string, left: Single, right: Single)
   if (operator === '+' && (a || b)) return concatenate(context, left, right);
   if (!a || !b) return onNumbers(context, operator, toNumber(context, left), toNumber(context, right));
   const [p, q] = [textOf(left), textOf(right)];
-  if (p !== undefined && q !== undefined) return onNumbers(context, operator, int(Number(p > q)), int(Number(p < q)));
+  if (p !== undefined && q !== undefined)
+    return onNumbers(context, operator, int(Number(p > q)), int(Number(p < q)));
   const order = context.extensions.tabulate(
     context,
     'order',

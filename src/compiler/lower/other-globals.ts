@@ -49,14 +49,19 @@ function refuseClock(context: Context): never {
 }
 
 export function newDate(context: Context, args: Value[]): Value {
-  return args.length > 0 ? fold(context, 'Date', args, (...parts) => Reflect.construct(Date, parts)) : refuseClock(context);
+  return args.length > 0
+    ? fold(context, 'Date', args, (...parts) => Reflect.construct(Date, parts))
+    : refuseClock(context);
 }
 
 export const OTHER_CALLS: Record<string, Call> = {
   'String.fromCharCode': (context, args) => fold(context, 'fromCharCode', args, String.fromCharCode),
   'JSON.parse': (context, args) =>
-    args.length === 1 && args[0].kind === 'builtin' && args[0].parsed ? OBJECT_CALLS.structuredClone(context, [args[0].parsed]) : fold(context, 'JSON.parse', args, JSON.parse),
-  'console.assert': (context, [test = UNDEFINED]) => (isSame(truthOf(context, test), bool(true)) ? UNDEFINED : refuseConsole(context)),
+    args.length === 1 && args[0].kind === 'builtin' && args[0].parsed
+      ? OBJECT_CALLS.structuredClone(context, [args[0].parsed])
+      : fold(context, 'JSON.parse', args, JSON.parse),
+  'console.assert': (context, [test = UNDEFINED]) =>
+    isSame(truthOf(context, test), bool(true)) ? UNDEFINED : refuseConsole(context),
   parseFloat: parsing('parseFloat'),
   parseInt: parsing('parseInt'),
   'Number.parseFloat': parsing('parseFloat'),

@@ -45,7 +45,8 @@ export function otherMember(context: Context, object: Single, name: string): Val
 }
 
 function listMember(context: Context, list: List, name: string): Value {
-  if (Object.hasOwn(CHANGING_METHODS, name)) return method(name, (args) => CHANGING_METHODS[name](context, list, args));
+  if (Object.hasOwn(CHANGING_METHODS, name))
+    return method(name, (args) => CHANGING_METHODS[name](context, list, args));
   if (name === 'join') {
     return method(name, ([separator = UNDEFINED]) =>
       itemsOf(context, list).reduce<Value>((text, item, k) => {
@@ -78,7 +79,13 @@ function primitiveMember(context: Context, object: Single, name: string): Value 
     const outside = name === 'charAt' ? plain('') : float(NaN);
     return method(name, ([at = int(0)]) =>
       withList(context, fold(context, name, [object], units), (list) =>
-        ifIndex(context, wholeArgument(context, at), lengthOf(context, list), (k) => list.at(k), () => outside),
+        ifIndex(
+          context,
+          wholeArgument(context, at),
+          lengthOf(context, list),
+          (k) => list.at(k),
+          () => outside,
+        ),
       ),
     );
   }
@@ -116,7 +123,6 @@ function functionMember(context: Context, fn: Closure | Builtin, name: string): 
     .filter((each) => each.startsWith(`${owner}.`))
     .map((each) => each.slice(owner.length + 1));
   return (
-    
     (owner === 'Math' ? addedMember(context, Math, name) : undefined) ??
     context.refuse(`${owner} has no "${name}" that compiles.${suggestion(name, known)}`)
   );
@@ -151,7 +157,8 @@ export function hasMember(context: Context, target: Value, key: Value): Value {
 
 /** The `delete` operator, on an object that the source has made. */
 export function deleteMember(context: Context, target: Value, key: Value): Value {
-  const refuse = (): never => context.refuse('only a property of a local object can be deleted. Set it to undefined.');
+  const refuse = (): never =>
+    context.refuse('only a property of a local object can be deleted. Set it to undefined.');
   const remove = (object: Single, name: string): void => {
     if (object.kind !== 'struct' || object.row) return refuse();
     if (object.entries) return void object.keys();

@@ -55,7 +55,7 @@ export function followsCounter(context: Context, index: Expression, { counter }:
 export function outlineOf(object: List | Struct): string {
   if (object.kind === 'list') return `[${object.typed ?? ''}`;
   const table = object.prototype?.row?.table;
-  return `{${table instanceof Column ? table.id : object.prototype ? (`class ${object.prototype.numerals}`) : ''}`;
+  return `{${table instanceof Column ? table.id : object.prototype ? `class ${object.prototype.numerals}` : ''}`;
 }
 
 /** What each site's prototype can be made again from, in a later attempt. */
@@ -84,7 +84,9 @@ export class Pool implements Table {
     const { column, numerals } = prototypes.get(site) ?? {};
     this.prototype = column
       ? (context.readRow(column, int(0)) as Struct)
-      : numerals ? templatePrototype(context, numerals) : undefined;
+      : numerals
+        ? templatePrototype(context, numerals)
+        : undefined;
   }
 
   get size(): number {
@@ -234,7 +236,11 @@ export class Pool implements Table {
     const row = this.rowAt(id);
     const readLength = (): Value =>
       narrowed(context, toInt32(context, toNumber(context, lengths.at(id))), [0, site.stride ?? 0]);
-    const stored = { read: readLength, write: (length: Value) => lengths.put(id, math(context, 'min', length as Expression, int(site.stride ?? 0))) };
+    const stored = {
+      read: readLength,
+      write: (length: Value) =>
+        lengths.put(id, math(context, 'min', length as Expression, int(site.stride ?? 0))),
+    };
     return {
       kind: 'list',
       form: 'buffer',
@@ -255,7 +261,8 @@ export class Pool implements Table {
         if (site.rowsGrow) this.needStride(context.rangeOf(index)[1] + 1);
         items.put(this.slotOf(id, index), convert(context, typed, value));
       },
-      onChange: (part) => (part === WHOLE && !site.rowsGrow ? context.learn(site, { rowsGrow: true }) : row.onChange!(part)),
+      onChange: (part) =>
+        part === WHOLE && !site.rowsGrow ? context.learn(site, { rowsGrow: true }) : row.onChange!(part),
       onOverrun: site.rowsGrow ? undefined : () => context.learn(site, { rowsGrow: true }),
     };
   }

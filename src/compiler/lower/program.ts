@@ -53,13 +53,16 @@ export function lowerProgram(
     places: new Map(signature.names?.map((name, k) => [name, k])),
   };
   const roots = pieces.map(({ text }): Node => ({ type: 'Program', start: 0, end: text.length }));
-  const lower = (triesAll: boolean): Outcome => lowerAnyWay(memory, triesAll, (context) => attempt(context, pieces, roots, inputs));
+  const lower = (triesAll: boolean): Outcome =>
+    lowerAnyWay(memory, triesAll, (context) => attempt(context, pieces, roots, inputs));
   const outcome = lower(true);
   if (!(outcome instanceof SwarmoptError || Array.isArray(outcome))) return outcome;
-  if (outcome instanceof SwarmoptError && (CAUSES.get(outcome)?.unit.isFormula ?? true)) throw outcome;
+  if (outcome instanceof SwarmoptError && !isOfFunction(outcome)) throw outcome;
   const context = new Context(memory, SERVICES);
   throw context.extensions.allObstacles(context, outcome, roots, () => lower(false));
 }
+
+const isOfFunction = (error: Error): boolean => CAUSES.has(error) && !CAUSES.get(error)!.unit.isFormula;
 
 /** Gives the refusal of the first way, if none of them succeeds. */
 function lowerAnyWay(memory: Memory, triesAll: boolean, lower: (context: Context) => Outcome): Outcome {
@@ -77,8 +80,14 @@ function lowerAnyWay(memory: Memory, triesAll: boolean, lower: (context: Context
     });
     if (!(outcome instanceof SwarmoptError)) return outcome;
     first ??= outcome;
-    const isOfFormula = CAUSES.get(outcome)?.unit.isFormula ?? true;
-    if (!triesAll || FINAL.has(outcome) || isOfFormula || (outcome.code !== 'not-compilable' && !hasPools) || memory.stepsLeft < 0) break;
+    if (
+      !triesAll ||
+      FINAL.has(outcome) ||
+      !isOfFunction(outcome) ||
+      (outcome.code !== 'not-compilable' && !hasPools) ||
+      memory.stepsLeft < 0
+    )
+      break;
   }
   return first!;
 }
@@ -102,11 +111,7 @@ function tooLarge({ text }: Unit): SwarmoptError {
   return errorAt('limit-exceeded', message, text, 0, text.length);
 }
 
-function attempt(
-  context: Context,
-  pieces: Piece[],
-  roots: Node[],
-  inputs: Inputs): Outcome {
+function attempt(context: Context, pieces: Piece[], roots: Node[], inputs: Inputs): Outcome {
   const { signature } = inputs;
   const copies: Context['copiesOfStores'][] = [];
   const outputs = pieces.flatMap((piece, k) => {
@@ -119,7 +124,9 @@ function attempt(
   if (context.isOutdated) throw new Restart();
   const { variables, arrays, body } = context.out;
   const data = context.layout.pack(signature.data.length);
-  const refusals = context.memory.outer ? context.extensions.checkStores(context, copies, data.sharedData) : [];
+  const refusals = context.memory.outer
+    ? context.extensions.checkStores(context, copies, data.sharedData)
+    : [];
   if (refusals.length > 0) return refusals as SwarmoptError[];
   const program: Program = { inputs: signature.inputs, variables, arrays, ...data, body, outputs };
   if (context.canFault) program.fault = op('lt', context.fuel, 0);
@@ -132,7 +139,10 @@ function attempt(
 function outerStateOf({ memory, checks, outerVariables }: Context): OuterState | undefined {
   const hasScratch = (memory.outer?.stores.all.length ?? 0) > 0;
   if (checks.size + outerVariables.size === 0 && !hasScratch) return undefined;
-  return { hasScratch, hasChanged: anyOf([...checks, ...(memory.outer ? [memory.outer.names.watch([...outerVariables])] : [])]) };
+  return {
+    hasScratch,
+    hasChanged: anyOf([...checks, ...(memory.outer ? [memory.outer.names.watch([...outerVariables])] : [])]),
+  };
 }
 
 /** A getter that has begun to throw has changed too. */
@@ -145,4 +155,3 @@ function anyOf(checks: (() => boolean)[]): () => boolean {
     }
   };
 }
-

@@ -59,7 +59,8 @@ export function assume(context: Context, test: Expression, outcome: boolean, dep
   if (operation === 'not') return assume(context, args[0], !outcome, depth + 1);
   if (operation === (outcome ? 'and' : 'or'))
     return args.forEach((arg) => assume(context, arg, outcome, depth + 1));
-  if (args[0].type === 'float' && outcome && (operation === 'lt' || operation === 'le')) assumeOrder(context, args[0], args[1]);
+  if (args[0].type === 'float' && outcome && (operation === 'lt' || operation === 'le'))
+    assumeOrder(context, args[0], args[1]);
   if (args[0].type !== 'int') return;
   const [a, b] = outcome ? args : [args[1], args[0]];
   const [aRange, bRange] = [context.rangeOf(a), context.rangeOf(b)];
@@ -88,7 +89,11 @@ function floatRangeOf(context: Context, node: Expression, depth = 0): Range {
   const known = context.floatFacts!.get(node);
   if (known || depth > DEEPEST_LOOK) return known ?? [-Infinity, Infinity];
   const rangeOf = (part: Expression): Range => floatRangeOf(context, part, depth + 1);
-  const [origin, negated, sum] = [soleOrigin(context, node), argsOf(node, 'neg'), argsOf(node, 'add') ?? argsOf(node, 'sub')];
+  const [origin, negated, sum] = [
+    soleOrigin(context, node),
+    argsOf(node, 'neg'),
+    argsOf(node, 'add') ?? argsOf(node, 'sub'),
+  ];
   if (negated) return exactRange('sub', [0, 0], rangeOf(negated[0]))!;
   if (sum) return exactRange(argsOf(node, 'add') ? 'add' : 'sub', rangeOf(sum[0]), rangeOf(sum[1]))!;
   return origin ? rangeOf(origin) : [-Infinity, Infinity];

@@ -40,7 +40,9 @@ function roundsOf(context: Context, { span }: Loop): Range {
 export function repeat(context: Context, loop: Loop): void {
   const { site } = loop;
   const most = roundsOf(context, loop)[1];
-  const isShort = most <= 1 || ((loop.prefersUnrolling || context.memory.way === 'specific') && most * context.copies <= MOST_COPIES);
+  const isShort =
+    most <= 1 ||
+    ((loop.prefersUnrolling || context.memory.way === 'specific') && most * context.copies <= MOST_COPIES);
   if (site.eager || isShort) return unroll(context, loop, most);
   context.orElse(site, () => roll(context, loop));
 }

@@ -14,7 +14,17 @@ import { toFloat, wholeOf } from './numbers.js';
 import { toNumber } from './operators.js';
 import { parseBody, parseFunction, type Parsed } from './parse.js';
 import { structOf } from './structs.js';
-import { HOLE, UNDEFINED, UNSET, describe, isNullish, isObject, isSame, isScalar, optionsOf } from './symbolic.js';
+import {
+  HOLE,
+  UNDEFINED,
+  UNSET,
+  describe,
+  isNullish,
+  isObject,
+  isSame,
+  isScalar,
+  optionsOf,
+} from './symbolic.js';
 import type { Binding, Closure, Scope, Unit, Value } from './symbolic.js';
 
 export type Piece =
@@ -56,7 +66,8 @@ function closureOfText(context: Context, text: string, original?: Function): Clo
   return closure;
 }
 
-const lent = (context: Context, name: string): Binding | undefined => context.memory.outer && context.extensions.lentBinding(context, name);
+const lent = (context: Context, name: string): Binding | undefined =>
+  context.memory.outer && context.extensions.lentBinding(context, name);
 
 export function lowerPiece(context: Context, piece: Piece, root: Node, inputs: Inputs): Value {
   const { text } = piece;
@@ -66,7 +77,10 @@ export function lowerPiece(context: Context, piece: Piece, root: Node, inputs: I
   const data = readColumn(context, inputs.data, int(0));
   let result: Value;
   if (piece.kind === 'function') {
-    const fn = piece.original && (context.memory.outer || isNative(text)) ? context.extensions.outerValue(context, piece.original) : closureOfText(context, text, piece.original);
+    const fn =
+      piece.original && (context.memory.outer || isNative(text))
+        ? context.extensions.outerValue(context, piece.original)
+        : closureOfText(context, text, piece.original);
     result = context.call(fn, [point, data]);
   } else {
     const names = namesInScope(context, piece, inputs, point, data);

@@ -65,7 +65,12 @@ function inline(context: Context, { node, scope: home }: Closure, args: Value[],
     );
   }
   context.spend(STEPS_PER_CALL);
-  const outer = { node: context.node, unit: context.unit, callPath: context.callPath, floatFacts: context.floatFacts };
+  const outer = {
+    node: context.node,
+    unit: context.unit,
+    callPath: context.callPath,
+    floatFacts: context.floatFacts,
+  };
   if (context.memory.recursive.has(node)) context.floatFacts ??= new Map();
   if (context.memory.way !== 'compact') context.callPath += ` ${context.node.start}-${context.node.end}`;
   Object.assign(context, { node, unit: home.unit });
@@ -231,7 +236,9 @@ function run(
       assign(context, scope, node.id, context.extensions.declareClass(context, scope, node), true);
       break;
     case 'TryStatement':
-      context.extensions.runTry(context, scope, jumps.jump, node, (inner, block) => run(context, inner, jumps, block));
+      context.extensions.runTry(context, scope, jumps.jump, node, (inner, block) =>
+        run(context, inner, jumps, block),
+      );
       break;
     case 'EmptyStatement':
     case 'DebuggerStatement':

@@ -33,7 +33,8 @@ export function structOf(
     born,
     prototype,
     keys: () => keysWhere(false),
-    hasUnsureKeys: () => [...present].some((key) => struct.get(key) !== HOLE && optionsOf(struct.get(key)).includes(HOLE)),
+    hasUnsureKeys: () =>
+      [...present].some((key) => struct.get(key) !== HOLE && optionsOf(struct.get(key)).includes(HOLE)),
     privateKeys: () => keysWhere(true),
     get: (key) => context.read(cellOf(key)),
     set(key, value) {
@@ -53,12 +54,16 @@ export function structOf(
 
 export function emptyObject(context: Context): Struct {
   const site = context.site('object');
-  return site.isDictionary ? context.extensions.emptyDictionary(context, site) : Object.assign(structOf(context, []), { site });
+  return site.isDictionary
+    ? context.extensions.emptyDictionary(context, site)
+    : Object.assign(structOf(context, []), { site });
 }
 
 /** Whether the property is found in some way other than by code for each key. */
 export const isLookUp = (context: Context, object: Single, key: Value): boolean =>
-  object.kind === 'struct' && (object.entries !== undefined || (key.kind !== 'plain' && key.kind !== 'constant' && !context.unit.isFormula));
+  object.kind === 'struct' &&
+  (object.entries !== undefined ||
+    (key.kind !== 'plain' && key.kind !== 'constant' && !context.unit.isFormula));
 
 /** The keys of all that a copy of the object must hold. */
 export const fieldsOf = (struct: Struct): string[] => [...struct.keys(), ...(struct.privateKeys?.() ?? [])];

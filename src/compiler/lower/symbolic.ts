@@ -252,9 +252,11 @@ export const isNullish = (value: Value): boolean =>
 export const optionsOf = (value: Value): Single[] => (value.kind === 'union' ? value.options : [value]);
 export const isPrimitive = (value: Value): boolean =>
   optionsOf(value).every((option) => isScalar(option) || option.kind === 'plain' || option.kind === 'string');
-export const numeralsIn = (value: Value): number | undefined => (value.kind === 'struct' ? value.prototype?.numerals : undefined);
+export const numeralsIn = (value: Value): number | undefined =>
+  value.kind === 'struct' ? value.prototype?.numerals : undefined;
 export const isTemplate = (value: Value): boolean => numeralsIn(value) !== undefined;
-export const isFixedText = (value: Value): boolean => value.kind === 'builtin' && (value.number ?? value.parsed) !== undefined;
+export const isFixedText = (value: Value): boolean =>
+  value.kind === 'builtin' && (value.number ?? value.parsed) !== undefined;
 export const rowOf = (value: Value): Row | undefined => ('row' in value ? value.row : undefined);
 export const bornOf = (value: Value): number => ('born' in value ? (value.born ?? 0) : 0);
 

@@ -124,4 +124,3 @@ export function codeOf(context: Context, text: Value): Expression {
   const code = (each: unknown): number => codes.get(each) ?? codes.set(each, codes.size).get(each)!;
   return tabulate(context, 'code', [text], code) as Expression;
 }
-

@@ -26,7 +26,8 @@ export interface Template {
 
 export function templatePrototype(context: Context, numerals: number): Struct {
   const key = `template ${numerals}`;
-  if (!context.statics.has(key)) context.statics.set(key, { ...structOf(context, [], undefined, 0), numerals });
+  if (!context.statics.has(key))
+    context.statics.set(key, { ...structOf(context, [], undefined, 0), numerals });
   return context.statics.get(key) as Struct;
 }
 
@@ -35,7 +36,10 @@ export function templateValue(context: Context, { texts, numbers }: Template): S
   return structOf(context, entries, templatePrototype(context, numbers.length));
 }
 
-export const numeralTemplate = (value: Expression): Template => ({ texts: [plain(''), plain('')], numbers: [value] });
+export const numeralTemplate = (value: Expression): Template => ({
+  texts: [plain(''), plain('')],
+  numbers: [value],
+});
 
 export function templateOf(value: Value): Template | undefined {
   const numerals = numeralsIn(value);
@@ -53,7 +57,11 @@ export function numeralOf(value: Value): Expression | undefined {
 
 function spellingsOf(text: Value): string[] {
   return optionsOf(text).flatMap((option) =>
-    option.kind === 'string' ? Array.from((option.row.table as Column).runs[0] as string[]) : option.kind === 'plain' && typeof option.value === 'string' ? [option.value] : [],
+    option.kind === 'string'
+      ? Array.from((option.row.table as Column).runs[0] as string[])
+      : option.kind === 'plain' && typeof option.value === 'string'
+        ? [option.value]
+        : [],
   );
 }
 
@@ -73,38 +81,66 @@ function areSameNumbers(context: Context, a: Expression, b: Expression): Express
 }
 
 /** `other` is a string of any kind. `areEqual` compares two that are known. */
-export function equalsTemplate(context: Context, template: Template, other: Single, areEqual: (a: Value, b: Value) => Expression): Expression {
+export function equalsTemplate(
+  context: Context,
+  template: Template,
+  other: Single,
+  areEqual: (a: Value, b: Value) => Expression,
+): Expression {
   const { texts, numbers } = template;
   const second = templateOf(other);
-  const refuse = (): never => context.refuse('it compares strings whose parts may run together. Put a comma between the parts, or compare the numbers.');
+  const refuse = (): never =>
+    context.refuse(
+      'it compares strings whose parts may run together. Put a comma between the parts, or compare the numbers.',
+    );
   const allOf = (tests: Expression[]): Expression => tests.reduce((all, test) => and(context, all, test));
-  const sameNumbers = (others: Expression[]): Expression[] => numbers.map((value, k) => areSameNumbers(context, value, others[k]));
+  const sameNumbers = (others: Expression[]): Expression[] =>
+    numbers.map((value, k) => areSameNumbers(context, value, others[k]));
   if (second && second.numbers.length !== numbers.length) {
     const [starts, otherStarts] = [texts[0], second.texts[0]].map(spellingsOf);
-    return starts.some((a) => otherStarts.some((b) => a.startsWith(b) || b.startsWith(a))) ? refuse() : bool(false);
+    return starts.some((a) => otherStarts.some((b) => a.startsWith(b) || b.startsWith(a)))
+      ? refuse()
+      : bool(false);
   }
   if (!areUnambiguous(second ? [template, second] : [template])) refuse();
-  if (second) return allOf([...sameNumbers(second.numbers), ...texts.map((text, k) => areEqual(text, second.texts[k]))]);
+  if (second)
+    return allOf([
+      ...sameNumbers(second.numbers),
+      ...texts.map((text, k) => areEqual(text, second.texts[k])),
+    ]);
   const parsed = (name: string, pick: (parts?: number[]) => unknown): Expression =>
-    (tabulate(context, name, [other, ...texts], (text, ...around) => pick(numbersIn(text, around))) as Expression) ?? refuse();
-  return allOf([parsed('fits', Boolean), ...sameNumbers(numbers.map((_, k) => parsed(`numeral ${k}`, (parts) => parts?.[k] ?? 0)))]);
+    (tabulate(context, name, [other, ...texts], (text, ...around) =>
+      pick(numbersIn(text, around)),
+    ) as Expression) ?? refuse();
+  return allOf([
+    parsed('fits', Boolean),
+    ...sameNumbers(numbers.map((_, k) => parsed(`numeral ${k}`, (parts) => parts?.[k] ?? 0))),
+  ]);
 }
 
 /** The numbers that would make `text`, put between these strings. */
 function numbersIn(text: string, around: unknown[]): number[] | undefined {
-  const pattern = new RegExp(`^${around.map((part) => String(part).replace(/[^\w\s]/g, '\\$&')).join(NUMERAL)}$`);
+  const pattern = new RegExp(
+    `^${around.map((part) => String(part).replace(/[^\w\s]/g, '\\$&')).join(NUMERAL)}$`,
+  );
   const parts = pattern.exec(text)?.slice(1);
   return parts?.every((part) => String(Number(part)) === part) ? parts.map(Number) : undefined;
 }
 
 /** The one method that such a string has: `split`, at the text between its numbers. */
 export function templateMember(context: Context, { texts, numbers }: Template, name: string): Value {
-  const refuse = (): never => context.refuse('it takes apart a string that depends on the point. Keep the numbers instead.');
+  const refuse = (): never =>
+    context.refuse('it takes apart a string that depends on the point. Keep the numbers instead.');
   if (name !== 'split') refuse();
   const split = ([separator = UNDEFINED]: Value[]): Value => {
-    const isBetween = texts.every((text, k) => isSame(text, k === 0 || k === numbers.length ? plain('') : separator));
+    const isBetween = texts.every((text, k) =>
+      isSame(text, k === 0 || k === numbers.length ? plain('') : separator),
+    );
     if (!isBetween || !spellingsOf(separator).every((text) => /^[^\w.+-]+$/.test(text))) refuse();
-    return context.listOf(context.site('array'), numbers.map((value) => templateValue(context, numeralTemplate(value))));
+    return context.listOf(
+      context.site('array'),
+      numbers.map((value) => templateValue(context, numeralTemplate(value))),
+    );
   };
   return { kind: 'builtin', name, isMethod: true, call: split };
 }
@@ -146,18 +182,21 @@ export function fixedNumeral(context: Context, value: Expression, digits: number
 
 /** The two end to end, as text. */
 export function joinedTemplate(context: Context, a: Value, b: Value): Value {
-    const withTemplate = (value: Value, use: (template: Template) => Value): Value => {
-      if (optionsOf(value).every(mayBeText)) return use({ texts: [value], numbers: [] });
-      return distribute(context, value, (option) => {
-        if (needsTemplate(option)) return use(templateOf(option) ?? numeralTemplate(option as Expression));
-        return use({ texts: [concatenate(context, plain(''), option)], numbers: [] });
-      });
-    };
-    return withTemplate(a, (left) =>
-      withTemplate(b, (right) => {
-        const middle = concatenate(context, left.texts.at(-1)!, right.texts[0]);
-        const [texts, numbers] = [[...left.texts.slice(0, -1), middle, ...right.texts.slice(1)], [...left.numbers, ...right.numbers]];
-        return numbers.length > 0 ? templateValue(context, { texts, numbers }) : middle;
-      }),
-    );
+  const withTemplate = (value: Value, use: (template: Template) => Value): Value => {
+    if (optionsOf(value).every(mayBeText)) return use({ texts: [value], numbers: [] });
+    return distribute(context, value, (option) => {
+      if (needsTemplate(option)) return use(templateOf(option) ?? numeralTemplate(option as Expression));
+      return use({ texts: [concatenate(context, plain(''), option)], numbers: [] });
+    });
+  };
+  return withTemplate(a, (left) =>
+    withTemplate(b, (right) => {
+      const middle = concatenate(context, left.texts.at(-1)!, right.texts[0]);
+      const [texts, numbers] = [
+        [...left.texts.slice(0, -1), middle, ...right.texts.slice(1)],
+        [...left.numbers, ...right.numbers],
+      ];
+      return numbers.length > 0 ? templateValue(context, { texts, numbers }) : middle;
+    }),
+  );
 }

@@ -13,7 +13,13 @@ import { RUNNING, UNSET, type Cell, type Scope } from './symbolic.js';
  * Compiled code does not stop at a throw, so what the block assigns after one is not what JavaScript would
  * have. The handler gets the variables as they were at the first throw.
  */
-export function runTry(context: Context, scope: Scope, jump: Cell, { block, handler, finalizer }: TryStatement, run: (scope: Scope, block: BlockStatement) => void): void {
+export function runTry(
+  context: Context,
+  scope: Scope,
+  jump: Cell,
+  { block, handler, finalizer }: TryStatement,
+  run: (scope: Scope, block: BlockStatement) => void,
+): void {
   if (finalizer) context.refuseFinally('`finally` is not supported. Put its statements after the `try`.');
   const outer = context.onThrow;
   const saved = new Map<Cell, Cell>();
@@ -23,7 +29,11 @@ export function runTry(context: Context, scope: Scope, jump: Cell, { block, hand
   const marks = context.marks.size;
   context.onThrow = () => void (mayThrow = true);
   const trial = context.probe(() => run(scope, block));
-  if (mayThrow && (!areUnwritten(trial.buffers) || [...context.marks.values()].slice(marks).some(({ kind }) => kind === 'write')))
+  if (
+    mayThrow &&
+    (!areUnwritten(trial.buffers) ||
+      [...context.marks.values()].slice(marks).some(({ kind }) => kind === 'write'))
+  )
     context.refuse('the `try` changes an older array, and may throw part way. Test for the failure instead.');
   for (const cell of mayThrow ? trial.writes.keys() : []) saved.set(cell, context.cell(UNSET));
   context.onThrow = () => {
@@ -46,4 +56,3 @@ export function runTry(context: Context, scope: Scope, jump: Cell, { block, hand
     run(inner, handler!.body);
   });
 }
-

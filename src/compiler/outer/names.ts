@@ -79,7 +79,10 @@ export class OuterNames {
     for (let holder = Object(receiver); holder; holder = Object.getPrototypeOf(holder))
       for (const { value } of Object.values(Object.getOwnPropertyDescriptors(holder))) methods.add(value);
     const isMatch = (method: unknown): boolean =>
-      typeof method === 'function' && `bound ${method.name}` === fn.name && method.length === fn.length && !isNative(sourceOf(method));
+      typeof method === 'function' &&
+      `bound ${method.name}` === fn.name &&
+      method.length === fn.length &&
+      !isNative(sourceOf(method));
     const matches = [...methods].filter(isMatch);
     return matches.length === 1 ? { target: matches[0], receiver, args: [] } : undefined;
   }

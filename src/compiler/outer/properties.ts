@@ -55,7 +55,11 @@ function descriptorOf(object: object, key: string): PropertyDescriptor | undefin
 
 /** Notes where a method is, for one that was reached through a bound function and not by its name. */
 export function findHolder(receiver: unknown, method: unknown): void {
-  for (let holder = Object(receiver); holder && typeof method === 'function'; holder = Object.getPrototypeOf(holder))
+  for (
+    let holder = Object(receiver);
+    holder && typeof method === 'function';
+    holder = Object.getPrototypeOf(holder)
+  )
     if (Object.getOwnPropertyDescriptor(holder, method.name)?.value === method) holders.set(method, holder);
 }
 

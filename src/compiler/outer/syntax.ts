@@ -62,4 +62,3 @@ export function pathOf(node: AnyNode): string | undefined {
     return undefined;
   return node.property.type === 'Identifier' ? `${node.object.name}.${node.property.name}` : undefined;
 }
-
