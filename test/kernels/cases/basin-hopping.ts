@@ -14,10 +14,9 @@ export const basinHopping = [
     leeway,
   ),
   setting({}, { ...SHORT_DESCENTS, ...MIXED, constraints: ['x1 + x5 >= 5', CONSTRAINTS[1]] }, leeway),
-  // With no slope anywhere there is no gradient, and a descent ends where it begins.
-  setting(
-    { memory: 2 },
-    { ...SHORT_DESCENTS, bounds: { min: -3, max: 4, integer: true } },
-    { steps: 12, strays: 0.1 },
-  ),
+  // Rounding hides the slope from the compiler, so this one takes differences. In f32 their step is longer.
+  {
+    ...setting({ memory: 2 }, { ...SHORT_DESCENTS, tolerance: 0.03 }, { ...leeway, tolerance: 2e-3 }),
+    objective: (x) => Math.floor(2 ** 40 * x.reduce((sum, v) => sum + v * v + Math.sin(3 * v), 0)) / 2 ** 40,
+  },
 ];

@@ -26,8 +26,8 @@ export const basinHopping: Kernel<BasinHoppingSettings> = (builder, setup) => {
     sizes.patience,
   ].map((value) => builder.parameter(value));
 
-  function learn(trial: Trial): void {
-    const outcome = descent.advance(trial);
+  function learn(trial: Trial, isStart: boolean): void {
+    const outcome = descent.advance(trial, isStart);
     builder.if(ne(outcome, GOING), () => {
       builder.if(eq(outcome, CONVERGED), record);
       settle(builder, members, eq(temperature, 0));
@@ -36,9 +36,9 @@ export const basinHopping: Kernel<BasinHoppingSettings> = (builder, setup) => {
     });
   }
 
-  function accept(score: Score): Expression {
-    if (differences) differences.collect(score, learn);
-    else learn({ ...score, gradient: builder.vectors, hasGradient: bool(true) });
+  function accept(score: Score, isStart = false): Expression {
+    if (differences) differences.collect(score, (trial) => learn(trial, isStart));
+    else learn({ ...score, gradient: builder.vectors, hasGradient: bool(true) }, isStart);
     return float(Infinity);
   }
 
@@ -49,7 +49,7 @@ export const basinHopping: Kernel<BasinHoppingSettings> = (builder, setup) => {
       members.steps.set(step);
       members.temperatures.set(temperature);
       startAfresh(members);
-      return accept;
+      return (score) => accept(score, true);
     },
     propose() {
       builder.copy(members.nexts, positions);

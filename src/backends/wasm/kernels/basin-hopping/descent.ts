@@ -36,7 +36,8 @@ export class Descent {
     this.oldestAge = sizesOf(setup).oldestAge;
   }
 
-  advance(trial: Trial): Expression {
+  /** At the start there is nothing to learn from, and leaving that code out makes the kernel quicker to compile. */
+  advance(trial: Trial, isStart: boolean): Expression {
     const { builder } = this;
     const { ages, baseViolations, progresses } = this.members;
     const hasSlopes = this.readSlopes(trial);
@@ -49,10 +50,10 @@ export class Descent {
     builder.if(
       begins,
       () => this.begin(),
-      () => this.learn(trial, hasSlopes, { gain, length, moves }),
+      () => isStart || this.learn(trial, hasSlopes, { gain, length, moves }),
     );
     builder.if(moves, () => this.moveTo(trial));
-    const predicted = this.aim();
+    const predicted = this.aim(isStart);
     const latest = builder.define(builder.atLeast(gain, predicted));
     progresses.set(
       builder.clamp(mul(progresses.get, TUNING.FADING), latest, mul(latest, TUNING.MOST_PROGRESS)),
@@ -153,7 +154,7 @@ export class Descent {
     builder.assign(moves, isTaken);
   }
 
-  private aim(): Expression {
+  private aim(isStart: boolean): Expression {
     const { builder, direction } = this;
     const { nexts, bases, gradients, radii, boosts, scales } = this.members;
     const { lower, upper, width } = builder.space;
@@ -165,7 +166,7 @@ export class Descent {
     builder.eachGene((d) => direction.set(d, downhill(d)));
     const hasModel = builder.define(lt(0, scales.get));
     // All lanes multiply, which needs no masks, and those with no model go back to the gradient.
-    this.curvature.apply(direction, builder.define(scales.get));
+    if (!isStart) this.curvature.apply(direction, builder.define(scales.get));
     const [longest, slope] = [builder.define(float(0)), builder.define(float(0))];
     builder.eachGene((d) => {
       const gradient = builder.define(gradients.get(d));
