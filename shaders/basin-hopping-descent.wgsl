@@ -76,10 +76,13 @@ fn learn_curvature(rho: f32, is_first: bool) {
   if PAIRS > 0u {
     hold(start + 2u * DIMENSIONS, rho);
   }
-  if rho > 0.0 && PAIRS > 0u {
+  if rho == 0.0 {
+    return;
+  }
+  if PAIRS > 0u {
     copy_row(DIRECTIONS, start);
     copy_row(CHANGES, start + DIMENSIONS);
-  } else if rho > 0.0 {
+  } else {
     learn_matrix(rho, is_first);
   }
 }
@@ -88,8 +91,12 @@ fn apply_curvature() {
   if PAIRS == 0u {
     multiply_matrix(DIRECTIONS);
     copy_row(PRODUCTS, DIRECTIONS);
-    return;
+  } else {
+    apply_pairs();
   }
+}
+
+fn apply_pairs() {
   var alphas: array<f32, max(PAIRS, 1u)>;
   for (var k = PAIRS; k > 0u; k--) {
     let start = pair_start(now.iteration + k);
@@ -120,7 +127,7 @@ fn raw_slope(d: u32) -> f32 {
 }
 
 fn is_usable(d: u32) -> bool {
-  return width(d) == 0.0 || abs(raw_slope(d)) < STEEPEST / max(width(d), 1.0);
+  return (width(d) == 0.0) | (abs(raw_slope(d)) < STEEPEST / max(width(d), 1.0));
 }
 
 fn slope_of(d: u32) -> f32 {
@@ -136,10 +143,11 @@ fn move_to(trial: Score) {
   walker.base_violations = trial.violation;
 }
 
-fn begin_descent(trial: Score) {
-  move_to(trial);
-  for (var k = 0u; k < PAIRS; k++) {
-    hold(pair_start(k) + 2u * DIMENSIONS, 0.0);
+fn begin_descent() {
+  if PAIRS > 0u {
+    for (var k = 0u; k < PAIRS; k++) {
+      hold(pair_start(k) + 2u * DIMENSIONS, 0.0);
+    }
   }
   walker.radii = FIRST_RADIUS * walker.steps;
   walker.ages = 1.0;
@@ -148,8 +156,13 @@ fn begin_descent(trial: Score) {
   walker.progresses = 0.0;
 }
 
-// Gives the decrease that the step made, and its length.
-fn learn_step(trial: Score) -> vec2f {
+struct Step {
+  is_taken: bool,
+  gain: f32,
+  length: f32,
+}
+
+fn learn_step(trial: Score) -> Step {
   let was_feasible = walker.base_violations == 0.0;
   let has_left = was_feasible && trial.violation > 0.0;
   var has_slopes = trial.value < WORST;
@@ -157,11 +170,11 @@ fn learn_step(trial: Score) -> vec2f {
   for (var d = 0u; d < DIMENSIONS; d++) {
     let base = held(BASES + d);
     let moved = (held(NEXTS + d) - base) * scale(d);
-    let is_held = moved == 0.0 && (base <= lower(d) || base >= upper(d));
+    let is_held = (moved == 0.0) & ((base <= lower(d)) | (base >= upper(d)));
     hold(DIRECTIONS + d, moved);
     hold(CHANGES + d, select(slope_of(d) - select(held(GRADIENTS + d), 0.0, has_left), 0.0, is_held));
     longest = max(longest, abs(moved));
-    has_slopes = has_slopes && is_usable(d);
+    has_slopes = has_slopes & is_usable(d);
   }
   let fall = -row_dot(DIRECTIONS, GRADIENTS);
   let bend = row_dot(DIRECTIONS, CHANGES);
@@ -185,14 +198,13 @@ fn learn_step(trial: Score) -> vec2f {
   let is_steep = is_taken && fall - bend > STEEP_SHARE * fall;
   walker.boosts = select(1.0, min(2.0 * walker.boosts, MOST_BOOST), is_steep);
   walker.radii = select(0.5 * longest, min(max(2.0 * longest, walker.radii), LONGEST_RADIUS), is_taken);
-  if is_taken {
-    move_to(trial);
-  }
-  return vec2f(select(0.0, decrease, is_taken), longest);
+  return Step(is_taken, select(0.0, decrease, is_taken), longest);
 }
 
+// Operators that don't short-circuit make no branches, which are what a software adapter is slow to compile.
 fn is_blocked(d: u32, shift: f32) -> bool {
-  return (shift < 0.0 && held(BASES + d) <= lower(d)) || (shift > 0.0 && held(BASES + d) >= upper(d));
+  let base = held(BASES + d);
+  return ((shift < 0.0) & (base <= lower(d))) | ((shift > 0.0) & (base >= upper(d)));
 }
 
 // Writes the next point, and gives the decrease that the gradient predicts there.
@@ -201,17 +213,17 @@ fn aim() -> f32 {
     let downhill = -held(GRADIENTS + d);
     hold(DIRECTIONS + d, select(downhill, 0.0, is_blocked(d, downhill)));
   }
-  if walker.scales > 0.0 {
+  if !STARTING && walker.scales > 0.0 {
     apply_curvature();
   }
   var longest = 0.0;
   var is_finite = true;
   for (var d = 0u; d < DIMENSIONS; d++) {
     let wanted = held(DIRECTIONS + d);
-    let shift = select(wanted, 0.0, is_blocked(d, -held(GRADIENTS + d)) || is_blocked(d, wanted));
+    let shift = select(wanted, 0.0, is_blocked(d, -held(GRADIENTS + d)) | is_blocked(d, wanted));
     hold(DIRECTIONS + d, shift);
     longest = max(longest, abs(shift));
-    is_finite = is_finite && is_rankable(wanted);
+    is_finite = is_finite & is_rankable(wanted);
   }
   if !is_finite || longest <= FLATTEST {
     return 0.0;
@@ -250,20 +262,23 @@ fn judge_descent() -> u32 {
 }
 
 fn descend(trial: Score) -> u32 {
-  var made = vec2f(0.0, WORST);
-  if walker.ages == 0.0 || (walker.base_violations > 0.0 && trial.violation == 0.0) {
-    begin_descent(trial);
+  var made = Step(true, 0.0, WORST);
+  if STARTING || walker.ages == 0.0 || (walker.base_violations > 0.0 && trial.violation == 0.0) {
+    begin_descent();
   } else {
     walker.ages += 1.0;
     made = learn_step(trial);
   }
+  if made.is_taken {
+    move_to(trial);
+  }
   let predicted = aim();
-  let latest = min(max(made.x, predicted), STEEPEST);
+  let latest = min(max(made.gain, predicted), STEEPEST);
   walker.progresses = clamp(FADING * walker.progresses, latest, MOST_PROGRESS * latest);
   if walker.base_violations >= WORST {
     return ABANDONED;
   }
-  if predicted == 0.0 || made.y <= stage.tolerance {
+  if predicted == 0.0 || made.length <= stage.tolerance {
     return AT_MINIMUM;
   }
   return judge_descent();

@@ -1,9 +1,9 @@
 /**
  * Iterated tabu search, one walk a member: Glover 1989, with the random tenure of Taillard 1991 and the
- * adaptive penalty of Gendreau, Hertz and Laporte 1994. A member
- * tries one neighbour an iteration. It takes the first that is better, or else the best of a whole scan, and
- * the places that a move changed are then tabu for a while. A walk that makes no progress goes back to its best
- * point and is kicked by some random moves. shaders/tabu.wgsl is its kernel.
+ * adaptive penalty of Gendreau, Hertz and Laporte 1994. A member tries one neighbour an iteration. It takes
+ * the first that is better, or else the best of a whole scan, and the places that a move changed are then tabu
+ * for a while. A walk that makes no progress goes back to its best point and is kicked by some random moves.
+ * shaders/tabu.wgsl is its kernel.
  *
  * A member's draws: the kind of move, its strides, a kick's move, the tenure, and a kick's length.
  */
