@@ -9,6 +9,7 @@ import { EXIT } from './exit.js';
 import { addFitCommand } from './fit.js';
 import { refuseRepeats } from './flags.js';
 import { addMinimizeCommands } from './minimize.js';
+import { addParetoCommand } from './pareto.js';
 import { listMethodsInHelp } from './search-flags.js';
 import { addSolveCommand } from './solve.js';
 import { addWorkerCommand } from './worker.js';
@@ -20,6 +21,7 @@ const program = new Command('swarmopt')
   .exitOverride();
 
 addMinimizeCommands(program);
+addParetoCommand(program);
 addFitCommand(program);
 addSolveCommand(program);
 addBackendsCommand(program);
@@ -27,7 +29,7 @@ addBenchCommand(program);
 addDemoCommand(program);
 addWorkerCommand(program);
 program.commands.forEach(refuseRepeats);
-if (process.argv.some((word) => /^(-h|--help|help)$/.test(word))) await listMethodsInHelp(program.commands);
+if (process.argv.some((word) => /^(-h|--help|help)$/.test(word))) await listMethodsInHelp(program.commands.filter((command) => command.name() !== 'pareto'));
 
 /** Codes for a run that began and could not finish; any other is bad input. */
 const RUN_FAILURES = ['objective-failed', 'device-lost', 'queue'];

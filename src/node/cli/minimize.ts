@@ -1,14 +1,11 @@
 /** `swarmopt minimize` and `swarmopt maximize`. */
 import type { Command } from 'commander';
 import { SwarmoptError } from '../../errors.js';
-import { isRecord } from '../../problem/checks.js';
 import { maximize, minimize, type Objective, type Options, type Result } from '../index.js';
 import { EXIT } from './exit.js';
-import { badFlag, collect, numberFlag, valuesFlag } from './flags.js';
-import { addCostlyFlags, type ObjectiveFlags, openObjective } from './objective.js';
+import { addProblemFlags, openProblem } from './problem.js';
 import { supervised } from './progress.js';
 import { describeResult, printWarnings } from './report.js';
-import { addSearchFlags, searchOptions } from './search-flags.js';
 
 const examples = (name: string): string => `
 Examples:
@@ -28,50 +25,20 @@ export function addMinimizeCommands(program: Command): void {
       .description(`find where a formula or a function is ${name === 'minimize' ? 'least' : 'greatest'}`)
       .argument('[objective]', 'a formula, or the path of a JavaScript module')
       .addHelpText('after', examples(name));
-    addCostlyFlags(addSearchFlags(command))
-      .optionsGroup('Problem:')
-      .option(
-        '--permutation <n>',
-        'search the orderings of 0…n−1, in place of bounds',
-        numberFlag('--permutation'),
-      )
-      .option('-c, --constraints <formula>', 'such as "x + y <= 1"; repeat for more', collect)
-      .option('--penalty <weights>', 'rank by a penalised value: weight=100,jump=1', collect)
-      .option(
-        '--equality-tolerance <t>',
-        'how far from equal the sides of an equality may be',
-        numberFlag('--equality-tolerance'),
-      )
+    addProblemFlags(command)
       .action((objective: string | undefined, flags: Record<string, unknown>) =>
         run(optimise, objective, flags),
       );
-    allowLeadingMinus(command);
   }
-}
-
-/** A formula such as "-x1^2" is the argument, not a flag. */
-function allowLeadingMinus(command: Command): void {
-  const parseOptions = command.parseOptions.bind(command);
-  command.parseOptions = (args) =>
-    parseOptions(args.map((arg, i) => (i === 0 && /^-(?!-|[a-z]$)/.test(arg) ? ` ${arg}` : arg)));
 }
 
 async function run(
   optimise: typeof minimize,
   text: string | undefined,
-  all: ObjectiveFlags & Record<string, unknown>,
+  all: Record<string, unknown>,
 ): Promise<void> {
-  const { json, penalty, command, redis, queue, timeout, ...flags } = all;
-  const given = searchOptions(flags);
-  if (penalty) {
-    const values = [valuesFlag('--penalty', penalty as string[])].flat();
-    if (values.length > 1) badFlag('--penalty', 'one weight, or weight=…,jump=…', String(penalty));
-    given.penalty = values[0];
-  }
-  const source = await openObjective(text, { command, redis, queue, timeout }, flags.concurrency);
-  const options = { ...source.options, ...given };
-  if (isRecord(source.options.data) && isRecord(given.data))
-    options.data = { ...source.options.data, ...given.data };
+  const { json, ...flags } = all;
+  const { source, options } = await openProblem(text, flags);
 
   function print(outcome: Result<unknown>): void {
     const result = { ...outcome, warnings: [...outcome.warnings, ...source.warnings()] };

@@ -12,9 +12,12 @@ interface Budgets {
   maxSeconds?: unknown;
 }
 
+/** A front has no one best value. */
+type Shown = Pick<Progress, 'iterations' | 'evaluations' | 'seconds'> & { value?: number };
+
 export interface Supervision {
   signal: AbortSignal;
-  onProgress: ((progress: Progress<unknown>) => void) | undefined;
+  onProgress: ((progress: Shown) => void) | undefined;
 }
 
 /** Runs `work` with the options that show its progress and let a signal stop it. */
@@ -26,11 +29,12 @@ export async function supervised<T>(
   const controller = new AbortController();
   let [drawnAt, frame] = [-Infinity, 0];
 
-  function draw(progress: Progress<unknown>): void {
+  function draw(progress: Shown): void {
     if (performance.now() - drawnAt < REDRAW_MS) return;
     drawnAt = performance.now();
     const { value, iterations, evaluations, seconds } = progress;
-    const figures = `best ${value.toPrecision(6)}  iteration ${count(iterations)}  ${count(Math.round(evaluations / seconds))} evaluations/s`;
+    const best = value === undefined ? '' : `best ${value.toPrecision(6)}  `;
+    const figures = `${best}iteration ${count(iterations)}  ${count(Math.round(evaluations / seconds))} evaluations/s`;
     stderr.write(
       `\r\x1b[K${`${bar(shareDone(progress, budgets), frame++)}  ${figures}`.slice(0, (stderr.columns || 80) - 1)}`,
     );
@@ -51,7 +55,7 @@ export async function supervised<T>(
 }
 
 function shareDone(
-  { iterations, evaluations, seconds }: Progress<unknown>,
+  { iterations, evaluations, seconds }: Shown,
   budgets: Budgets,
 ): number | undefined {
   const shares = [

@@ -33,31 +33,25 @@ export function pointRows(x: unknown): [string, string][] {
   return [['x', `[${x.slice(0, MOST_VALUES_SHOWN).map(figure).join(', ')}${rest}]`]];
 }
 
+/** How a run went. */
+export function runRows(result: Omit<Result, 'x' | 'value' | 'violation' | 'stages'>, isPolished = false): [string, string][] {
+  const { stop, iterations, evaluations, seconds, method, backend, adapter, seed } = result;
+  return [
+    ['stop', STOPS[stop]],
+    ['work', `${count(iterations)} iterations, ${count(evaluations)} evaluations, ${seconds.toFixed(2)} s`],
+    ['method', `${method} on ${backend}${adapter ? `, ${adapter}` : ''}${isPolished ? ', then polished' : ''}`],
+    ['seed', String(seed)],
+  ];
+}
+
 export function describeResult(result: Result<unknown>, isConstrained: boolean): string {
-  const {
-    value,
-    x,
-    feasible,
-    violation,
-    stop,
-    iterations,
-    evaluations,
-    seconds,
-    method,
-    backend,
-    adapter,
-    seed,
-  } = result;
-  const polished = result.stages.some(({ polish }) => polish) ? ', then polished' : '';
+  const { value, x, feasible, violation, stages } = result;
   const feasibility: [string, string] = ['feasible', feasible ? 'yes' : `no, by ${figure(violation)}`];
   return table([
     ['value', figure(value)],
     ...pointRows(x),
     ...(isConstrained ? [feasibility] : []),
-    ['stop', STOPS[stop]],
-    ['work', `${count(iterations)} iterations, ${count(evaluations)} evaluations, ${seconds.toFixed(2)} s`],
-    ['method', `${method} on ${backend}${adapter ? `, ${adapter}` : ''}${polished}`],
-    ['seed', String(seed)],
+    ...runRows(result, stages.some(({ polish }) => polish)),
   ]);
 }
 
