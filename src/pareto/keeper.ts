@@ -49,7 +49,9 @@ export class Keeper implements FrontKeeper {
     };
   }
 
-  *begin(context: StageContext, seed: number, saved: Findings | undefined): Task<void> {
+  *begin(context: StageContext, seed: number, earlier: Findings | undefined): Task<void> {
+    // A run that has seen no values may have guessed how many there are.
+    const saved = earlier?.samples.length ? earlier : undefined;
     const { problem, size } = this.call;
     const objectives = problem.objectives!;
     if (objectives.signs.length === 0) {

@@ -1,7 +1,7 @@
 /** Several objectives as one function of genes that gives a list. */
 import { compile, type Source } from '../compiler/compile.js';
 import { runFast } from '../compiler/wasm/scalar.js';
-import type { EvaluationContext } from '../driver/evaluate/evaluator.js';
+import type { StageContext } from '../driver/place/stage.js';
 import { SwarmoptError } from '../errors.js';
 import { isList } from '../problem/checks.js';
 import { inputDecoder } from '../problem/domain.js';
@@ -99,25 +99,27 @@ function vectorReader({ objectives }: Problem, { pointOf }: Functions): Function
  * one has values. The search then gets those answers, so no evaluation is spent twice.
  */
 export function* countObjectives(
-  context: EvaluationContext,
+  context: StageContext,
   firstPoints: Iterable<Float64Array>,
 ): Task<number> {
-  const { functions, clock } = context;
+  const { functions, clock, options } = context;
   const early: { genes: Float64Array; answer: unknown }[] = [];
-  let latest: unknown;
+  let latest: unknown = NaN;
   for (const genes of firstPoints) {
+    const wasAborted = clock.aborted;
     let answer: unknown;
     try {
-      answer = functions.objective(genes, 0, 0);
-      if (!isPromise(answer)) latest = answer;
-      else if (!clock.aborted) latest = yield* wait(clock.unlessAborted(Promise.resolve(answer)));
+      latest = answer = functions.objective(genes, 0, 0);
+      if (isPromise(answer)) latest = yield* wait(wasAborted ? answer : clock.unlessAborted(Promise.resolve(answer)));
+      // The search would wait for its first answer, however long that takes.
+      if (clock.aborted && latest === undefined) answer = NaN;
     } catch (error) {
       // The search meets the failure, and reports it as it does any other.
       latest = undefined;
       answer = isPromise(answer) ? answer : new Thrown(error);
     }
     early.push({ genes, answer });
-    if (!Number.isNaN(latest) || clock.aborted) break;
+    if (!Number.isNaN(latest) || clock.aborted || clock.seconds >= (options.maxSeconds ?? Infinity)) break;
   }
   context.functions = {
     ...functions,

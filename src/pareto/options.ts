@@ -1,17 +1,18 @@
 /** Reads a call of `pareto` into a problem and the driver's options. */
-import type { Source } from '../compiler/compile.js';
+import { isFormula, type Source } from '../compiler/compile.js';
 import { SwarmoptError } from '../errors.js';
 import * as is from '../problem/checks.js';
 import { type CheckedOptions, readOptions } from '../problem/options.js';
 import { impliedDimensions, type Problem, readProblem } from '../problem/problem.js';
-import { quote } from '../wording.js';
+import { nearestName, quote, suggestion } from '../wording.js';
 import { checkCount } from './objectives.js';
 
 const USUAL_SIZE = 1000;
+const OWN_OPTIONS = ['goals', 'size'];
 
 const ENDLESS = 'a front has no one best value to watch. Use maxIterations, maxEvaluations or maxSeconds';
 /** The options of `minimize` that mean nothing here, and why. */
-export const REFUSED_OPTIONS = {
+const REFUSED_OPTIONS = {
   target: 'a front has no one value to reach. To stop at a good front, return false from onProgress',
   tolerance: ENDLESS,
   stallIterations: ENDLESS,
@@ -34,6 +35,8 @@ export function readCall(objectives: unknown, given: unknown = {}): ParetoCall {
   for (const [name, reason] of Object.entries(REFUSED_OPTIONS))
     if (rest[name] !== undefined)
       throw new SwarmoptError('invalid-option', `pareto takes no ${name}: ${reason}.`);
+  const misspelt = Object.keys(rest).find((key) => nearestName(key, OWN_OPTIONS));
+  if (misspelt) throw new SwarmoptError('invalid-option', `There is no option ${quote(misspelt)}.${suggestion(misspelt, OWN_OPTIONS)}`);
   const options = readOptions(rest);
   const sources = readSources(objectives);
   const signs = readSigns(goals, sources);
@@ -49,6 +52,10 @@ export function readCall(objectives: unknown, given: unknown = {}): ParetoCall {
 function readSources(objectives: unknown): Source[] {
   const isSource = (value: unknown): value is Source =>
     typeof value === 'function' || typeof value === 'string';
+  if (typeof objectives === 'string' && isFormula(objectives)) {
+    const message = `A single objective must return an array, and ${quote(objectives)} is one formula. Give two or more, or use minimize.`;
+    throw new SwarmoptError('invalid-objective', message);
+  }
   if (isSource(objectives)) return [objectives];
   if (!Array.isArray(objectives)) {
     const message = `The objectives must be an array of functions or formulas, or one function that returns an array, not ${quote(objectives)}.`;

@@ -123,15 +123,36 @@ function trees(vectors: Vectors, order: readonly number[]): Fronts {
   };
 }
 
-function lists({ numbers, length }: Vectors): Fronts {
-  const members: number[][] = [];
-  function isNoWorse(other: number, point: number): boolean {
-    for (let k = 1; k < length; k++)
-      if (numbers[other * length + k] > numbers[point * length + k]) return false;
-    return true;
+/** A bit for each of some levels of each later objective, set if the point is above it. */
+function signaturesOf({ numbers, length }: Vectors, order: readonly number[]): Int32Array {
+  const signatures = new Int32Array(numbers.length / length);
+  const levels = Math.floor(30 / (length - 1));
+  for (let k = 1; k < length; k++) {
+    const sorted = Float64Array.from(order, (point) => numbers[point * length + k]).sort();
+    for (let level = 1; level <= levels; level++) {
+      const threshold = sorted[Math.floor((level * sorted.length) / (levels + 1))];
+      for (const point of order) signatures[point] = 2 * signatures[point] + Number(numbers[point * length + k] > threshold);
+    }
   }
+  return signatures;
+}
+
+/** With more, each member is looked at. One that is above a level that the point is not above is passed at once. */
+function lists(vectors: Vectors, order: readonly number[]): Fronts {
+  const { numbers, length } = vectors;
+  const signatures = signaturesOf(vectors, order);
+  const members: number[][] = [];
   return {
-    dominates: (front, point) => members[front].findLastIndex((other) => isNoWorse(other, point)) >= 0,
+    dominates(front, point) {
+      const [others, notAbove] = [members[front], ~signatures[point]];
+      for (let i = others.length - 1; i >= 0; i--) {
+        if ((signatures[others[i]] & notAbove) !== 0) continue;
+        let k = 1;
+        while (k < length && numbers[others[i] * length + k] <= numbers[point * length + k]) k++;
+        if (k === length) return true;
+      }
+      return false;
+    },
     add: (front, point) => void (members[front] ??= []).push(point),
   };
 }
