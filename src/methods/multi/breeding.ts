@@ -65,7 +65,8 @@ export function breeder(space: Space, settings: BreedingSettings, parents: Float
     const weight = WEIGHT.least + WEIGHT.range * highHalf(choice);
     for (let d = 0; d < dimensions; d++) {
       const bits = randomBits(key, BREEDING + d);
-      const [own, other] = [parents[first + d], parents[second + d]];
+      const own = parents[first + d];
+      const other = parents[second + d];
       let gene = own;
       if (kinds[d] === 'choice') gene = bits & 1 ? other : own;
       else if (isDifferential) gene = own + weight * (other - parents[third + d]);
