@@ -1,12 +1,20 @@
 /** The best points that a run has seen: of those that violate the constraints least, the ones that none dominates. */
+import type { Evaluation } from '../driver/evaluate/evaluator.js';
 import { firstFront, type Vectors } from '../methods/multi/ranking.js';
 import { thinRoughly } from './thinning.js';
+
+/** A row of each array for each point. */
+export interface Points {
+  genes: Float64Array;
+  vectors: Float64Array;
+  violations: ArrayLike<number>;
+}
 
 /**
  * Plain data, which is saved with the run. Rows are only ever added to its arrays, so a shallow copy stays as it
  * was. Some rows may be dominated, until the arrays are full and are replaced.
  */
-export interface Archive {
+export interface Archive extends Points {
   dimensions: number;
   objectives: number;
   /** How many points are kept when there are too many. */
@@ -14,8 +22,8 @@ export interface Archive {
   /** Of every row, as the search weighs it. */
   violation: number;
   count: number;
-  genes: Float64Array;
-  vectors: Float64Array;
+  /** So many of the first rows are a front, in lexicographic order. */
+  sorted: number;
   /** As the user is told. */
   violations: Float64Array;
 }
@@ -29,7 +37,7 @@ export function createArchive(dimensions: number, objectives: number, limit: num
     objectives,
     limit,
     violation: Infinity,
-    count: 0,
+    count: 0, sorted: 0,
     genes: none,
     vectors: none,
     violations: none,
@@ -48,45 +56,56 @@ export function bestRows(archive: Archive): number[] {
   );
 }
 
-/** Makes way for a point with this violation, and says whether it may be added. */
-export function admits(archive: Archive, violation: number): boolean {
-  if (violation > archive.violation || violation === Infinity) return false;
+/** Adds point `index` of `points`, unless it is plain that it can't be among the best. */
+export function offer(archive: Archive, points: Points, index: number, violation = points.violations[index]): void {
+  if (violation > archive.violation || violation === Infinity) return;
   if (violation < archive.violation) {
     archive.violation = violation;
     keepOnly(archive, [], 1);
-  } else if (archive.count === archive.violations.length) {
+  } else if (archive.objectives === 2 && isBehindSorted(archive, points.vectors, 2 * index)) return;
+  else if (archive.count === archive.violations.length) {
     const best = bestRows(archive);
-    const kept =
-      best.length > 2 * archive.limit ? thinRoughly(vectorsOf(archive), best, archive.limit) : best;
+    const kept = best.length > 2 * archive.limit ? thinRoughly(vectorsOf(archive), best, archive.limit) : best;
     keepOnly(archive, kept, Math.max(kept.length, LEAST_ROOM));
   }
-  return true;
+  append(archive, points, index);
 }
 
-/** Adds a point, given as stretches of longer arrays. There must be room. */
-export function append(
-  archive: Archive,
-  genes: Float64Array,
-  genesAt: number,
-  vector: Float64Array,
-  vectorAt: number,
-  reportedViolation: number,
-): void {
-  const { dimensions, objectives } = archive;
+/** With two objectives, the last sorted row that is no worse in the first is the best of those in the second. */
+function isBehindSorted({ vectors, sorted }: Archive, values: Float64Array, at: number): boolean {
+  let low = 0;
+  for (let high = sorted; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (vectors[2 * middle] <= values[at]) low = middle + 1;
+    else high = middle;
+  }
+  return low > 0 && vectors[2 * low - 1] <= values[at + 1];
+}
+
+function append(archive: Archive, from: Points, index: number): void {
+  const { dimensions, objectives, genes, vectors } = archive;
   const row = archive.count++;
-  for (let d = 0; d < dimensions; d++) archive.genes[row * dimensions + d] = genes[genesAt + d];
-  for (let k = 0; k < objectives; k++) archive.vectors[row * objectives + k] = vector[vectorAt + k];
-  archive.violations[row] = reportedViolation;
+  for (let d = 0; d < dimensions; d++) genes[row * dimensions + d] = from.genes[index * dimensions + d];
+  for (let k = 0; k < objectives; k++) vectors[row * objectives + k] = from.vectors[index * objectives + k];
+  archive.violations[row] = from.violations[index];
 }
 
-/** Puts these rows in new arrays, with room for `more`. */
+/** Puts a front's rows in new arrays, with room for `more`. */
 export function keepOnly(archive: Archive, rows: readonly number[], more: number): void {
-  const { dimensions, objectives, genes, vectors, violations } = archive;
-  const room = rows.length + more;
-  archive.genes = new Float64Array(room * dimensions);
-  archive.vectors = new Float64Array(room * objectives);
+  const [before, room] = [{ ...archive }, rows.length + more];
+  archive.genes = new Float64Array(room * archive.dimensions);
+  archive.vectors = new Float64Array(room * archive.objectives);
   archive.violations = new Float64Array(room);
-  archive.count = 0;
-  for (const row of rows)
-    append(archive, genes, row * dimensions, vectors, row * objectives, violations[row]);
+  [archive.count, archive.sorted] = [0, rows.length];
+  for (const row of rows) append(archive, before, row);
+}
+
+export function offerAll(archive: Archive, points: Points): void {
+  for (let index = 0; index < points.violations.length; index++) offer(archive, points, index);
+}
+
+/** It is ranked by its weighted violation, and keeps the one that the user is told. */
+export function offerEvaluated(archive: Archive, evaluation: Evaluation, genes: Float64Array): void {
+  const { vector, violation, reportedViolation } = evaluation;
+  offer(archive, { genes, vectors: vector!, violations: [reportedViolation] }, 0, violation);
 }

@@ -3,21 +3,14 @@ import type { ParetoPoint } from '../api/pareto.js';
 import { type EvaluationContext, Evaluator } from '../driver/evaluate/evaluator.js';
 import type { Point } from '../problem/domain.js';
 import type { Space } from '../problem/space.js';
-import { admits, append, type Archive, bestRows, createArchive, keepOnly, vectorsOf } from './archive.js';
+import { type Archive, bestRows, createArchive, keepOnly, offerAll, offerEvaluated, type Points, vectorsOf } from './archive.js';
 import { thin, thinRoughly } from './thinning.js';
-
-/** Some members of a population. */
-export interface Members {
-  genes: Float64Array;
-  vectors: Float64Array;
-  violations: Float64Array;
-}
 
 /** What a run keeps for its front. Plain data, which is saved with it. */
 export interface Findings {
   archive: Archive;
   /** A compiled population as it was last read, where the archive is not shown every iteration. */
-  latest: Members[];
+  latest: Points[];
   /** Whether any values came from compiled code. */
   isCompiled: boolean;
   /** The values of the first few points, which show how widely each objective ranges. */
@@ -31,13 +24,6 @@ const LEAST_CONFIRMED = 2000;
  * this many, and their values span this share of the objectives' ranges, or a wider one if their genes are close too.
  */
 const ONE_POINT = { most: 32, values: 1e-12, close: { values: 1e-5, genes: 1e-3 } };
-
-export function offerMembers(archive: Archive, { genes, vectors, violations }: Members): void {
-  const { dimensions, objectives } = archive;
-  for (let member = 0; member < violations.length; member++)
-    if (admits(archive, violations[member]))
-      append(archive, genes, member * dimensions, vectors, member * objectives, violations[member]);
-}
 
 export function frontOf(context: EvaluationContext, findings: Findings, size: number): ParetoPoint<Point>[] {
   const { problem, functions } = context;
@@ -59,7 +45,7 @@ function confirmed(context: EvaluationContext, findings: Findings, size: number)
   const { dimensions, objectives } = rough;
   const latestCount = findings.latest.reduce((sum, { violations }) => sum + violations.length, 0);
   if (latestCount > 0) keepOnly(rough, bestRows(rough), latestCount);
-  for (const members of findings.latest) offerMembers(rough, members);
+  for (const members of findings.latest) offerAll(rough, members);
 
   const [evaluator, exact] = [
     new Evaluator(context, 0, undefined),
@@ -67,8 +53,7 @@ function confirmed(context: EvaluationContext, findings: Findings, size: number)
   ];
   for (const row of thinRoughly(vectorsOf(rough), bestRows(rough), Math.max(LEAST_CONFIRMED, 2 * size))) {
     const point = evaluator.assess(rough.genes.subarray(row * dimensions, (row + 1) * dimensions));
-    if (admits(exact, point.violation))
-      append(exact, point.genes, 0, point.vector!, 0, point.reportedViolation);
+    offerEvaluated(exact, point, point.genes);
   }
   return exact;
 }

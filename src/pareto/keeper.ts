@@ -14,8 +14,8 @@ import type { Point } from '../problem/domain.js';
 import type { Functions } from '../problem/functions.js';
 import { stageKey, subkey } from '../random.js';
 import type { Task } from '../task.js';
-import { admits, append, createArchive } from './archive.js';
-import { type Findings, frontOf, offerMembers } from './front.js';
+import { createArchive, offerAll, offerEvaluated } from './archive.js';
+import { type Findings, frontOf } from './front.js';
 import { checkCount, countObjectives, prepareObjectives } from './objectives.js';
 import type { ParetoCall } from './options.js';
 import { methodName, paretoPlan, readChoice } from './plan.js';
@@ -74,10 +74,10 @@ export class Keeper implements FrontKeeper {
     this.findings.archive.limit = Math.max(usual, size);
   }
 
-  consider({ violation, reportedViolation, vector }: Evaluation, genes: Float64Array, offset: number): void {
+  consider(evaluation: Evaluation, genes: Float64Array, offset: number): void {
     const { archive, samples } = this.findings;
-    if (samples.length < SAMPLES && violation < Infinity) samples.push([...vector!]);
-    if (admits(archive, violation)) append(archive, genes, offset, vector!, 0, reportedViolation);
+    if (samples.length < SAMPLES && evaluation.violation < Infinity) samples.push([...evaluation.vector!]);
+    offerEvaluated(archive, evaluation, genes.subarray(offset));
   }
 
   readsEach({ placement: { backend }, setup }: Stage): boolean {
@@ -101,7 +101,7 @@ export class Keeper implements FrontKeeper {
     const isNew = this.readAt.has(stage) || isStart || !search.stop;
     this.readAt.set(stage, search.iteration);
     findings.isCompiled = true;
-    if (isEach && isNew) offerMembers(findings.archive, children);
+    if (isEach && isNew) offerAll(findings.archive, children);
     else findings.latest = search.iteration > FIRST_BREEDING ? [children, parents] : [children];
     const { objectives } = findings.archive;
     for (let member = 0; member < state.violations.length && findings.samples.length < SAMPLES; member++)

@@ -48,18 +48,17 @@ export function byMerit(pool: Pool): number[] {
 function crowdingDistances(pool: Pool, order: number[], ranks: Int32Array): Float64Array {
   const { numbers, length } = pool;
   const distances = new Float64Array(ranks.length);
-  for (let k = 0; k < length; k++) {
-    const fronts: number[][] = [];
-    for (const point of k === 0 ? order : sortedBy(pool, order, k)) (fronts[ranks[point]] ??= []).push(point);
-    for (const front of fronts) {
-      const [valueAt, last] = [
-        (place: number): number => numbers[front[place] * length + k],
-        front.length - 1,
-      ];
-      const range = valueAt(last) - valueAt(0);
+  const fronts: number[][] = [];
+  for (const point of order) (fronts[ranks[point]] ??= []).push(point);
+  for (const first of fronts) {
+    for (let k = 0; k < length; k++) {
+      // With two objectives, a front's order by the second is the reverse of that by the first.
+      const front = k === 0 ? first : length === 2 ? first.reverse() : sortedBy(pool, first, k);
+      const last = front.length - 1;
+      const range = numbers[front[last] * length + k] - numbers[front[0] * length + k];
       distances[front[0]] = distances[front[last]] = Infinity;
-      for (let place = 1; place < last && range > 0; place++)
-        distances[front[place]] += (valueAt(place + 1) - valueAt(place - 1)) / range;
+      for (let i = 1; i < last && range > 0; i++)
+        distances[front[i]] += (numbers[front[i + 1] * length + k] - numbers[front[i - 1] * length + k]) / range;
     }
   }
   return distances;

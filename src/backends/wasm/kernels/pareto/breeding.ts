@@ -16,10 +16,10 @@ const sixteenthRoot = (value: Expression): Expression =>
   op('sqrt', op('sqrt', op('sqrt', op('sqrt', value))));
 const hasBit = (bits: Expression, bit: number): Expression => ne(op('bitAnd', bits, bit), 0);
 
-export function breed(builder: KernelBuilder, settings: BreedingSettings, mates: View[]): void {
+export function breed(builder: KernelBuilder, settings: BreedingSettings, chosen: Expression[], genesOf: (parent: Expression) => View): void {
   const { stream, dimensions, space, setup } = builder;
   const { kinds } = setup.space;
-  if (kinds[0] === 'permutation') return reorder(builder, mates);
+  if (kinds[0] === 'permutation') return reorder(builder, chosen.map(genesOf));
   /** Chooses by a gene's kind, at no cost where no gene has it. */
   function ifKind(kind: Kind): (d: Expression, yes: () => Expression, no: Expression) => Expression {
     if (!kinds.includes(kind)) return (_d, _yes, no) => no;
@@ -51,6 +51,9 @@ export function breed(builder: KernelBuilder, settings: BreedingSettings, mates:
   const chance = builder.define(
     select(isDifferential, int(0), builder.parameter(mutationChance(settings, setup.space), 'int')),
   );
+  // A crossover has no use for the third parent, whose row would only be one more to fetch from memory.
+  const [first, second] = chosen.map((parent) => builder.define(parent));
+  const mates = [first, second, select(isDifferential, chosen[2], second)].map(genesOf);
   const drawOf = builder.geneDraws(BREEDING);
   builder.eachGene((d) => {
     const bits = drawOf(d);

@@ -101,7 +101,7 @@ export function generations(builder: KernelBuilder, settings: BreedingSettings, 
       breed(
         builder,
         settings,
-        selection.mate().map((mate) => rowOf(add(next, mate))),
+        selection.mate(), (mate) => rowOf(add(next, mate)),
       ),
   };
 }
