@@ -37,7 +37,8 @@ export function createArchive(dimensions: number, objectives: number, limit: num
     objectives,
     limit,
     violation: Infinity,
-    count: 0, sorted: 0,
+    count: 0,
+    sorted: 0,
     genes: none,
     vectors: none,
     violations: none,
@@ -57,7 +58,12 @@ export function bestRows(archive: Archive): number[] {
 }
 
 /** Adds point `index` of `points`, unless it is plain that it can't be among the best. */
-export function offer(archive: Archive, points: Points, index: number, violation = points.violations[index]): void {
+export function offer(
+  archive: Archive,
+  points: Points,
+  index: number,
+  violation = points.violations[index],
+): void {
   if (violation > archive.violation || violation === Infinity) return;
   if (violation < archive.violation) {
     archive.violation = violation;
@@ -65,7 +71,8 @@ export function offer(archive: Archive, points: Points, index: number, violation
   } else if (archive.objectives === 2 && isBehindSorted(archive, points.vectors, 2 * index)) return;
   else if (archive.count === archive.violations.length) {
     const best = bestRows(archive);
-    const kept = best.length > 2 * archive.limit ? thinRoughly(vectorsOf(archive), best, archive.limit) : best;
+    const kept =
+      best.length > 2 * archive.limit ? thinRoughly(vectorsOf(archive), best, archive.limit) : best;
     keepOnly(archive, kept, Math.max(kept.length, LEAST_ROOM));
   }
   append(archive, points, index);
@@ -74,7 +81,7 @@ export function offer(archive: Archive, points: Points, index: number, violation
 /** With two objectives, the last sorted row that is no worse in the first is the best of those in the second. */
 function isBehindSorted({ vectors, sorted }: Archive, values: Float64Array, at: number): boolean {
   let low = 0;
-  for (let high = sorted; low < high; ) {
+  for (let high = sorted; low < high;) {
     const middle = (low + high) >> 1;
     if (vectors[2 * middle] <= values[at]) low = middle + 1;
     else high = middle;

@@ -3,7 +3,16 @@ import type { ParetoPoint } from '../api/pareto.js';
 import { type EvaluationContext, Evaluator } from '../driver/evaluate/evaluator.js';
 import type { Point } from '../problem/domain.js';
 import type { Space } from '../problem/space.js';
-import { type Archive, bestRows, createArchive, keepOnly, offerAll, offerEvaluated, type Points, vectorsOf } from './archive.js';
+import {
+  type Archive,
+  bestRows,
+  createArchive,
+  keepOnly,
+  offerAll,
+  offerEvaluated,
+  type Points,
+  vectorsOf,
+} from './archive.js';
 import { thin, thinRoughly } from './thinning.js';
 
 /** What a run keeps for its front. Plain data, which is saved with it. */

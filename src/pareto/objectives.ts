@@ -98,10 +98,7 @@ function vectorReader({ objectives }: Problem, { pointOf }: Functions): Function
  * Learns how many values a single function gives, by calling it at the points that the search will begin with until
  * one has values. The search then gets those answers, so no evaluation is spent twice.
  */
-export function* countObjectives(
-  context: StageContext,
-  firstPoints: Iterable<Float64Array>,
-): Task<number> {
+export function* countObjectives(context: StageContext, firstPoints: Iterable<Float64Array>): Task<number> {
   const { functions, clock, options } = context;
   const early: { genes: Float64Array; answer: unknown }[] = [];
   let latest: unknown = NaN;
@@ -110,7 +107,8 @@ export function* countObjectives(
     let answer: unknown;
     try {
       latest = answer = functions.objective(genes, 0, 0);
-      if (isPromise(answer)) latest = yield* wait(wasAborted ? answer : clock.unlessAborted(Promise.resolve(answer)));
+      if (isPromise(answer))
+        latest = yield* wait(wasAborted ? answer : clock.unlessAborted(Promise.resolve(answer)));
       // The search would wait for its first answer, however long that takes.
       if (clock.aborted && latest === undefined) answer = NaN;
     } catch (error) {

@@ -36,7 +36,11 @@ export function readCall(objectives: unknown, given: unknown = {}): ParetoCall {
     if (rest[name] !== undefined)
       throw new SwarmoptError('invalid-option', `pareto takes no ${name}: ${reason}.`);
   const misspelt = Object.keys(rest).find((key) => nearestName(key, OWN_OPTIONS));
-  if (misspelt) throw new SwarmoptError('invalid-option', `There is no option ${quote(misspelt)}.${suggestion(misspelt, OWN_OPTIONS)}`);
+  if (misspelt)
+    throw new SwarmoptError(
+      'invalid-option',
+      `There is no option ${quote(misspelt)}.${suggestion(misspelt, OWN_OPTIONS)}`,
+    );
   const options = readOptions(rest);
   const sources = readSources(objectives);
   const signs = readSigns(goals, sources);

@@ -24,18 +24,30 @@ describe.each([
 
   test('the front is sound, near the true one, evenly spread and whole', async () => {
     const { front, ...result } = await run(FORMULAS, { maxIterations: 100 });
-    expect(result).toMatchObject({ method, backend, feasible: true, stop: 'max-iterations', evaluations: 6464, warnings: [] });
+    expect(result).toMatchObject({
+      method,
+      backend,
+      feasible: true,
+      stop: 'max-iterations',
+      evaluations: 6464,
+      warnings: [],
+    });
     expectSound(front, bowls);
     expect(front).toHaveLength(30);
     for (const { values } of front) expect(Math.sqrt(values[0]) + Math.sqrt(values[1])).toBeLessThan(2.03);
     expect(front[0].values[0] + front.at(-1).values[1]).toBeLessThan(1e-3);
-    const gaps = front.slice(1).map(({ values }, i) => Math.hypot(...values.map((value, k) => value - front[i].values[k])));
+    const gaps = front
+      .slice(1)
+      .map(({ values }, i) => Math.hypot(...values.map((value, k) => value - front[i].values[k])));
     expect(Math.max(...gaps) / Math.min(...gaps)).toBeLessThan(1.5);
   });
 
   test('goals turn an objective round, and its size does not matter', async () => {
     const plain = await run(FORMULAS, { precision: 'double' });
-    const { front } = await run([`-1048576 * (${FORMULAS[0]})`, FORMULAS[1]], { goals: ['max', 'min'], precision: 'double' });
+    const { front } = await run([`-1048576 * (${FORMULAS[0]})`, FORMULAS[1]], {
+      goals: ['max', 'min'],
+      precision: 'double',
+    });
     expect(front.map(({ x }) => x)).toEqual(plain.front.map(({ x }) => x).reverse());
     expectSound(front, (x) => [-1048576 * bowls(x)[0], bowls(x)[1]], [-1, 1]);
   });
@@ -44,13 +56,19 @@ describe.each([
     const { front } = await run([FORMULAS[0], `${FORMULAS[1]} + 0 * sqrt(x - 1)`]);
     expect(front[0].x.x).toSatisfy((x) => x >= 1 && x < 1.1);
     const none = await run(['x', 'sqrt(-1 - y*y)'], { maxIterations: 2 });
-    expect(none).toMatchObject({ front: [], stop: 'failed', feasible: false, warnings: [expect.stringContaining('finite')] });
+    expect(none).toMatchObject({
+      front: [],
+      stop: 'failed',
+      feasible: false,
+      warnings: [expect.stringContaining('finite')],
+    });
   });
 
   test('constraints hold in double precision, and a result that is infeasible says so', async () => {
     const { front } = await run(FORMULAS, { constraints: ['y >= 0.1 + x / 3'] });
     expect(front.length).toBeGreaterThan(20);
-    for (const { x, violation } of front) expect([x.y - (0.1 + x.x / 3) >= -1e-15, violation]).toEqual([true, 0]);
+    for (const { x, violation } of front)
+      expect([x.y - (0.1 + x.x / 3) >= -1e-15, violation]).toEqual([true, 0]);
     const none = await run(FORMULAS, { constraints: ['y >= x + 1', 'x >= y'] });
     expect(none).toMatchObject({ feasible: false, warnings: [expect.stringContaining('No feasible point')] });
     expect(none.front[0].violation).toBeGreaterThanOrEqual(1 - 1e-9);
@@ -58,8 +76,14 @@ describe.each([
 
   test('budgets are hard caps, a start is used, and a fixed problem takes one evaluation', async () => {
     const x0 = { x: 1, y: 0 };
-    expect(await run(FORMULAS, { maxEvaluations: 1, x0 })).toMatchObject({ evaluations: 1, front: [{ x: x0 }] });
-    expect(await run(FORMULAS, { maxEvaluations: 101 })).toMatchObject({ evaluations: 101, stop: 'max-evaluations' });
+    expect(await run(FORMULAS, { maxEvaluations: 1, x0 })).toMatchObject({
+      evaluations: 1,
+      front: [{ x: x0 }],
+    });
+    expect(await run(FORMULAS, { maxEvaluations: 101 })).toMatchObject({
+      evaluations: 101,
+      stop: 'max-evaluations',
+    });
     expect(await run(FORMULAS, { maxIterations: 0 })).toMatchObject({ evaluations: 64, iterations: 0 });
     const fixed = await run(FORMULAS, { bounds: { x: [0.1, 0.1], y: [3, 3] } });
     expect(fixed).toMatchObject({ evaluations: 1, front: [{ x: { x: 0.1, y: 3 } }] });
@@ -68,7 +92,9 @@ describe.each([
   test('watching a run, or stopping and resuming it, does not change it', async () => {
     const whole = await run(FORMULAS);
     const seen = [];
-    expect(timeless(await run(FORMULAS, { onProgress: (progress) => seen.push(progress) }))).toEqual(timeless(whole));
+    expect(timeless(await run(FORMULAS, { onProgress: (progress) => seen.push(progress) }))).toEqual(
+      timeless(whole),
+    );
     expect(seen[9].front).toEqual((await run(FORMULAS, { maxIterations: 9 })).front);
 
     const checkpoint = join(scratch, `${method}-${backend}.checkpoint`);
@@ -76,7 +102,10 @@ describe.each([
     expect(cut).toMatchObject({ stop: 'aborted', iterations: 12 });
     await run(FORMULAS, { checkpoint, maxIterations: 20 });
     for (let again = 0; again < 2; again++)
-      expect(await run(FORMULAS, { checkpoint })).toMatchObject({ front: whole.front, evaluations: whole.evaluations });
+      expect(await run(FORMULAS, { checkpoint })).toMatchObject({
+        front: whole.front,
+        evaluations: whole.evaluations,
+      });
     await expect(run(FORMULAS, { checkpoint, goals: ['min', 'max'] })).rejects.toThrow('direction');
     await expect(run([FORMULAS[0], 'y'], { checkpoint })).rejects.toThrow('objective');
   });
@@ -84,7 +113,9 @@ describe.each([
   test('whole numbers and choices give the front that enumeration does', async () => {
     const WOODS = { pine: [1, 9], oak: [3, 4], teak: [7, 2], balsa: [4, 12] };
     const board = ({ wood, plies }) => [WOODS[wood][0] * plies, WOODS[wood][1] / plies ** 2];
-    const all = Object.keys(WOODS).flatMap((wood) => [1, 2, 3, 4, 5, 6].map((plies) => board({ wood, plies })));
+    const all = Object.keys(WOODS).flatMap((wood) =>
+      [1, 2, 3, 4, 5, 6].map((plies) => board({ wood, plies })),
+    );
     const bounds = { wood: { choices: Object.keys(WOODS) }, plies: { min: 1, max: 6, integer: true } };
     const { front } = await run(board, { bounds, population: 12, scope: () => ({ WOODS }) });
     const expected = all.filter((a) => !all.some((b) => dominates(b, a)));
@@ -92,9 +123,14 @@ describe.each([
   });
 
   test('orderings reach both ends', async () => {
-    const ends = [1, -1].map((sign) => [1, 2, 3, 4, 5, 6, 7].map((i) => `${4 + sign * (i - 4)}*x${i}^2`).join(' + '));
+    const ends = [1, -1].map((sign) =>
+      [1, 2, 3, 4, 5, 6, 7].map((i) => `${4 + sign * (i - 4)}*x${i}^2`).join(' + '),
+    );
     const { front } = await run(ends, { bounds: undefined, permutation: 7 });
-    expect([front[0].x, front.at(-1).x]).toEqual([[6, 5, 4, 3, 2, 1, 0], [0, 1, 2, 3, 4, 5, 6]]);
+    expect([front[0].x, front.at(-1).x]).toEqual([
+      [6, 5, 4, 3, 2, 1, 0],
+      [0, 1, 2, 3, 4, 5, 6],
+    ]);
   });
 });
 
@@ -114,7 +150,10 @@ test('a small front in a huge box is not taken for one point', async () => {
 
 test('no point that was evaluated dominates the front, and the function is called once for each evaluation', async () => {
   const seen = [];
-  const { front, evaluations, backend } = await pareto((x) => (seen.push(bowls(x)), seen.at(-1)), { ...SHORT, backend: 'cpu' });
+  const { front, evaluations, backend } = await pareto((x) => (seen.push(bowls(x)), seen.at(-1)), {
+    ...SHORT,
+    backend: 'cpu',
+  });
   expect([seen.length, backend]).toEqual([evaluations, 'cpu']);
   expect(seen.some((values) => front.some((point) => dominates(values, point.values)))).toBe(false);
 });
@@ -135,14 +174,21 @@ test('every form of objectives gives the same run', async () => {
 
 test('a function whose first points have no values still shows how many it gives', async () => {
   let calls = 0;
-  const { front, evaluations } = await pareto(async ({ x, y }) => (++calls < 4 ? NaN : [x, y, -x - y]), { ...SHORT, maxEvaluations: 10 });
+  const { front, evaluations } = await pareto(async ({ x, y }) => (++calls < 4 ? NaN : [x, y, -x - y]), {
+    ...SHORT,
+    maxEvaluations: 10,
+  });
   expect([calls, evaluations, front.length, front[0].values.length]).toEqual([10, 10, 7, 3]);
 });
 
 test('what an objective throws reaches the caller, with the front so far', async () => {
   let calls = 0;
   const error = await failure(pareto((x) => (++calls === 200 ? JSON.parse('{') : bowls(x)), SHORT));
-  expect(error).toMatchObject({ code: 'objective-failed', cause: expect.any(SyntaxError), point: expect.any(Object) });
+  expect(error).toMatchObject({
+    code: 'objective-failed',
+    cause: expect.any(SyntaxError),
+    point: expect.any(Object),
+  });
   expectSound(error.best.front, bowls);
   for (const first of [() => JSON.parse('{'), async () => JSON.parse('{')])
     expect(await failure(pareto(first, SHORT))).toMatchObject({ code: 'objective-failed' });
@@ -164,13 +210,18 @@ test('a journal gives back every evaluation, and one of format version 2 opens',
 
   // The stored values are not those of the formulas, so they can have come only from the file.
   copyFileSync('test/fixtures/journal-2.jsonl', journal);
-  const x0 = [{ x: 1, y: 0 }, { x: 0, y: 0 }, { x: 2, y: 0 }];
+  const x0 = [
+    { x: 1, y: 0 },
+    { x: 0, y: 0 },
+    { x: 2, y: 0 },
+  ];
   const stored = await pareto(FORMULAS, { bounds: PLANE.bounds, journal, x0, maxEvaluations: 3 });
   expect(stored).toMatchObject({ seed: 7, front: [{ x: x0[0], values: [10, 20] }] });
 });
 
 test('the default method reaches the volume of ZDT1, and the sphere of DTLZ2 with five objectives', async () => {
-  const solve = ({ objectives, bounds, data }) => pareto(objectives, { bounds, data, seed: 1, size: 100, maxEvaluations: 25_000 });
+  const solve = ({ objectives, bounds, data }) =>
+    pareto(objectives, { bounds, data, seed: 1, size: 100, maxEvaluations: 25_000 });
   const curve = await solve(zdt(1));
   expect(curve).toMatchObject({ method: 'nsga2', backend: 'wasm' });
   expect(hypervolume(curve.front, [1, 1])).toBeGreaterThan(0.661);
@@ -180,14 +231,24 @@ test('the default method reaches the volume of ZDT1, and the sphere of DTLZ2 wit
 });
 
 test('single precision that cannot resolve a later objective is noticed', async () => {
-  const { warnings } = await pareto([FORMULAS[0], `1e12 + ${FORMULAS[1]}`], { ...SHORT, backend: 'wasm', precision: 'single' });
+  const { warnings } = await pareto([FORMULAS[0], `1e12 + ${FORMULAS[1]}`], {
+    ...SHORT,
+    backend: 'wasm',
+    precision: 'single',
+  });
   expect(warnings).toEqual([expect.stringContaining("Single precision can't resolve")]);
 });
 
 test.each([
-  ...Object.entries({ target: 0, tolerance: 0, stallIterations: 5, stallSeconds: 1, polish: false, gradient: bowls, penalty: 1 }).map(
-    ([name, value]) => [`pareto takes no ${name}`, FORMULAS, { [name]: value }],
-  ),
+  ...Object.entries({
+    target: 0,
+    tolerance: 0,
+    stallIterations: 5,
+    stallSeconds: 1,
+    polish: false,
+    gradient: bowls,
+    penalty: 1,
+  }).map(([name, value]) => [`pareto takes no ${name}`, FORMULAS, { [name]: value }]),
   ['at least 2 objectives, not 1', ['x'], {}],
   ['at least 2 objectives, not 1', ({ x }) => [x], {}],
   ['11 objectives are past the limit of 10', Array(11).fill('x'), {}],
@@ -215,10 +276,20 @@ test.each([
 });
 
 test('every setting has its effect, and minimize has neither method', async () => {
-  const settings = [{}, { differentialShare: 1 }, { mutationRate: 0 }, { neighbours: 3 }, { neighbourChance: 0 }];
+  const settings = [
+    {},
+    { differentialShare: 1 },
+    { mutationRate: 0 },
+    { neighbours: 3 },
+    { neighbourChance: 0 },
+  ];
   const fronts = new Set();
   for (const setting of settings)
-    fronts.add(JSON.stringify((await pareto(FORMULAS, { ...SHORT, maxIterations: 5, method: { name: 'moead', ...setting } })).front));
+    fronts.add(
+      JSON.stringify(
+        (await pareto(FORMULAS, { ...SHORT, maxIterations: 5, method: { name: 'moead', ...setting } })).front,
+      ),
+    );
   expect(fronts.size).toBe(settings.length);
   await expect(minimize('x', { ...PLANE, method: 'nsga2' })).rejects.toThrow('method must be one of');
 });

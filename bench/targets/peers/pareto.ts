@@ -14,7 +14,9 @@ export function findPeer(module: 'pymoo' | 'pygmo'): Peer | undefined {
   );
   if (!found) return undefined;
   return (...words) => {
-    const output = execFileSync(found.python, [path('pareto_peers.py'), ...words.map(String)], { encoding: 'utf8' });
+    const output = execFileSync(found.python, [path('pareto_peers.py'), ...words.map(String)], {
+      encoding: 'utf8',
+    });
     return JSON.parse(output.trim().split('\n').at(-1)!);
   };
 }

@@ -16,17 +16,21 @@ const PEER_POPULATIONS = [100, 128];
 function inNewProcess(code: string): number {
   const prelude = `import { pareto } from 'swarmopt'; import { zdt } from 'swarmopt/functions';
     const { objectives, bounds, data } = zdt(1);`;
-  return Number(execFileSync(process.execPath, ['--input-type=module', '-e', prelude + code], { encoding: 'utf8' }));
+  return Number(
+    execFileSync(process.execPath, ['--input-type=module', '-e', prelude + code], { encoding: 'utf8' }),
+  );
 }
 
 /** From the difference between a long run and a short one, which leaves out the start and the final front. */
 async function generationSeconds(population: number): Promise<number> {
   const [short, long] = [5, 5 + 400_000 / population + 10];
   const options = { bounds, data, population, method: 'nsga2', backend: 'wasm', seed: 1 } as const;
-  const seconds = async (maxIterations: number): Promise<number> => (await pareto(objectives, { ...options, maxIterations })).seconds;
+  const seconds = async (maxIterations: number): Promise<number> =>
+    (await pareto(objectives, { ...options, maxIterations })).seconds;
   await seconds(short);
   const times = [];
-  for (let round = 0; round < 3; round++) times.push(((await seconds(long)) - (await seconds(short))) / (long - short));
+  for (let round = 0; round < 3; round++)
+    times.push(((await seconds(long)) - (await seconds(short))) / (long - short));
   return median(times);
 }
 
@@ -40,7 +44,8 @@ function megabytes(population: number): number {
 /** The default call, with the least budget at which its front has the volume: as a process's first call, and again. */
 async function secondsToVolume(seed: number): Promise<{ first: number; again: number }> {
   let maxEvaluations = 0;
-  const run = (): ReturnType<typeof pareto<typeof bounds, undefined, typeof data>> => pareto(objectives, { bounds, data, seed, maxEvaluations });
+  const run = (): ReturnType<typeof pareto<typeof bounds, undefined, typeof data>> =>
+    pareto(objectives, { bounds, data, seed, maxEvaluations });
   do maxEvaluations += 250;
   while (hypervolume((await run()).front, [1, 1]) < VOLUME);
   const first = inNewProcess(`
@@ -66,7 +71,11 @@ export async function run(): Promise<void> {
   for (const name of ['pymoo', 'pygmo'] as const) {
     const peer = findPeer(name);
     if (!peer) continue;
-    atLeast(`${name}'s generation of 10,000, over ours`, peer<number>('generation', name, POPULATIONS[0]) / small, 300);
+    atLeast(
+      `${name}'s generation of 10,000, over ours`,
+      peer<number>('generation', name, POPULATIONS[0]) / small,
+      300,
+    );
     const times = PEER_POPULATIONS.map((population) =>
       median(SEEDS.map((seed) => peer<number | null>('volume', name, population, seed, VOLUME) ?? Infinity)),
     );

@@ -18,7 +18,13 @@ interface Problem {
 
 const EVALUATIONS = 25_000;
 const SEEDS = { volume: 11, distance: 3 };
-const VOLUMES = [[1, 0.661], [2, 0.3278], [3, 0.515], [4, 0.66], [6, 0.399]] as const;
+const VOLUMES = [
+  [1, 0.661],
+  [2, 0.3278],
+  [3, 0.515],
+  [4, 0.66],
+  [6, 0.399],
+] as const;
 
 /** The welded beam's shear stresses, direct and by twisting, and the weld's radius. */
 const RADIUS = 'sqrt((x2^2 + (x1 + x3)^2) / 4)';
@@ -59,17 +65,29 @@ const CONSTRAINED: Problem[] = [
 ];
 
 function readFront(folder: string, name: string): { reference: Rows; scaled(rows: Rows): Rows } {
-  const lines = readFileSync(join(folder, 'multi', `${name}.txt`), 'utf8').trim().split('\n');
+  const lines = readFileSync(join(folder, 'multi', `${name}.txt`), 'utf8')
+    .trim()
+    .split('\n');
   const front = lines.map((line) => line.split(' ').map(Number));
-  const [least, most] = [Math.min, Math.max].map((pick) => front[0].map((_, k) => pick(...front.map((row) => row[k]))));
-  const scaled = (rows: Rows): Rows => rows.map((row) => row.map((value, k) => (value - least[k]) / (most[k] - least[k])));
+  const [least, most] = [Math.min, Math.max].map((pick) =>
+    front[0].map((_, k) => pick(...front.map((row) => row[k]))),
+  );
+  const scaled = (rows: Rows): Rows =>
+    rows.map((row) => row.map((value, k) => (value - least[k]) / (most[k] - least[k])));
   return { reference: scaled(front), scaled };
 }
 
 async function frontsOf({ objectives, bounds, data, constraints }: Problem, seeds: number): Promise<Rows[]> {
   const fronts: Rows[] = [];
   for (let seed = 1; seed <= seeds; seed++) {
-    const { front } = await pareto(objectives, { bounds, data, constraints, seed, size: 100, maxEvaluations: EVALUATIONS });
+    const { front } = await pareto(objectives, {
+      bounds,
+      data,
+      constraints,
+      seed,
+      size: 100,
+      maxEvaluations: EVALUATIONS,
+    });
     fronts.push(front.map(({ values }) => values));
   }
   return fronts;
@@ -77,11 +95,20 @@ async function frontsOf({ objectives, bounds, data, constraints }: Problem, seed
 
 export async function run(): Promise<void> {
   const folder = process.env.SWARMOPT_REFERENCE_DATA;
-  if (!folder) return console.log('  Set SWARMOPT_REFERENCE_DATA to the folder that has the reference fronts in multi/.');
+  if (!folder)
+    return console.log(
+      '  Set SWARMOPT_REFERENCE_DATA to the folder that has the reference fronts in multi/.',
+    );
   for (const [number, target] of VOLUMES) {
     const { scaled } = readFront(folder, `zdt${number}`);
-    const volume = median((await frontsOf(zdt(number), SEEDS.volume)).map((front) => hypervolume(scaled(front), [1, 1])));
-    atLeast(`zdt${number}: hypervolume ${volume.toFixed(4)}, the median of ${SEEDS.volume} seeds`, volume, target);
+    const volume = median(
+      (await frontsOf(zdt(number), SEEDS.volume)).map((front) => hypervolume(scaled(front), [1, 1])),
+    );
+    atLeast(
+      `zdt${number}: hypervolume ${volume.toFixed(4)}, the median of ${SEEDS.volume} seeds`,
+      volume,
+      target,
+    );
   }
   const pymoo = findPeer('pymoo');
   for (const problem of [dtlz(1), dtlz(2), ...CONSTRAINED]) {
@@ -92,6 +119,11 @@ export async function run(): Promise<void> {
     const theirs = (method: string): number =>
       distance(fronts.map((_, i) => pymoo!<Rows>('front', method, problem.name, EVALUATIONS, i + 1)));
     if (!pymoo) show(label, distance(fronts));
-    else atMost(`${label}, against pymoo's better`, distance(fronts), Number(Math.min(theirs('nsga2'), theirs('nsga3')).toPrecision(4)));
+    else
+      atMost(
+        `${label}, against pymoo's better`,
+        distance(fronts),
+        Number(Math.min(theirs('nsga2'), theirs('nsga3')).toPrecision(4)),
+      );
   }
 }

@@ -58,7 +58,8 @@ function crowdingDistances(pool: Pool, order: number[], ranks: Int32Array): Floa
       const range = numbers[front[last] * length + k] - numbers[front[0] * length + k];
       distances[front[0]] = distances[front[last]] = Infinity;
       for (let i = 1; i < last && range > 0; i++)
-        distances[front[i]] += (numbers[front[i + 1] * length + k] - numbers[front[i - 1] * length + k]) / range;
+        distances[front[i]] +=
+          (numbers[front[i + 1] * length + k] - numbers[front[i - 1] * length + k]) / range;
     }
   }
   return distances;

@@ -131,7 +131,8 @@ function signaturesOf({ numbers, length }: Vectors, order: readonly number[]): I
     const sorted = Float64Array.from(order, (point) => numbers[point * length + k]).sort();
     for (let level = 1; level <= levels; level++) {
       const threshold = sorted[Math.floor((level * sorted.length) / (levels + 1))];
-      for (const point of order) signatures[point] = 2 * signatures[point] + Number(numbers[point * length + k] > threshold);
+      for (const point of order)
+        signatures[point] = 2 * signatures[point] + Number(numbers[point * length + k] > threshold);
     }
   }
   return signatures;

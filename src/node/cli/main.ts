@@ -29,7 +29,8 @@ addBenchCommand(program);
 addDemoCommand(program);
 addWorkerCommand(program);
 program.commands.forEach(refuseRepeats);
-if (process.argv.some((word) => /^(-h|--help|help)$/.test(word))) await listMethodsInHelp(program.commands.filter((command) => command.name() !== 'pareto'));
+if (process.argv.some((word) => /^(-h|--help|help)$/.test(word)))
+  await listMethodsInHelp(program.commands.filter((command) => command.name() !== 'pareto'));
 
 /** Codes for a run that began and could not finish; any other is bad input. */
 const RUN_FAILURES = ['objective-failed', 'device-lost', 'queue'];

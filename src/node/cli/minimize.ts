@@ -25,10 +25,9 @@ export function addMinimizeCommands(program: Command): void {
       .description(`find where a formula or a function is ${name === 'minimize' ? 'least' : 'greatest'}`)
       .argument('[objective]', 'a formula, or the path of a JavaScript module')
       .addHelpText('after', examples(name));
-    addProblemFlags(command)
-      .action((objective: string | undefined, flags: Record<string, unknown>) =>
-        run(optimise, objective, flags),
-      );
+    addProblemFlags(command).action((objective: string | undefined, flags: Record<string, unknown>) =>
+      run(optimise, objective, flags),
+    );
   }
 }
 

@@ -30,8 +30,12 @@ function scatter(rows: Rows, labels: Label[]): string[] {
     ...up.ticks.map((tick) => `M${LEFT} ${up.at(tick).toFixed(1)}H${RIGHT}`),
   ];
   const radius = rows.length > 200 ? 1.6 : 3.5;
-  const dots = rows.map(([x, y]) => `<circle cx="${across.at(x).toFixed(1)}" cy="${up.at(y).toFixed(1)}" r="${radius}"/>`);
-  const [below, beside] = labels.map((label) => `${shortened(label.meaning ?? label.name, BOTTOM - TOP)}  (${goalOf(label)})`);
+  const dots = rows.map(
+    ([x, y]) => `<circle cx="${across.at(x).toFixed(1)}" cy="${up.at(y).toFixed(1)}" r="${radius}"/>`,
+  );
+  const [below, beside] = labels.map(
+    (label) => `${shortened(label.meaning ?? label.name, BOTTOM - TOP)}  (${goalOf(label)})`,
+  );
   return [
     `<path d="${grid.join('')}" stroke="#e8e8e8"/>`,
     `<rect x="${LEFT}" y="${TOP}" width="${RIGHT - LEFT}" height="${BOTTOM - TOP}" fill="none" stroke="#888"/>`,
@@ -68,7 +72,9 @@ function parallel(rows: Rows, labels: Label[]): string[] {
 
 export function plotFront({ front, feasible }: ParetoResult<unknown>, labels: Label[]): string {
   const isScatter = labels.length === 2;
-  const rows = sampleOf(front, labels, isScatter ? MOST_DRAWN.dots : MOST_DRAWN.lines).map(({ values }) => values);
+  const rows = sampleOf(front, labels, isScatter ? MOST_DRAWN.dots : MOST_DRAWN.lines).map(
+    ({ values }) => values,
+  );
   const size = `${count(front.length)} point${front.length > 1 ? 's' : ''}`;
   const drawn = rows.length < front.length ? `, of which ${count(rows.length)} are drawn` : '';
   const title = `${feasible ? 'Pareto front' : 'No feasible point. The least infeasible'}: ${size}${drawn}`;

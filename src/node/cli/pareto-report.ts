@@ -41,7 +41,11 @@ export function labelsOf({ front }: Result, objectives: unknown, goals: unknown)
 }
 
 /** A header, then a row for each point: its values, its violation if the front is infeasible, and its variables. */
-function rowsOf(front: readonly ParetoPoint<unknown>[], labels: Label[], mostVariables = Infinity): unknown[][] {
+function rowsOf(
+  front: readonly ParetoPoint<unknown>[],
+  labels: Label[],
+  mostVariables = Infinity,
+): unknown[][] {
   const [{ x: first, violation: least }] = front;
   const names = variablesOf(first).map(([name]) => name);
   const violationName = least > 0 ? [unlikeVariables('violation', first)] : [];
@@ -50,7 +54,9 @@ function rowsOf(front: readonly ParetoPoint<unknown>[], labels: Label[], mostVar
     ...front.map(({ x, values, violation }) => [
       ...values,
       ...violationName.map(() => violation),
-      ...variablesOf(x).slice(0, mostVariables).map(([, value]) => (typeof value === 'object' ? JSON.stringify(value) : value)),
+      ...variablesOf(x)
+        .slice(0, mostVariables)
+        .map(([, value]) => (typeof value === 'object' ? JSON.stringify(value) : value)),
     ]),
   ];
 }
@@ -62,16 +68,21 @@ export function csvOf({ front }: Result, labels: Label[]): string {
 
 /** Evenly spread points of a front, with its ends. */
 export function sampleOf(front: Result['front'], labels: Label[], size: number): Result['front'] {
-  const numbers = Float64Array.from(front.flatMap(({ values }) => values.map((value, k) => (labels[k].isMaximised ? -value : value))));
+  const numbers = Float64Array.from(
+    front.flatMap(({ values }) => values.map((value, k) => (labels[k].isMaximised ? -value : value))),
+  );
   return thin({ numbers, length: labels.length }, [...front.keys()], size).map((place) => front[place]);
 }
 
 /** With the fewest digits, from 6, that tell the rows apart. */
 function spelt(rows: unknown[][], digits = 6): string[][] {
   const spell = (cell: unknown): string =>
-    typeof cell === 'number' && !Number.isSafeInteger(cell) ? String(Number(cell.toPrecision(digits))) : String(cell);
+    typeof cell === 'number' && !Number.isSafeInteger(cell)
+      ? String(Number(cell.toPrecision(digits)))
+      : String(cell);
   const texts = rows.map((row) => row.map(spell));
-  const tellsApart = (column: number): boolean => texts.every((row, i) => i < 2 || row[column] !== texts[1][column] || rows[i][column] === rows[1][column]);
+  const tellsApart = (column: number): boolean =>
+    texts.every((row, i) => i < 2 || row[column] !== texts[1][column] || rows[i][column] === rows[1][column]);
   return digits >= 15 || (tellsApart(0) && tellsApart(1)) ? texts : spelt(rows, digits + 3);
 }
 
@@ -90,8 +101,14 @@ export function describeFront(result: Result, labels: Label[]): string {
   ];
   const size = `${count(front.length)} ${feasible ? '' : 'infeasible '}point${front.length > 1 ? 's' : ''}`;
   const summary = table([
-    ...labels.map(({ name, meaning, isMaximised }): [string, string] => [name, `${meaning ? `${meaning}, ` : ''}${isMaximised ? 'maximised' : 'minimised'}`]),
-    ['front', cuts.length > 0 ? `${size}; the table shows ${cuts.join(' and ')} (--csv and --json have all)` : size],
+    ...labels.map(({ name, meaning, isMaximised }): [string, string] => [
+      name,
+      `${meaning ? `${meaning}, ` : ''}${isMaximised ? 'maximised' : 'minimised'}`,
+    ]),
+    [
+      'front',
+      cuts.length > 0 ? `${size}; the table shows ${cuts.join(' and ')} (--csv and --json have all)` : size,
+    ],
     ...runRows(result),
   ]);
   return `${lines.join('\n')}\n\n${summary}`;

@@ -47,8 +47,10 @@ export function addParetoCommand(program: Command): void {
     .action(run);
   for (const option of command.options) {
     option.hideHelp(HIDDEN.test(option.long!));
-    if (option.long === '--method') option.description = 'auto (default), nsga2, moead or moead:neighbours=20';
-    if (option.long === '--command') option.description = option.description.replace('the value', 'the values');
+    if (option.long === '--method')
+      option.description = 'auto (default), nsga2, moead or moead:neighbours=20';
+    if (option.long === '--command')
+      option.description = option.description.replace('the value', 'the values');
   }
 }
 
@@ -73,13 +75,17 @@ async function run(texts: string[], { json, csv, plot, ...flags }: Flags): Promi
   }
   try {
     const result = await supervised(options, (supervision) =>
-      pareto(objectives as Objectives, { ...options, ...supervision } as ParetoOptions<undefined, undefined, undefined>),
+      pareto(
+        objectives as Objectives,
+        { ...options, ...supervision } as ParetoOptions<undefined, undefined, undefined>,
+      ),
     );
     await deliver(result);
     process.exitCode = result.feasible ? EXIT.result : EXIT.noResult;
   } catch (error) {
     // The work done before a failure is not lost.
-    const best = error instanceof SwarmoptError ? (error.best as ParetoResult<unknown> | undefined) : undefined;
+    const best =
+      error instanceof SwarmoptError ? (error.best as ParetoResult<unknown> | undefined) : undefined;
     if (best?.front.length) await deliver({ ...best, stop: 'aborted' });
     throw error;
   } finally {
@@ -91,7 +97,9 @@ function tryWriting(path: string, write: () => void): void {
   try {
     write();
   } catch (cause) {
-    throw new SwarmoptError('invalid-option', `Cannot write to ${quote(path)}: ${messageOf(cause)}`, { cause });
+    throw new SwarmoptError('invalid-option', `Cannot write to ${quote(path)}: ${messageOf(cause)}`, {
+      cause,
+    });
   }
 }
 

@@ -9,10 +9,18 @@ export function addProblemFlags(command: Command): Command {
   allowLeadingMinus(command);
   return addCostlyFlags(addSearchFlags(command))
     .optionsGroup('Problem:')
-    .option('--permutation <n>', 'search the orderings of 0…n−1, in place of bounds', numberFlag('--permutation'))
+    .option(
+      '--permutation <n>',
+      'search the orderings of 0…n−1, in place of bounds',
+      numberFlag('--permutation'),
+    )
     .option('-c, --constraints <formula>', 'such as "x + y <= 1"; repeat for more', collect)
     .option('--penalty <weights>', 'rank by a penalised value: weight=100,jump=1', collect)
-    .option('--equality-tolerance <t>', 'how far from equal the sides of an equality may be', numberFlag('--equality-tolerance'));
+    .option(
+      '--equality-tolerance <t>',
+      'how far from equal the sides of an equality may be',
+      numberFlag('--equality-tolerance'),
+    );
 }
 
 /** Before the first flag, a word such as "-x1^2" is a formula. */
@@ -22,7 +30,9 @@ function allowLeadingMinus(command: Command): void {
     word.startsWith('--') || word === '-h' || command.options.some(({ short }) => short === word);
   command.parseOptions = (words) => {
     const end = words.findIndex(isFlag);
-    return parseOptions(words.map((word, i) => ((end < 0 || i < end) && word.startsWith('-') ? ` ${word}` : word)));
+    return parseOptions(
+      words.map((word, i) => ((end < 0 || i < end) && word.startsWith('-') ? ` ${word}` : word)),
+    );
   };
 }
 
@@ -41,6 +51,7 @@ export async function openProblem(
   }
   const source = await openObjective(text, { command, redis, queue, timeout }, flags.concurrency, hasLists);
   const options = { ...source.options, ...given };
-  if (isRecord(source.options.data) && isRecord(given.data)) options.data = { ...source.options.data, ...given.data };
+  if (isRecord(source.options.data) && isRecord(given.data))
+    options.data = { ...source.options.data, ...given.data };
   return { source, options };
 }

@@ -54,10 +54,7 @@ export async function supervised<T>(
   }
 }
 
-function shareDone(
-  { iterations, evaluations, seconds }: Shown,
-  budgets: Budgets,
-): number | undefined {
+function shareDone({ iterations, evaluations, seconds }: Shown, budgets: Budgets): number | undefined {
   const shares = [
     [iterations, budgets.maxIterations],
     [evaluations, budgets.maxEvaluations],

@@ -34,12 +34,18 @@ export function pointRows(x: unknown): [string, string][] {
 }
 
 /** How a run went. */
-export function runRows(result: Omit<Result, 'x' | 'value' | 'violation' | 'stages'>, isPolished = false): [string, string][] {
+export function runRows(
+  result: Omit<Result, 'x' | 'value' | 'violation' | 'stages'>,
+  isPolished = false,
+): [string, string][] {
   const { stop, iterations, evaluations, seconds, method, backend, adapter, seed } = result;
   return [
     ['stop', STOPS[stop]],
     ['work', `${count(iterations)} iterations, ${count(evaluations)} evaluations, ${seconds.toFixed(2)} s`],
-    ['method', `${method} on ${backend}${adapter ? `, ${adapter}` : ''}${isPolished ? ', then polished' : ''}`],
+    [
+      'method',
+      `${method} on ${backend}${adapter ? `, ${adapter}` : ''}${isPolished ? ', then polished' : ''}`,
+    ],
     ['seed', String(seed)],
   ];
 }
@@ -51,7 +57,10 @@ export function describeResult(result: Result<unknown>, isConstrained: boolean):
     ['value', figure(value)],
     ...pointRows(x),
     ...(isConstrained ? [feasibility] : []),
-    ...runRows(result, stages.some(({ polish }) => polish)),
+    ...runRows(
+      result,
+      stages.some(({ polish }) => polish),
+    ),
   ]);
 }
 

@@ -16,7 +16,12 @@ const sixteenthRoot = (value: Expression): Expression =>
   op('sqrt', op('sqrt', op('sqrt', op('sqrt', value))));
 const hasBit = (bits: Expression, bit: number): Expression => ne(op('bitAnd', bits, bit), 0);
 
-export function breed(builder: KernelBuilder, settings: BreedingSettings, chosen: Expression[], genesOf: (parent: Expression) => View): void {
+export function breed(
+  builder: KernelBuilder,
+  settings: BreedingSettings,
+  chosen: Expression[],
+  genesOf: (parent: Expression) => View,
+): void {
   const { stream, dimensions, space, setup } = builder;
   const { kinds } = setup.space;
   if (kinds[0] === 'permutation') return reorder(builder, chosen.map(genesOf));

@@ -97,11 +97,6 @@ export function generations(builder: KernelBuilder, settings: BreedingSettings, 
       const survivor = selection.survivors(pool);
       builder.sweep(population, (member) => adopt(member, builder.define(survivor(member))));
     },
-    propose: () =>
-      breed(
-        builder,
-        settings,
-        selection.mate(), (mate) => rowOf(add(next, mate)),
-      ),
+    propose: () => breed(builder, settings, selection.mate(), (mate) => rowOf(add(next, mate))),
   };
 }
