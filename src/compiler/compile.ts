@@ -76,7 +76,7 @@ function loadedParser(): Parser {
 async function load(withExtensions: boolean): Promise<void> {
   const [acorn, added] = await Promise.all([
     import('acorn'),
-    withExtensions ? import('./lower/extensions.js') : undefined,
+    withExtensions ? import('./extensions/index.js') : undefined,
   ]);
   [parser, extensions] = [acorn, extensions ?? added?.EXTENSIONS];
 }

@@ -1,23 +1,18 @@
 /** Lowering expressions. */
 import type * as Syntax from 'acorn';
 import { bool, int } from '../build.js';
-import { pathOf } from '../outer/syntax.js';
 import { branch, distribute } from './branch.js';
+import { STOPPED, callOf, memberOf, objectOf } from './chains.js';
 import type { Context } from './context.js';
-import { globalValue } from './globals.js';
-import { filled, withList } from './list-access.js';
-import { argumentsOf, arrayLiteral, gather, objectLiteral } from './literals.js';
+import { argumentsOf, arrayLiteral, objectLiteral } from './literals.js';
 import { getMember, setMember } from './members.js';
 import { bits, negate, not, number } from './numbers.js';
-import { binary, concatenate, toNumber, truthOf, typeOf, withText } from './operators.js';
+import { binary, concatenate, toNumber, truthOf, typeOf } from './operators.js';
 import { assign, keyOf, orElse } from './patterns.js';
 import { findBinding, innerScope, readName, refuseFree } from './scopes.js';
-import { propertyOf } from './structs.js';
 import { UNDEFINED, UNSET, isNullish, isScalar, plain, type Scope, type Value } from './symbolic.js';
 
 const DEEPEST_EXPRESSION = 600;
-/** The value of an optional chain that has stopped early. */
-const STOPPED = plain(Symbol('stopped'));
 
 export function evaluate(context: Context, scope: Scope, node: Syntax.AnyNode): Value {
   const { node: outer, unknowns, memory } = context;
@@ -117,9 +112,9 @@ function evaluateNode(context: Context, scope: Scope, node: Syntax.AnyNode): Val
       return node.prefix ? after : before;
     }
     case 'MemberExpression':
-      return member(context, scope, node).value;
+      return memberOf(context, scope, node).value;
     case 'CallExpression':
-      return call(context, scope, node);
+      return callOf(context, scope, node);
     case 'ChainExpression':
       return orElse(
         context,
@@ -243,123 +238,4 @@ function assignment(
   const how = operator.slice(0, -1);
   if (['&&', '||', '??'].includes(how)) return logical(context, how, read(), () => write(valueOf()));
   return write(how ? binary(context, how, read(), valueOf()) : valueOf());
-}
-
-function objectOf(context: Context, scope: Scope, node: Syntax.MemberExpression): Value {
-  const object = evaluate(context, scope, node.object);
-  // A variable that is still empty may be filled by an earlier round of a loop, which is yet to be seen.
-  const isVariable =
-    node.object.type === 'Identifier' &&
-    findBinding(scope, node.object.name, node.object)?.isConstant === false;
-  const mayFill = isVariable && !node.optional && isNullish(object) && context.loop.since > 0;
-  return mayFill ? context.fail('it uses a property of nothing.') : object;
-}
-
-/** Goes on with a link of a chain, unless the chain has stopped or stops here. */
-function link(context: Context, value: Value, isOptional: boolean, next: (value: Value) => Value): Value {
-  const stops = (option: Value): boolean => option === STOPPED || (isOptional && isNullish(option));
-  if (value.kind !== 'union' || !value.options.some(stops)) return stops(value) ? STOPPED : next(value);
-  return distribute(context, value, (option) => (stops(option) ? STOPPED : next(option)));
-}
-
-function member(
-  context: Context,
-  scope: Scope,
-  node: Syntax.MemberExpression,
-): { object: Value; value: Value } {
-  // A bundler may turn an import into a property, which is then what `scope` lends.
-  const path = scope.unit.original && pathOf(node);
-  const lent =
-    path && !findBinding(scope, path.split('.')[0], node) ? findBinding(scope, path, node) : undefined;
-  if (lent) return { object: UNDEFINED, value: lent.value };
-  const object = objectOf(context, scope, node);
-  if (node.object.type === 'Super' && object.kind === 'struct') {
-    const self = findBinding(scope, 'this', node)!.value;
-    return {
-      object: self,
-      value: withText(context, keyOf(context, scope, node), (key) =>
-        filled(context, propertyOf(context, object, key, self)),
-      ),
-    };
-  }
-  return {
-    object,
-    value: link(context, object, node.optional, (target) =>
-      getMember(context, target, keyOf(context, scope, node)),
-    ),
-  };
-}
-
-function call(context: Context, scope: Scope, node: Syntax.CallExpression): Value {
-  const { callee, arguments: args } = node;
-  const isFree =
-    callee.type === 'Identifier' &&
-    args.length === 2 &&
-    args[1].type === 'Literal' &&
-    !scope.unit.isFormula &&
-    !findBinding(scope, callee.name, callee);
-  if (isFree && context.extensions.isNamingName(context, scope, callee.name))
-    return evaluate(context, scope, args[0]);
-  if (callee.type === 'Super')
-    return context.call(findBinding(scope, 'super()', callee)!.value, argumentsOf(context, scope, args));
-  const filledArray = filledArrayOf(context, scope, node);
-  if (filledArray) return filledArray;
-  const { object, value } =
-    callee.type === 'MemberExpression'
-      ? member(context, scope, callee)
-      : { object: undefined, value: evaluate(context, scope, callee) };
-  if (
-    object?.kind === 'union' &&
-    value.kind === 'union' &&
-    callee.type === 'MemberExpression' &&
-    !callee.computed &&
-    !node.optional
-  ) {
-    // Each method must meet its own object, and no other that the receiver might be.
-    const given = argumentsOf(context, scope, args).map((arg) => context.settle(arg));
-    return link(context, object, callee.optional, (target) =>
-      distribute(context, target, (option) =>
-        isNullish(option)
-          ? UNSET
-          : context.call(getMember(context, option, keyOf(context, scope, callee)), given, option),
-      ),
-    );
-  }
-  return link(context, value, node.optional, (target) => {
-    if (
-      target.kind === 'builtin' &&
-      target.callWithList &&
-      args.some(({ type }) => type === 'SpreadElement')
-    ) {
-      const [first] = args;
-      const list =
-        args.length === 1 && first.type === 'SpreadElement'
-          ? evaluate(context, scope, first.argument)
-          : gather(context, scope, args);
-      return withList(context, list, target.callWithList);
-    }
-    return context.call(target, argumentsOf(context, scope, args), object);
-  });
-}
-
-/** `new Array(n).fill(v)` is made in one step, so that its items are never holes. */
-function filledArrayOf(
-  context: Context,
-  scope: Scope,
-  { callee, arguments: args }: Syntax.CallExpression,
-): Value | undefined {
-  if (callee.type !== 'MemberExpression' || callee.computed || args.length > 1) return undefined;
-  const { object, property } = callee;
-  const isFresh =
-    (object.type === 'NewExpression' || object.type === 'CallExpression') &&
-    object.callee.type === 'Identifier' &&
-    object.callee.name === 'Array';
-  if (!isFresh || (property as Syntax.Identifier).name !== 'fill' || findBinding(scope, 'Array', object))
-    return undefined;
-  const array = evaluate(context, scope, object);
-  const item = context.settle(argumentsOf(context, scope, args)[0] ?? UNDEFINED);
-  return context.call(globalValue(context, 'Array.from')!, [
-    array,
-    { kind: 'builtin', name: 'fill', call: () => item },
-  ]);
 }

@@ -53,7 +53,7 @@ export function withProperty(
           return onItem(object, toNumber(context, option));
         const index =
           object.kind === 'list' && option.kind === 'string'
-            ? context.extensions.tabulate(context, 'index', [option], (text: string) =>
+            ? context.extensions.precompute(context, 'index', [option], (text: string) =>
                 indexIn(text) ? Number(text) : null,
               )
             : undefined;

@@ -1,16 +1,16 @@
 /** What the attempts at one lowering share, and the records that an attempt keeps. */
 import type { Node } from 'acorn';
-import { SwarmoptError } from '../../errors.js';
+import type { SwarmoptError } from '../../errors.js';
 import type { Expression, Program, Statement } from '../ir.js';
-import { OuterNames } from '../outer/names.js';
-import { Usage } from '../outer/stale-reads.js';
-import { Stores } from '../outer/stores.js';
-import { Column } from './column.js';
+import type { OuterNames } from '../outer/names.js';
+import type { Usage } from '../outer/stale-reads.js';
+import type { Stores } from '../outer/stores.js';
+import type { Column } from './column.js';
 import type { Parsed, Parser } from './parse.js';
 import type { Binding, Cell, List, Site, Unit, Value } from './symbolic.js';
 
 /**
- * The parts of the lowering that a plain function has no need of, which load on demand. extensions.ts adds its
+ * The parts of the lowering that a plain function has no need of, which load on demand. extensions/index.ts adds its
  * exports to this type, so that the code which calls them need not import it.
  */
 export interface Extensions {}

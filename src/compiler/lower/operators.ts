@@ -58,7 +58,7 @@ export function toNumber(context: Context, value: Value): Expression {
     if (isScalar(option)) return option.type === 'bool' ? choose(context, option, int(1), int(0)) : option;
     if (option.kind === 'plain') return number(typeof option.value === 'symbol' ? NaN : Number(option.value));
     if (option.kind === 'string')
-      return context.extensions.tabulate(context, 'Number', [option], Number) as Expression;
+      return context.extensions.precompute(context, 'Number', [option], Number) as Expression;
     const numeral = (isTemplate(option) || isFixedText(option)) && context.extensions.numeralOf(option);
     if (numeral) return numeral;
     // JavaScript turns [2] into "2", and that into 2. So `x` serves as a number in one dimension.
@@ -68,7 +68,7 @@ export function toNumber(context: Context, value: Value): Expression {
     const time =
       option.kind === 'struct' &&
       !context.unit.isFormula &&
-      context.extensions.tabulate(context, 'time', [option], (each: unknown) =>
+      context.extensions.precompute(context, 'time', [option], (each: unknown) =>
         each instanceof Date ? each.getTime() : null,
       );
     if (time && isNumber(time)) return time;
@@ -90,7 +90,7 @@ export function readInt(context: Context, column: Table, index: Expression): Exp
 export function truthOf(context: Context, value: Value): Expression {
   return scalarOf(context, value, 'bool', (option) => {
     if (option.kind === 'string')
-      return context.extensions.tabulate(context, 'Boolean', [option], Boolean) as Expression;
+      return context.extensions.precompute(context, 'Boolean', [option], Boolean) as Expression;
     if (!isScalar(option)) return bool(option.kind !== 'plain' || Boolean(textOf(option)));
     if (option.type === 'bool') return option;
     if (option.type === 'int') return compare(context, 'ne', option, int(0));
@@ -135,7 +135,7 @@ export function concatenate(context: Context, a: Value, b: Value): Value {
     !context.unit.isFormula &&
     isPrimitive(a) &&
     isPrimitive(b) &&
-    context.extensions.tabulate(context, 'join', [a, b], (left, right) => `${left}${right}`);
+    context.extensions.precompute(context, 'join', [a, b], (left, right) => `${left}${right}`);
   if (joined) return joined;
   if ([a, b].some((side) => optionsOf(side).some(needsTemplate))) {
     return context.extensions.joinedTemplate(context, a, b);
@@ -210,7 +210,7 @@ function areOptionsEqual(context: Context, a: Single, b: Single, isStrict: boole
   }
   if (isFunction(a) && isFunction(b))
     return (
-      (a.row && b.row && (context.extensions.tabulate(context, 'is', [a, b], Object.is) as Expression)) ??
+      (a.row && b.row && (context.extensions.precompute(context, 'is', [a, b], Object.is) as Expression)) ??
       bool(false)
     );
   if (isStrict) return bool(false);
@@ -265,7 +265,7 @@ function onText(context: Context, operator: string, left: Single, right: Single)
   const [p, q] = [textOf(left), textOf(right)];
   if (p !== undefined && q !== undefined)
     return onNumbers(context, operator, int(Number(p > q)), int(Number(p < q)));
-  const order = context.extensions.tabulate(
+  const order = context.extensions.precompute(
     context,
     'order',
     [left, right],

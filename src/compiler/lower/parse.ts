@@ -1,8 +1,8 @@
 /** JavaScript text to syntax trees. The parser is passed in, so that it loads only when it is needed. */
 import type { AnyNode, ArrowFunctionExpression, ClassExpression, FunctionExpression } from 'acorn';
 import { messageOf } from '../../errors.js';
-import type { Unit } from './symbolic.js';
 import { errorAt, excerpt } from './refusal.js';
+import type { Unit } from './symbolic.js';
 
 export type Parser = Pick<typeof import('acorn'), 'parse'>;
 

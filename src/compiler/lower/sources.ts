@@ -131,7 +131,10 @@ export function itemOutputs(context: Context, result: Value): Expression[] {
 
 export function outputOf(context: Context, result: Value): Expression {
   const options = optionsOf(result);
-  const isEndless = context.canFault && options.every((option) => option === UNSET || isNullish(option));
+  // Stale outer state has no value either, and is refused later for what it is.
+  const isEndless =
+    (context.canFault || (result === UNSET && context.copiesOfStores.size > 0)) &&
+    options.every((option) => option === UNSET || isNullish(option));
   const wrong = options.find((option) => !isScalar(option) && !(isNullish(option) && options.some(isScalar)));
   if (wrong && !isEndless && !(context.memory.skipped.size > 0 && !isObject(wrong))) {
     context.refuse(

@@ -128,14 +128,17 @@ export class OuterNames {
    * Whether every use of the variable is known to be of the same one. Inspection shows copies, so two calls
    * of a factory can look like one, and an import looks like a variable of the module that imports it.
    */
-  isCertain(variable: OuterVariable): boolean {
-    const { name, value, scope, sightings = [] } = variable;
+  isCertain(variable: OuterVariable, objectsRead: Iterable<unknown>): boolean {
+    const { value, scope, sightings = [] } = variable;
     if (!scope?.isUnique)
       return new Set(sightings.map(({ user }) => sourceOf(user))).size === sightings.length;
-    return [...this.inspected.values()].every((byValue) =>
-      (byValue.get(value) ?? []).every(
-        (other) => other === variable || other.name !== name || !other.scope!.isUnique,
-      ),
+    const isNamespace = (object: unknown): object is object =>
+      Object.prototype.toString.call(object) === '[object Module]';
+    const mayBeImport = (other: OuterVariable): boolean =>
+      other.scope!.isUnique && other.scope!.place !== scope.place;
+    return (
+      ![...objectsRead].some((object) => isNamespace(object) && Object.values(object).includes(value)) &&
+      ![...this.inspected.values()].some((byValue) => byValue.get(value)?.some(mayBeImport))
     );
   }
 

@@ -4,21 +4,21 @@
  */
 import { int } from '../build.js';
 import type { Expression } from '../ir.js';
+import { Column } from '../lower/column.js';
+import { Context } from '../lower/context.js';
+import { itemAt, lastIndex } from '../lower/list-access.js';
+import { generate, listOf, viewOf } from '../lower/lists.js';
+import { Restart, type StoreCopy } from '../lower/memory.js';
+import { arithmetic, narrowed } from '../lower/numbers.js';
+import { readInt } from '../lower/operators.js';
+import { looking, refuseEffect } from '../lower/refusing.js';
+import { UNSET, type Binding, type List, type Value } from '../lower/symbolic.js';
+import { convert } from '../lower/typed-arrays.js';
 import type { OuterVariable } from '../outer/names.js';
 import { ITEMS, MISSING, WHOLE, peek, type WrittenPart } from '../outer/properties.js';
 import { Usage, traceUsage } from '../outer/stale-reads.js';
 import { sizeOf, startsOf, type Store } from '../outer/stores.js';
 import { emptyCollection } from './collections.js';
-import { Column } from './column.js';
-import { Context } from './context.js';
-import { itemAt, lastIndex } from './list-access.js';
-import { generate, listOf, viewOf } from './lists.js';
-import { Restart, type StoreCopy } from './memory.js';
-import { arithmetic, narrowed } from './numbers.js';
-import { readInt } from './operators.js';
-import { looking, refuseEffect } from './refusing.js';
-import { UNSET, type Binding, type List, type Value } from './symbolic.js';
-import { convert } from './typed-arrays.js';
 
 const LONGEST_TUPLE = 16;
 const STAYS =
@@ -256,9 +256,9 @@ function faultOf(context: Context, store: Store, usages: Usage[]): string | unde
   if (
     store.part === WHOLE &&
     tagOf(first) === 'Object' &&
-    !context.memory.outer!.names.isCertain(first as OuterVariable)
+    !context.memory.outer!.names.isCertain(first as OuterVariable, context.memory.columns.keys())
   )
-    return 'it assigns to an outer variable that cannot be told from another of its name. Declare it inside the function.';
+    return 'it assigns to an outer variable that may be shared with another module or closure. Declare it inside the function.';
   return undefined;
 }
 

@@ -1,11 +1,10 @@
 /** The methods of arrays that change them, and writing an item. */
 import { int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { WHOLE } from '../outer/properties.js';
-import { branch, isOption } from './branch.js';
-import type { Context } from './context.js';
-import { derive, filled, ifIndex, itemAt, lastIndex, position, wholeArgument } from './list-access.js';
-import type { Method } from './list-access.js';
+import { branch, isOption } from '../lower/branch.js';
+import type { Context } from '../lower/context.js';
+import { derive, filled, ifIndex, itemAt, lastIndex, position, wholeArgument } from '../lower/list-access.js';
+import type { Method } from '../lower/list-access.js';
 import {
   LONGEST_ARRAY,
   SPARE_ROOM,
@@ -16,13 +15,14 @@ import {
   isShortTuple,
   lengthOf,
   putGrowing,
-} from './lists.js';
-import { Restart } from './memory.js';
-import { and, arithmetic, choose, classify, compare, math, narrowed, not, or } from './numbers.js';
-import { binary, mayBeText, toNumber } from './operators.js';
-import { repeat } from './repeat.js';
-import { HOLE, RUNNING, UNDEFINED, isInt, isSame, optionsOf, plain } from './symbolic.js';
-import type { Binding, List, Value } from './symbolic.js';
+} from '../lower/lists.js';
+import { Restart } from '../lower/memory.js';
+import { and, arithmetic, choose, classify, compare, math, narrowed, not, or } from '../lower/numbers.js';
+import { binary, mayBeText, toNumber } from '../lower/operators.js';
+import { repeat } from '../lower/repeat.js';
+import { HOLE, RUNNING, UNDEFINED, isInt, isSame, optionsOf, plain } from '../lower/symbolic.js';
+import type { Binding, List, Value } from '../lower/symbolic.js';
+import { WHOLE } from '../outer/properties.js';
 
 const PLACED = plain(Symbol('placed'));
 /** How far past its end an array can be written at an index that is not known beforehand. */

@@ -4,15 +4,25 @@
  */
 import { bool, float } from '../build.js';
 import type { Expression } from '../ir.js';
-import { distribute } from './branch.js';
-import { Column } from './column.js';
-import { Context } from './context.js';
-import { and, arithmetic, choose, classify, compare, math, or, toFloat, type Arithmetic } from './numbers.js';
-import { concatenate, mayBeText, needsTemplate } from './operators.js';
-import { structOf } from './structs.js';
-import { UNDEFINED, isSame, numeralsIn, optionsOf, plain } from './symbolic.js';
-import type { Single, Struct, Value } from './symbolic.js';
-import { tabulate } from './tabulate.js';
+import { distribute } from '../lower/branch.js';
+import { Column } from '../lower/column.js';
+import { Context } from '../lower/context.js';
+import {
+  and,
+  arithmetic,
+  choose,
+  classify,
+  compare,
+  math,
+  or,
+  toFloat,
+  type Arithmetic,
+} from '../lower/numbers.js';
+import { concatenate, mayBeText, needsTemplate } from '../lower/operators.js';
+import { structOf } from '../lower/structs.js';
+import { UNDEFINED, isSame, numeralsIn, optionsOf, plain } from '../lower/symbolic.js';
+import type { Single, Struct, Value } from '../lower/symbolic.js';
+import { precompute } from './precompute.js';
 
 /** Text that could be read as more of the number before it. */
 const RUNS_ON = /^([\d.]|e([+-]|$))/;
@@ -109,7 +119,7 @@ export function equalsTemplate(
       ...texts.map((text, k) => areEqual(text, second.texts[k])),
     ]);
   const parsed = (name: string, pick: (parts?: number[]) => unknown): Expression =>
-    (tabulate(context, name, [other, ...texts], (text, ...around) =>
+    (precompute(context, name, [other, ...texts], (text, ...around) =>
       pick(numbersIn(text, around)),
     ) as Expression) ?? refuse();
   return allOf([

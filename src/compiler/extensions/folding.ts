@@ -1,15 +1,15 @@
 /** Built-in functions that are run now, on values that are known before the run: those of strings, dates and JSON. */
 import { int } from '../build.js';
+import { distribute } from '../lower/branch.js';
+import { Context } from '../lower/context.js';
+import { derive } from '../lower/list-access.js';
+import { concatenate, mayBeText } from '../lower/operators.js';
+import { refuseEffect } from '../lower/refusing.js';
+import { structOf } from '../lower/structs.js';
+import { UNDEFINED, UNSET, isInt, isNumber, plain } from '../lower/symbolic.js';
+import type { Builtin, Single, Value } from '../lower/symbolic.js';
 import { DataProblem, isNative, sourceOf } from '../outer/properties.js';
-import { distribute } from './branch.js';
-import { Context } from './context.js';
-import { derive } from './list-access.js';
-import { concatenate, mayBeText } from './operators.js';
-import { refuseEffect } from './refusing.js';
-import { structOf } from './structs.js';
-import { UNDEFINED, UNSET, isInt, isNumber, plain } from './symbolic.js';
-import type { Builtin, Single, Value } from './symbolic.js';
-import { tabulate } from './tabulate.js';
+import { precompute } from './precompute.js';
 import { fixedNumeral } from './templates.js';
 
 type Native = (...args: never[]) => unknown;
@@ -20,7 +20,7 @@ const MOST_DIGITS = 11;
 export function fold(context: Context, name: string, args: Value[], compute: Native): Value {
   if (args.includes(UNSET)) return UNSET;
   const site = context.site('table');
-  const result = tabulate(context, name, args, compute, site);
+  const result = precompute(context, name, args, compute, site);
   if (result)
     return site.eager ? distribute(context, result, (option) => changeable(context, option)) : result;
   const at = args.findIndex(({ kind }) => kind === 'union');

@@ -5,11 +5,12 @@ import { collectionMember, collectionOf, listed } from './collections.js';
 import { checkKey, emptyDictionary, lookUp, storeUnder } from './dictionaries.js';
 import { fold } from './folding.js';
 import { accessorOf, lentBinding, outerMemory, outerValue, readFunction } from './functions.js';
+import { OTHER_CALLS, newDate } from './globals.js';
 import { resize, writeItem } from './list-changes.js';
+import { deleteMember, hasMember, otherMember } from './members.js';
 import { entriesOf, itemsOf, keyListOf, keysOf } from './objects.js';
 import { allObstacles } from './obstacles.js';
-import { OTHER_CALLS, newDate } from './other-globals.js';
-import { deleteMember, hasMember, otherMember } from './other-members.js';
+import { codeOf, precompute } from './precompute.js';
 import { isCoverageCounter, isNamingName } from './rewriting.js';
 import {
   checkStores,
@@ -21,7 +22,6 @@ import {
   noteMemory,
   writtenFields,
 } from './scratch.js';
-import { codeOf, tabulate } from './tabulate.js';
 import { equalsTemplate, joinedTemplate, numeralOf, templateOf } from './templates.js';
 import { runTry } from './try.js';
 
@@ -32,11 +32,11 @@ export const EXTENSIONS = {
   declareClass, deleteMember, emptyDictionary, entriesOf, equalsTemplate, fold, hasMember,
   isCoverageCounter, isInstance, isNamingName, isStorable, itemsOf, joinedTemplate, keyListOf, keysOf,
   lentBinding, listed, lookUp, membersOf, newDate, noteMemory, numeralOf, otherMember, outerMemory,
-  outerValue, readFunction, resize, runTry, storeUnder, tabulate, templateOf, writeItem, writtenFields,
+  outerValue, precompute, readFunction, resize, runTry, storeUnder, templateOf, writeItem, writtenFields,
 };
 
 type Functions = typeof EXTENSIONS;
 
-declare module './memory.js' {
+declare module '../lower/memory.js' {
   interface Extensions extends Functions {}
 }

@@ -2,17 +2,17 @@
 import { count } from '../../wording.js';
 import { int, op } from '../build.js';
 import type { Expression } from '../ir.js';
-import { distribute } from './branch.js';
-import { Context } from './context.js';
-import { LONGEST_ARRAY, SPARE_ROOM, lengthOf } from './lists.js';
-import type { BufferLog } from './memory.js';
-import { ranged } from './numbers.js';
+import { distribute } from '../lower/branch.js';
+import { Context } from '../lower/context.js';
+import { LONGEST_ARRAY, SPARE_ROOM, lengthOf } from '../lower/lists.js';
+import type { BufferLog } from '../lower/memory.js';
+import { ranged } from '../lower/numbers.js';
+import { repeat } from '../lower/repeat.js';
+import { emptyShape, filler, join, partsOf, split, widen, type Part } from '../lower/shapes.js';
+import { INT_RANGE, UNSET, hull, isObject, isPrimitive, optionsOf, rowOf } from '../lower/symbolic.js';
+import type { List, Range, Shape, Site, Struct, Table, Value } from '../lower/symbolic.js';
+import { convert } from '../lower/typed-arrays.js';
 import { Pool, followsCounter, outlineOf } from './pools.js';
-import { repeat } from './repeat.js';
-import { emptyShape, filler, join, partsOf, split, widen, type Part } from './shapes.js';
-import { INT_RANGE, UNSET, hull, isObject, isPrimitive, optionsOf, rowOf } from './symbolic.js';
-import type { List, Range, Shape, Site, Struct, Table, Value } from './symbolic.js';
-import { convert } from './typed-arrays.js';
 
 /** An array with items of more kinds than this is better kept as a tuple. */
 const MOST_TABLES = 6;

@@ -1,25 +1,34 @@
 /** The members of strings, numbers and functions, those of arrays that do more than read, `in` and `delete`. */
 import { suggestion } from '../../wording.js';
 import { bool, float, int } from '../build.js';
+import { distribute, isOption } from '../lower/branch.js';
+import { Column } from '../lower/column.js';
+import { Context } from '../lower/context.js';
+import { globalNames, globalValue } from '../lower/globals.js';
+import { filled, ifIndex, wholeArgument, withList } from '../lower/list-access.js';
+import { READING_METHODS } from '../lower/list-methods.js';
+import { lengthOf } from '../lower/lists.js';
+import { getMember, indexIn, method, withProperty } from '../lower/members.js';
+import { concatenate, mayBeText } from '../lower/operators.js';
+import { findProperty, propertyOf } from '../lower/structs.js';
+import {
+  HOLE,
+  UNDEFINED,
+  describe,
+  isFunction,
+  isNullish,
+  isSame,
+  isTemplate,
+  plain,
+} from '../lower/symbolic.js';
+import type { Builtin, Closure, List, Single, Value } from '../lower/symbolic.js';
 import { MISSING, isNative, peek, sourceOf } from '../outer/properties.js';
-import { distribute, isOption } from './branch.js';
 import { membersOf } from './classes.js';
-import { Column } from './column.js';
-import { Context } from './context.js';
 import { lookUp } from './dictionaries.js';
 import { fold, primitiveMethod } from './folding.js';
 import { outerValue } from './functions.js';
-import { globalNames, globalValue } from './globals.js';
-import { filled, ifIndex, wholeArgument, withList } from './list-access.js';
 import { CHANGING_METHODS } from './list-changes.js';
-import { READING_METHODS } from './list-methods.js';
-import { lengthOf } from './lists.js';
-import { getMember, indexIn, method, withProperty } from './members.js';
 import { itemsOf } from './objects.js';
-import { concatenate, mayBeText } from './operators.js';
-import { findProperty, propertyOf } from './structs.js';
-import { HOLE, UNDEFINED, describe, isFunction, isNullish, isSame, isTemplate, plain } from './symbolic.js';
-import type { Builtin, Closure, List, Single, Value } from './symbolic.js';
 import { templateMember, templateOf } from './templates.js';
 
 /** A method that the user has added to a built-in object, such as `Array.prototype.sum`. */
@@ -89,8 +98,11 @@ function primitiveMember(context: Context, object: Single, name: string): Value 
       ),
     );
   }
-  // Code that takes a number or an array tells them apart so.
-  return primitiveMethod(context, object, name) ?? (name === 'length' ? UNDEFINED : undefined);
+  // Code that takes a number or an object may tell them apart by a property.
+  return (
+    primitiveMethod(context, object, name) ??
+    (name in Object(mayBeText(object) ? '' : 0) || context.unit.isFormula ? undefined : UNDEFINED)
+  );
 }
 
 function functionMember(context: Context, fn: Closure | Builtin, name: string): Value | undefined {

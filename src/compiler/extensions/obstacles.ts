@@ -2,16 +2,16 @@
 import type { Node } from 'acorn';
 import { SwarmoptError } from '../../errors.js';
 import { suggestion } from '../../wording.js';
+import { Context } from '../lower/context.js';
+import { isStandardGlobal } from '../lower/globals.js';
+import { CAUSES, FINAL, UNLENT, type Outcome } from '../lower/memory.js';
+import type { Scope, Unit } from '../lower/symbolic.js';
 import { freeNames } from '../outer/free-names.js';
 import { pathOf } from '../outer/syntax.js';
-import { Context } from './context.js';
-import { isStandardGlobal } from './globals.js';
-import { CAUSES, FINAL, UNLENT, type Outcome } from './memory.js';
 import { isToolName, writtenName } from './rewriting.js';
-import type { Scope, Unit } from './symbolic.js';
 
 /** After a refusal, the search for others goes on for this many steps and places. */
-const SURVEY = { steps: 150_000, places: 40 };
+const SURVEY = { steps: 40_000, places: 40 };
 
 /** Where a refusal is, for a reader who has several functions before them. */
 function whereIs(error: SwarmoptError): string {

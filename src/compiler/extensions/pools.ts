@@ -4,20 +4,20 @@
  */
 import { int, op } from '../build.js';
 import type { Expression } from '../ir.js';
+import { Column } from '../lower/column.js';
+import { Context } from '../lower/context.js';
+import { asCopy, copying, noteCopied } from '../lower/copies.js';
+import { SPARE_ROOM } from '../lower/lists.js';
+import type { LoopRecord } from '../lower/memory.js';
+import { arithmetic, math, narrowed, toInt32 } from '../lower/numbers.js';
+import { toNumber } from '../lower/operators.js';
+import { driftOf } from '../lower/ranges.js';
+import { fieldsOf, structOf } from '../lower/structs.js';
+import { HOLE, UNSET, isInt, isTemplate } from '../lower/symbolic.js';
+import type { Cell, List, Site, Struct, Table, Value } from '../lower/symbolic.js';
+import { convert } from '../lower/typed-arrays.js';
 import { PRIVATE, WHOLE } from '../outer/properties.js';
-import { Column } from './column.js';
-import { Context } from './context.js';
-import { asCopy, copying, noteCopied } from './copies.js';
-import { SPARE_ROOM } from './lists.js';
-import type { LoopRecord } from './memory.js';
-import { arithmetic, math, narrowed, toInt32 } from './numbers.js';
-import { toNumber } from './operators.js';
-import { driftOf } from './ranges.js';
-import { fieldsOf, structOf } from './structs.js';
-import { HOLE, UNSET, isInt, isTemplate } from './symbolic.js';
-import type { Cell, List, Site, Struct, Table, Value } from './symbolic.js';
 import { templatePrototype } from './templates.js';
-import { convert } from './typed-arrays.js';
 
 const MOST_OBJECTS = 65_536;
 const LONGEST_SNAPSHOT = 16;

@@ -1,17 +1,13 @@
 /** Objects that are indexed by many keys, or by numbers that depend on the point. A local one is kept as a Map. */
 import { float, int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { peek } from '../outer/properties.js';
-import { branch, distribute } from './branch.js';
-import { emptyCollection, findEntry, putEntry } from './collections.js';
-import { Column } from './column.js';
-import { Context } from './context.js';
-import { derive, itemAt } from './list-access.js';
-import { CHANGING_METHODS } from './list-changes.js';
-import { indexOfSame, isFound } from './list-methods.js';
-import { and, arithmetic, choose, compare, math } from './numbers.js';
-import { concatenate, toNumber, withText } from './operators.js';
-import { writtenFields } from './scratch.js';
+import { branch, distribute } from '../lower/branch.js';
+import { Column } from '../lower/column.js';
+import { Context } from '../lower/context.js';
+import { derive, itemAt } from '../lower/list-access.js';
+import { indexOfSame, isFound } from '../lower/list-methods.js';
+import { and, arithmetic, choose, compare, math } from '../lower/numbers.js';
+import { concatenate, toNumber, withText } from '../lower/operators.js';
 import {
   HOLE,
   UNSET,
@@ -22,9 +18,13 @@ import {
   isTemplate,
   optionsOf,
   plain,
-} from './symbolic.js';
-import type { Builtin, List, Single, Site, Struct, Value } from './symbolic.js';
-import { tabulate } from './tabulate.js';
+} from '../lower/symbolic.js';
+import type { Builtin, List, Single, Site, Struct, Value } from '../lower/symbolic.js';
+import { peek } from '../outer/properties.js';
+import { emptyCollection, findEntry, putEntry } from './collections.js';
+import { CHANGING_METHODS } from './list-changes.js';
+import { precompute } from './precompute.js';
+import { writtenFields } from './scratch.js';
 import { numeralOf } from './templates.js';
 
 /** Up to this many keys are each given code of their own. */
@@ -58,7 +58,7 @@ function entryKey(context: Context, key: Value): Value {
     if (isNumber(option) || option === UNSET) return option;
     if (isTemplate(option)) return numeralOf(option) ?? option;
     return (
-      (isPrimitive(option) && tabulate(context, 'key', [option], normal)) ||
+      (isPrimitive(option) && precompute(context, 'key', [option], normal)) ||
       context.refuse(`it uses ${describe(option)} as a key.`)
     );
   });
@@ -123,7 +123,7 @@ export function searchKeys(context: Context, object: Single, key: Value): Value 
     isTemplate(option) || (isNumber(option) && option.kind !== 'constant');
   if (object.kind !== 'struct' || !(object.row?.table instanceof Column) || !optionsOf(key).some(isMade))
     return undefined;
-  const keys = tabulate(context, 'keys', [object], Object.keys, context.site('table'));
+  const keys = precompute(context, 'keys', [object], Object.keys, context.site('table'));
   if (keys?.kind !== 'list') return undefined;
   const index = context.atom(indexOfSame(context, keys, concatenate(context, plain(''), key)));
   const valueAt = (name: Value): Value =>
@@ -143,7 +143,7 @@ function lookUpByTable(context: Context, object: Single, key: Value): Value | un
 
   const column = object.kind === 'struct' && !object.collection ? object.row?.table : undefined;
   if (!(column instanceof Column) || writtenFields(context, column).length > 0) return undefined;
-  return tabulate(context, 'property', [object, key], (owner: object, name: unknown) =>
+  return precompute(context, 'property', [object, key], (owner: object, name: unknown) =>
     peek(owner, String(name)),
   );
 }

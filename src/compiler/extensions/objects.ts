@@ -1,17 +1,15 @@
 /** The functions of `Object`, and copies of objects. */
 import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { branch, distribute, isOption } from './branch.js';
-import { Column } from './column.js';
-import { Context } from './context.js';
-import { dictionaryKeys, isDictionary, lookUp, searchKeys, storeUnder } from './dictionaries.js';
-import type { Call } from './globals.js';
-import { derive, filled, ifIndex, ifPresent, readItem, sweep, withList } from './list-access.js';
-import { isShortTuple, lengthOf, listOf, viewOf } from './lists.js';
-import { arithmetic, classify } from './numbers.js';
-import { textOf, toNumber, withText } from './operators.js';
-import { writtenFields } from './scratch.js';
-import { emptyObject, gotten, propertyOf, setProperty, structOf } from './structs.js';
+import { branch, distribute, isOption } from '../lower/branch.js';
+import { Column } from '../lower/column.js';
+import { Context } from '../lower/context.js';
+import type { Call } from '../lower/globals.js';
+import { derive, filled, ifIndex, ifPresent, readItem, sweep, withList } from '../lower/list-access.js';
+import { isShortTuple, lengthOf, listOf, viewOf } from '../lower/lists.js';
+import { arithmetic, classify } from '../lower/numbers.js';
+import { textOf, toNumber, withText } from '../lower/operators.js';
+import { emptyObject, gotten, propertyOf, setProperty, structOf } from '../lower/structs.js';
 import {
   HOLE,
   UNDEFINED,
@@ -26,9 +24,11 @@ import {
   isTemplate,
   optionsOf,
   plain,
-} from './symbolic.js';
-import type { List, Single, Struct, Value } from './symbolic.js';
-import { tabulate } from './tabulate.js';
+} from '../lower/symbolic.js';
+import type { List, Single, Struct, Value } from '../lower/symbolic.js';
+import { dictionaryKeys, isDictionary, lookUp, searchKeys, storeUnder } from './dictionaries.js';
+import { precompute } from './precompute.js';
+import { writtenFields } from './scratch.js';
 import { numeralTemplate, templateValue } from './templates.js';
 
 const DEEPEST_CLONE = 16;
@@ -59,7 +59,7 @@ function keyColumn(context: Context, object: Value): List | undefined {
   const column = object.kind === 'struct' ? object.row?.table : undefined;
   if (!(column instanceof Column) || context.site('table').eager || writtenFields(context, column).length > 0)
     return undefined;
-  const keys = tabulate(context, 'keys', [object], Object.keys, context.site('table'));
+  const keys = precompute(context, 'keys', [object], Object.keys, context.site('table'));
   return keys?.kind === 'list' && (column.size > 1 || context.rangeOf(lengthOf(context, keys))[1] > FEW_KEYS)
     ? keys
     : undefined;
@@ -154,7 +154,7 @@ function hasOwn(context: Context, [target = UNDEFINED, key = UNDEFINED]: Value[]
       return isThere(lookUp(context, object, key) ?? withText(context, key, (name) => object.get(name)));
     const written = writtenFields(context, column);
     const table =
-      written.length === 0 ? tabulate(context, 'hasOwn', [object, key], Object.hasOwn) : undefined;
+      written.length === 0 ? precompute(context, 'hasOwn', [object, key], Object.hasOwn) : undefined;
     const found = table ? undefined : searchKeys(context, object, key);
     const ownOf = (name: string): Column =>
       context.relyOn(column.looked(`own ${name}`, (each) => Object.hasOwn(each, name)));
@@ -272,7 +272,7 @@ export const OBJECT_CALLS: Record<string, Call> = {
       receiver,
       (option) =>
         (option.kind === 'struct' &&
-          tabulate(context, 'tag', [option], (object) => Object.prototype.toString.call(object))) ||
+          precompute(context, 'tag', [option], (object) => Object.prototype.toString.call(object))) ||
         plain(`[object ${tagOf(option)}]`),
     ),
   'Object.hasOwn': hasOwn,

@@ -3,11 +3,11 @@
  * judged by its value. Elsewhere it is known by the pattern that the tool leaves in the whole function.
  */
 import type { AnyNode, CallExpression, Identifier, UpdateExpression } from 'acorn';
+import { Context } from '../lower/context.js';
+import { findBinding } from '../lower/scopes.js';
+import { HOLE, type Scope } from '../lower/symbolic.js';
 import { freeNames, type FreeName } from '../outer/free-names.js';
 import { nodesIn, pathOf } from '../outer/syntax.js';
-import { Context } from './context.js';
-import { findBinding } from './scopes.js';
-import { HOLE, type Scope } from './symbolic.js';
 
 const isFree = (scope: Scope, node: AnyNode): node is Identifier =>
   node.type === 'Identifier' && !findBinding(scope, node.name, node);

@@ -2,12 +2,12 @@
 import type { BlockStatement, TryStatement } from 'acorn';
 import { bool } from '../build.js';
 import type { Expression } from '../ir.js';
+import { branch } from '../lower/branch.js';
+import { Context, areUnwritten } from '../lower/context.js';
+import { not } from '../lower/numbers.js';
+import { innerScope } from '../lower/scopes.js';
+import { RUNNING, UNSET, type Cell, type Scope } from '../lower/symbolic.js';
 import { namesIn } from '../outer/syntax.js';
-import { branch } from './branch.js';
-import { Context, areUnwritten } from './context.js';
-import { not } from './numbers.js';
-import { innerScope } from './scopes.js';
-import { RUNNING, UNSET, type Cell, type Scope } from './symbolic.js';
 
 /**
  * Compiled code does not stop at a throw, so what the block assigns after one is not what JavaScript would

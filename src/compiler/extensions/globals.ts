@@ -1,16 +1,24 @@
 /** The globals beyond those of numbers and arrays. */
 import { bool, float, int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { distribute } from './branch.js';
+import { distribute } from '../lower/branch.js';
+import { Context } from '../lower/context.js';
+import { callNames, globalValue, type Call } from '../lower/globals.js';
+import { and, arithmetic, choose, compare, math, or } from '../lower/numbers.js';
+import { mayBeText, toNumber, truthOf } from '../lower/operators.js';
+import { refuseConsole, refuseEffect } from '../lower/refusing.js';
+import {
+  UNDEFINED,
+  isFixedText,
+  isInt,
+  isSame,
+  isScalar,
+  type Builtin,
+  type Value,
+} from '../lower/symbolic.js';
 import { newCollection } from './collections.js';
-import { Context } from './context.js';
 import { fold } from './folding.js';
-import { callNames, globalValue, type Call } from './globals.js';
-import { and, arithmetic, choose, compare, math, or } from './numbers.js';
 import { OBJECT_CALLS } from './objects.js';
-import { mayBeText, toNumber, truthOf } from './operators.js';
-import { refuseConsole, refuseEffect } from './refusing.js';
-import { UNDEFINED, isFixedText, isInt, isSame, isScalar, type Builtin, type Value } from './symbolic.js';
 
 /** `parseInt` of a number reads the digits that it is written with, so 5e-7 gives 5. */
 function leadingDigits(context: Context, value: Expression): Expression {

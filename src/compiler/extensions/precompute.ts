@@ -1,11 +1,11 @@
 /** Works a function out now for every value that its arguments can have, so that compiled code only looks it up. */
 import { int } from '../build.js';
 import type { Expression } from '../ir.js';
-import { Column, type Provenance } from './column.js';
-import { Context } from './context.js';
-import { arithmetic, choose, narrowed } from './numbers.js';
-import { looking } from './refusing.js';
-import { isScalar, optionsOf, rowOf, type Site, type Value } from './symbolic.js';
+import { Column, type Provenance } from '../lower/column.js';
+import { Context } from '../lower/context.js';
+import { arithmetic, choose, narrowed } from '../lower/numbers.js';
+import { looking } from '../lower/refusing.js';
+import { isScalar, optionsOf, rowOf, type Site, type Value } from '../lower/symbolic.js';
 
 const MOST_RESULTS = 2 ** 20;
 /** A wider range of ints is more likely a loose bound than a set of keys. */
@@ -76,7 +76,7 @@ function resultsOf(domains: Domain[], size: number, compute: (...args: never[]) 
  * Gives nothing if the arguments are not known well enough. `name` stands for `compute`, whose results are
  * kept. They are parts of the first argument, unless `site` says that they are new.
  */
-export function tabulate(
+export function precompute(
   context: Context,
   name: string,
   args: Value[],
@@ -122,5 +122,5 @@ const isSameResult = (a: unknown, b: unknown, isNew: unknown): boolean =>
 export function codeOf(context: Context, text: Value): Expression {
   const { codes } = context.memory;
   const code = (each: unknown): number => codes.get(each) ?? codes.set(each, codes.size).get(each)!;
-  return tabulate(context, 'code', [text], code) as Expression;
+  return precompute(context, 'code', [text], code) as Expression;
 }

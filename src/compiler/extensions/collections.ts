@@ -1,22 +1,22 @@
 /** Map and Set. A local one is an array of keys that is searched, with a Map's values in another. */
 import { bool, int } from '../build.js';
 import type { Expression } from '../ir.js';
+import { branch, distribute, isOption } from '../lower/branch.js';
+import { Column } from '../lower/column.js';
+import { Context } from '../lower/context.js';
+import { readColumn } from '../lower/data.js';
+import { filled, itemAt, readItem, sweep, withList } from '../lower/list-access.js';
+import { indexOfSame, isFound } from '../lower/list-methods.js';
+import { append, claimList, generate, lengthOf, listOf } from '../lower/lists.js';
+import { narrowed, toInt32 } from '../lower/numbers.js';
+import { mayBeText, toNumber } from '../lower/operators.js';
+import { looking } from '../lower/refusing.js';
+import { structOf } from '../lower/structs.js';
+import { HOLE, INT_RANGE, UNDEFINED, isInt, isNullish, optionsOf } from '../lower/symbolic.js';
+import type { Collection, List, Struct, Value } from '../lower/symbolic.js';
 import { MISSING, WHOLE } from '../outer/properties.js';
-import { branch, distribute, isOption } from './branch.js';
-import { Column } from './column.js';
-import { Context } from './context.js';
-import { readColumn } from './data.js';
-import { filled, itemAt, readItem, sweep, withList } from './list-access.js';
 import { clear, splice } from './list-changes.js';
-import { indexOfSame, isFound } from './list-methods.js';
-import { append, claimList, generate, lengthOf, listOf } from './lists.js';
-import { narrowed, toInt32 } from './numbers.js';
-import { mayBeText, toNumber } from './operators.js';
-import { looking } from './refusing.js';
-import { structOf } from './structs.js';
-import { HOLE, INT_RANGE, UNDEFINED, isInt, isNullish, optionsOf } from './symbolic.js';
-import type { Collection, List, Struct, Value } from './symbolic.js';
-import { codeOf, tabulate } from './tabulate.js';
+import { codeOf, precompute } from './precompute.js';
 
 /** With up to this many keys to choose from, a search is as quick as a table. */
 const FEW_KEYS = 8;
@@ -220,6 +220,6 @@ export function collectionOf(context: Context, column: Column, index: Expression
         (part) =>
           readColumn(context, context.relyOn(looking(context, () => column.contents(part))), index) as List,
       ),
-    find: (key) => tabulate(context, 'get', [readColumn(context, column, index), key], lookUp),
+    find: (key) => precompute(context, 'get', [readColumn(context, column, index), key], lookUp),
   };
 }

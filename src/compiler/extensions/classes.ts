@@ -1,15 +1,15 @@
 /** Classes, `new` and `instanceof`. */
 import type * as Syntax from 'acorn';
 import { bool } from '../build.js';
-import { distribute } from './branch.js';
-import { Column } from './column.js';
-import { Context } from './context.js';
-import { withText } from './operators.js';
-import { memberKeyOf } from './patterns.js';
-import { defineAccessor, structOf } from './structs.js';
-import { UNDEFINED, UNSET, describe, isFunction, isPrimitive } from './symbolic.js';
-import type { Builtin, Closure, Scope, Single, Struct, Value } from './symbolic.js';
-import { tabulate } from './tabulate.js';
+import { distribute } from '../lower/branch.js';
+import { Column } from '../lower/column.js';
+import { Context } from '../lower/context.js';
+import { withText } from '../lower/operators.js';
+import { memberKeyOf } from '../lower/patterns.js';
+import { defineAccessor, structOf } from '../lower/structs.js';
+import { UNDEFINED, UNSET, describe, isFunction, isPrimitive } from '../lower/symbolic.js';
+import type { Builtin, Closure, Scope, Single, Struct, Value } from '../lower/symbolic.js';
+import { precompute } from './precompute.js';
 
 /** The properties of a function or a class. */
 export function membersOf(context: Context, fn: Closure | Builtin): Struct | undefined {
@@ -64,7 +64,7 @@ export function isInstance(context: Context, value: Value, fn: Value): Value {
       const inherits = (object: object, prototype: object): boolean =>
         Object.prototype.isPrototypeOf.call(prototype, object);
       return wanted.row
-        ? (tabulate(context, 'inherits', [at, wanted], inherits) ??
+        ? (precompute(context, 'inherits', [at, wanted], inherits) ??
             context.refuse('the class differs between runs.'))
         : bool(false);
     }
