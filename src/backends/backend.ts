@@ -56,7 +56,7 @@ export interface SearchState {
   /** A sequential method has none, and goes on from its leader. */
   population: PopulationState | undefined;
   /** Whether its scores came from compiled code. */
-  isCompiled?: boolean;
+  hasCompiledScores?: boolean;
   /** If it was interrupted within the iteration that `progress` names: the scores of that one's first members. */
   scored?: { values: Float64Array; violations: Float64Array; vectors?: Float64Array };
 }

@@ -117,7 +117,7 @@ export class Search {
   }
 
   /** Whether the iteration under way is the last by merit. shaders/conclude.wgsl is the twin. */
-  judge(motion: number): Stop | undefined {
+  stopAfterIteration(motion: number): Stop | undefined {
     const { leader, rules, iteration } = this;
     const isTightening = iteration < rules.slackIterations;
     this.stalled = this.improved || isTightening ? 0 : this.stalled + 1;

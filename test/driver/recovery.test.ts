@@ -29,6 +29,19 @@ describe.each(['auto', 'wasm', 'webgpu'])('on %s', (backend) => {
     );
   });
 
+  test('the best point is scored again when a change makes every value worse', async () => {
+    let floor = 0;
+    const objective = (x) => floor + sphere(x);
+    const onProgress = ({ iterations }) => void (floor = iterations > 0 ? 100 : 0);
+    const { x, value } = await minimize(objective, {
+      ...swarm,
+      backend,
+      onProgress,
+      maxIterations: backend === 'auto' ? 200 : 20,
+    });
+    expect(value).toBe(100 + sphere(x));
+  });
+
   test('a throw on a branch reaches the caller, with its point', async () => {
     const objective = (x) => {
       if (x[0] < -4.99) throw new RangeError(`too far: ${x[0]}`);

@@ -83,6 +83,28 @@ test.each(['nelder-mead', 'bfgs', 'direct', 'auto'])(
   },
 );
 
+test('a state saved after an abort within an iteration counts no evaluation twice', async () => {
+  let [calls, controller] = [0, undefined];
+  const objective = (x) => (++calls === 95 && controller?.abort(), wavy(x));
+  const whole = timeless(await minimize(objective, base));
+  [calls, controller] = [0, new AbortController()];
+  const { resume } = await savedAfter(Infinity, { ...base, signal: controller.signal }, objective);
+  expect(timeless(await minimize(objective, { ...base, resume }))).toEqual(whole);
+  expect(calls).toBe(whole.evaluations);
+});
+
+test('a state holds the outer values that it was saved with', async () => {
+  let centre = 1;
+  const objective = (x) => (x[0] - centre) ** 2 - 10 * centre;
+  const optimizer = await createOptimizer(objective, base);
+  const earlier = await optimizer.save();
+  centre = 2;
+  const later = await optimizer.save();
+  optimizer.dispose();
+  await expect(minimize(objective, { ...base, resume: earlier })).rejects.toThrow('outer values');
+  expect((await minimize(objective, { ...base, resume: later })).x[0]).toBeCloseTo(2);
+});
+
 describe('a checkpoint', () => {
   test.each([1, 95, 100, 333])(
     'holds a run that is aborted at call %i, and no call is made twice',

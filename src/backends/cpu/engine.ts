@@ -21,7 +21,7 @@ export interface CpuSearch {
   motion: number;
   /** What a population sets as it begins one: the slack for equalities, and how many scores it has already. */
   slack: number;
-  known: number;
+  alreadyScored: number;
   state?: PopulationState;
   stateToResume?(): SearchState | undefined;
 }
@@ -74,12 +74,12 @@ function advanceAtOnce(one: CpuSearch, turn: Turn, clock: Due): void {
     const step = steps.next();
     if (step.done) search.stop = step.value;
     else if (step.value === END_OF_ITERATION) {
-      search.finishIteration(search.judge(one.motion));
+      search.finishIteration(search.stopAfterIteration(one.motion));
       if (--turn.iterationsLeft <= 0 || clock.due) return;
     } else {
       const batch = step.value;
       const count = Math.min(batch.count, search.allowance);
-      const scored = evaluator.evaluate(batch, Math.min(one.known, count), count);
+      const scored = evaluator.evaluate(batch, Math.min(one.alreadyScored, count), count);
       if (scored < count) return void (turn.waiting = { batch, count, scored });
       takeScores(one, batch, count, scored);
     }

@@ -32,7 +32,7 @@ export function populationSearch(
     steps: iterate(),
     motion: Infinity,
     slack: 0,
-    known: 0,
+    alreadyScored: 0,
     state,
     stateToResume,
   };
@@ -49,7 +49,7 @@ export function populationSearch(
       violations.fill(Infinity).set(scored?.violations ?? []);
       if (scored?.vectors) vectors.set(scored.vectors);
       one.slack = round.slack;
-      one.known = scored?.values.length ?? 0;
+      one.alreadyScored = scored?.values.length ?? 0;
       const count = Math.min(values.length, search.allowance);
       yield { count, points, values, violations, vectors };
       fillVectors?.(state, count);

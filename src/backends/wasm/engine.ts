@@ -207,7 +207,7 @@ export class WasmEngine implements Engine {
           this.hasNewLeader[run] = 1;
       }
       search.evaluations += int[(at + RECORD.moving) * SLOT_INTS];
-      search.finishIteration(search.judge(float[(at + RECORD.motion) * slotFloats]));
+      search.finishIteration(search.stopAfterIteration(float[(at + RECORD.motion) * slotFloats]));
       goesOn ||= !search.stop;
     }
     return goesOn;

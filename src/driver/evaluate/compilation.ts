@@ -23,6 +23,8 @@ export class Compilation {
 
   /** The compiled problem, good for its cost and structure alone; or why there is none. */
   *unchecked(): Task<CompiledProblem | SwarmoptError> {
+    // Code that is in use is watched by the driver; any other is simply made again.
+    if (this.current && !this.current.isChecked && this.current.outer?.hasChanged()) this.result = undefined;
     if (!this.isAllowed)
       this.result ??= new SwarmoptError('unsupported', 'Its evaluations are not made by the run itself.');
     try {
@@ -38,8 +40,6 @@ export class Compilation {
 
   /** The same, once it has agreed with the user's own functions at some points. */
   *checked(): Task<CompiledProblem | SwarmoptError> {
-    if (this.current?.isChecked) return this.current;
-    if (this.current?.outer?.hasChanged()) this.result = undefined;
     yield* this.unchecked();
     try {
       this.current?.check();

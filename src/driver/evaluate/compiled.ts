@@ -26,7 +26,7 @@ export class CompiledProblem {
   /** From genes to sign · objective and the residuals. */
   readonly ofGenes: Program;
   readonly outer: Program['outer'];
-  private readonly run: Programs['run'];
+  private readonly evaluate: Programs['evaluate'];
   private readonly answers: Float64Array;
   private samples: Sample[] | undefined;
   private singlePrecision: SinglePrecision | undefined;
@@ -36,7 +36,7 @@ export class CompiledProblem {
     private readonly runCount: number,
     private readonly programs: Programs,
   ) {
-    ({ cost: this.cost, ofGenes: this.ofGenes, run: this.run } = programs);
+    ({ cost: this.cost, ofGenes: this.ofGenes, evaluate: this.evaluate } = programs);
     this.outer = programs.outputs.outer;
     this.answers = new Float64Array(programs.outputs.outputs.length);
   }
@@ -72,7 +72,7 @@ export class CompiledProblem {
     return {
       objective: (genes, offset, run) => {
         for (let d = 0; d < point.length; d++) point[d] = genes[offset + d];
-        if (!this.run(point, answers, run)) throw new Fault(point, run);
+        if (!this.evaluate(point, answers, run)) throw new Fault(point, run);
         return problem.sign * answers[0];
       },
       constraints: problem.constraints.map(
@@ -86,7 +86,7 @@ export class CompiledProblem {
 
   /** For the first run; NaN at a fault. */
   outputsAt(genes: Float64Array): number[] {
-    return this.run(genes, this.answers, 0) ? [...this.answers] : Array.from(this.answers, () => NaN);
+    return this.evaluate(genes, this.answers, 0) ? [...this.answers] : Array.from(this.answers, () => NaN);
   }
 
   /** Whether a fault at these genes stands for a `throw` in the user's code. */
@@ -106,7 +106,7 @@ export class CompiledProblem {
       const original = new Evaluator(context, run, undefined);
       const genes = randomPoint(problem.space, i, new Float64Array(problem.space.dimensions));
       // The compiled form goes first: it ends even where the original would loop for ever.
-      if (!this.run(genes, answers, run)) {
+      if (!this.evaluate(genes, answers, run)) {
         // A search may never come to where the user's code throws.
         if (this.throwsAt(genes, run)) continue;
         throw loopFault();

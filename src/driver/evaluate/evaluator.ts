@@ -1,4 +1,4 @@
-/** Every call of the user's functions is made here, checked, and turned into a score with NaN last. */
+/** Scores points by calling the user's functions: each answer is checked, and NaN ranks last. */
 import type { BatchEvaluator } from '../../backends/cpu/engine.js';
 import type { Clock } from '../../clock.js';
 import { messageOf, SwarmoptError } from '../../errors.js';

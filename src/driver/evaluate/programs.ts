@@ -15,7 +15,7 @@ export interface Programs {
   outputs: Program;
   /** The same from its genes, and ready to run in f64. */
   ofGenes: Program;
-  run: Interpreter;
+  evaluate: Interpreter;
   /** The operations in one evaluation. */
   cost: number;
   /** Made when first needed. */
@@ -44,7 +44,7 @@ export async function programsOf(problem: Problem): Promise<Programs> {
     const message = `One evaluation takes about ${count(Math.round(cost))} operations; compiled code is limited to ${count(MAX_COST)}.`;
     throw new SwarmoptError('limit-exceeded', message);
   }
-  const programs = { outputs, ofGenes, cost, run: runWithInlineMath(ofGenes) };
+  const programs = { outputs, ofGenes, cost, evaluate: runWithInlineMath(ofGenes) };
   if (parts) latest.set(objective as object, { parts, programs });
   return programs;
 }

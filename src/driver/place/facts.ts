@@ -14,7 +14,7 @@ export function* gatherFacts(context: StageContext): Task<Facts> {
   const compiled = problem.wgsl === undefined ? yield* compilation.checked() : undefined;
   if (compiled instanceof SwarmoptError && isAny) warnOfCpu(context, compiled, false);
   if (!compiled || compiled instanceof SwarmoptError) return { offered, isOnGpu };
-  context.isCompiled = true;
+  context.reliesOnCompiledCode = true;
   const { structureOf } = yield* wait(import('../../compiler/structure.js'));
   const [objective, ...constraints] = structureOf(compiled.ofGenes);
   return {

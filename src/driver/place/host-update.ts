@@ -8,7 +8,7 @@ import { copyState, populationSearch } from '../../backends/cpu/population.js';
 import type { Search } from '../../backends/search.js';
 import type { PopulationState } from '../../methods/method.js';
 import type { Task } from '../../task.js';
-import type { Kernels } from './placement.js';
+import type { PlacedEngine } from './placement.js';
 import type { SearchRequest, StageContext } from './stage.js';
 
 const EPSILON = { single: 2 ** -23, double: Number.EPSILON };
@@ -17,7 +17,7 @@ export function withHostUpdate(
   { clock, isSavable }: StageContext,
   { method, setup, rules, searches, states }: PopulationStage,
   requests: readonly SearchRequest[],
-  { engine: device, placement }: Kernels,
+  { engine: device, placement }: PlacedEngine,
 ): Engine {
   const sampler = device.sampler!;
   const updates = searches.map(({ start }) =>
@@ -43,7 +43,7 @@ export function withHostUpdate(
   }
 
   /** Lets a search go on if it stopped on f32's word, and has budget left. */
-  function reopen(search: Search, index: number): void {
+  function clearSingleStop(search: Search, index: number): void {
     const hasBudget = search.allowance > 0 && search.iteration <= search.start.maxIterations;
     if (!hasBudget || (search.stop !== 'converged' && search.stop !== 'target')) return;
     // A value that f32 rounded down would otherwise stay in the lead.
@@ -71,7 +71,7 @@ export function withHostUpdate(
       if (cpu) return yield* cpu.advance(iterations);
       yield* iterate();
       if (placement.precision === 'single' && searches.every(({ stop }) => stop)) {
-        searches.forEach(reopen);
+        searches.forEach(clearSingleStop);
         moveToCpu(false);
       }
       return 1;

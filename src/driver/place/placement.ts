@@ -36,13 +36,13 @@ export interface KernelRequest {
   isNamed: boolean;
 }
 
-export interface Kernels {
+export interface PlacedEngine {
   placement: Placement;
   engine: Engine;
 }
 
 /** Opens a population on a back end's kernels. Gives nothing where the reference should run it. */
-export function* openKernels(context: StageContext, request: KernelRequest): Task<Kernels | undefined> {
+export function* openKernels(context: StageContext, request: KernelRequest): Task<PlacedEngine | undefined> {
   const { named: backend, isAny } = context.backends;
   if (!backend) return isAny ? yield* openFastest(context, request) : undefined;
   const named = yield* wait(COMPILED_BACKENDS[backend].load());
@@ -62,7 +62,7 @@ export function* openKernels(context: StageContext, request: KernelRequest): Tas
   return kernels;
 }
 
-function* openFastest(context: StageContext, request: KernelRequest): Task<Kernels | undefined> {
+function* openFastest(context: StageContext, request: KernelRequest): Task<PlacedEngine | undefined> {
   const { options, compilation, problem } = context;
   const { method, setup, searches } = request.stage;
   // `auto` sizes a search to what it will need; one that the user names often converges long before its horizon.
@@ -74,7 +74,7 @@ function* openFastest(context: StageContext, request: KernelRequest): Task<Kerne
   const moves = effort * evaluations * setup.space.dimensions * GENE_COST;
   const isAsked = options.device !== undefined || options.precision === 'single';
   const isLarge = isAsked || moves >= LEAST_KERNEL_WORK;
-  if (!isLarge && !context.isCompiled && (evaluations < LEAST_EVALUATIONS || looksAsync(problem)))
+  if (!isLarge && !context.reliesOnCompiledCode && (evaluations < LEAST_EVALUATIONS || looksAsync(problem)))
     return undefined;
 
   let compiled = yield* compilation.unchecked();
@@ -148,7 +148,7 @@ function precisionOn(
   favoursSpeed: boolean,
 ): Precision {
   if (options.precision !== 'auto') return options.precision;
-  if (!precisions.includes('double')) return 'single';
+  if (precisions.length === 1) return precisions[0];
   // Counts and other small whole numbers lose nothing in f32.
   const isDiscrete = !problem.space.kinds.includes('real') && problem.constraints.length === 0;
   if (isDiscrete && compiled.single.isExact) return 'single';
@@ -164,7 +164,7 @@ async function open(
   compiled: CompiledProblem,
   name: CompiledBackendName,
   precision: Precision,
-): Promise<Kernels> {
+): Promise<PlacedEngine> {
   const { device, threads } = options;
   const { isGpu, load } = COMPILED_BACKENDS[name];
   const backend = await load();
@@ -194,11 +194,12 @@ export const IN_SCALAR_CODE: Placement = { ...SCALAR_CODE, isGpu: false, precisi
  * user's own function; so does any method in a run that has not been compiled for another reason.
  */
 export function* scalarCodeFor(
-  { backends, compilation, problem, isCompiled }: StageContext,
+  { backends, compilation, problem, reliesOnCompiledCode }: StageContext,
   { isNamed, needsOriginal }: { isNamed: boolean; needsOriginal?: boolean },
 ): Task<CompiledProblem | undefined> {
   const isAllowed = backends.isAny || backends.named === SCALAR_CODE.backend;
-  if (!isAllowed || isNamed || needsOriginal || problem.wgsl !== undefined || !isCompiled) return undefined;
+  if (!isAllowed || isNamed || needsOriginal || problem.wgsl !== undefined || !reliesOnCompiledCode)
+    return undefined;
   const backend = yield* wait(COMPILED_BACKENDS[SCALAR_CODE.backend].load());
   const compiled = (yield* wait(backend.probe().catch(() => undefined))) && (yield* compilation.checked());
   return compiled instanceof SwarmoptError ? undefined : compiled;

@@ -10,7 +10,7 @@ import { scalesOf } from '../../problem/scales.js';
 import { type Task, wait } from '../../task.js';
 import { Evaluator } from '../evaluate/evaluator.js';
 import type { Gradients } from '../evaluate/gradients.js';
-import { IN_SCALAR_CODE, type Kernels, openKernels, scalarCodeFor } from './placement.js';
+import { IN_SCALAR_CODE, type PlacedEngine, openKernels, scalarCodeFor } from './placement.js';
 import { checkPopulationSize, checkSharedSize, withinMemory } from './size-limits.js';
 import {
   createSearch,
@@ -85,7 +85,7 @@ function* openReference(
   { method, setup, searches }: PopulationStage,
   requests: readonly SearchRequest[],
   gradients: Gradients | undefined,
-): Task<Kernels> {
+): Task<PlacedEngine> {
   const { clock, options, isSavable } = context;
   checkPopulationSize(requests.length, setup.population, setup.space.dimensions, true);
   const functions = (yield* scalarCodeFor(context, requests[0].request))?.functions();

@@ -75,7 +75,7 @@ export function* openSequential(
       steps: isWhole ? steps : widened(steps, base, moving),
       motion: Infinity,
       slack: 0,
-      known: 0,
+      alreadyScored: 0,
     };
   });
   return {

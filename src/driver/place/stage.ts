@@ -14,7 +14,7 @@ export interface StageContext extends EvaluationContext {
   backends: AllowedBackends;
   compilation: Compilation;
   /** Whether the run relies on compiled code already, so that using it costs nothing more. */
-  isCompiled: boolean;
+  reliesOnCompiledCode: boolean;
   /** How many GPU devices the run has lost. */
   lostDevices: number;
   /** Whether the run may be saved after an interruption. */

@@ -31,11 +31,11 @@ export function chainPlan(context: PlanContext, choices: readonly Choice[]): Pla
   const last = choices.at(-1)!.method;
   const isLocal = last.family === 'sequential' && last.local;
   const polishes = !isLocal && (options.polish ?? !(last.family === 'sequential' && last.thrifty));
-  const mayRound =
+  const mayBeFalselyFeasible =
     problem.constraints.length > 0 &&
     last.family === 'population' &&
     (backends.isAny || backends.named !== undefined);
-  const reserve = polishes || mayRound ? polishReserve(context) : NO_RESERVE;
+  const reserve = polishes || mayBeFalselyFeasible ? polishReserve(context) : NO_RESERVE;
   /** By position and restart, so that runs in step ask for the very same choice. */
   const grown: Choice[][] = choices.map((choice) => [choice]);
 
@@ -119,7 +119,7 @@ export function chainPlan(context: PlanContext, choices: readonly Choice[]): Pla
       return { position: position + 1, began: now, restarts: 0, agreement: NO_AGREEMENT, elite, stop };
     },
   };
-  return polishes || mayRound ? withPolish(context, searches, polishes) : searches;
+  return polishes || mayBeFalselyFeasible ? withPolish(context, searches, polishes) : searches;
 }
 
 interface Share {

@@ -8,7 +8,7 @@ import { choiceOf } from './choice.js';
 import type { Choice, Plan, PlanContext, RunSummary, StageRequest } from './plan.js';
 
 interface PolishState<State> {
-  searches: State;
+  inner: State;
   /** The best point that compiled code took for feasible, and the user's own functions did not. */
   falselyFeasible: Candidate | undefined;
   /** Once polished: why the searches stopped. */
@@ -43,7 +43,7 @@ export function polishReserve({ problem, options }: PlanContext): Reserve {
 /** Without `isWanted`, it only moves a falsely feasible point until that is truly feasible. */
 export function withPolish<State>(
   { problem, options, clock }: PlanContext,
-  searches: Plan<State>,
+  inner: Plan<State>,
   isWanted: boolean,
   methodName = 'bfgs',
 ): Plan<PolishState<State>> {
@@ -79,10 +79,10 @@ export function withPolish<State>(
   }
 
   return {
-    initial: { searches: searches.initial, falselyFeasible: undefined, stop: undefined },
+    initial: { inner: inner.initial, falselyFeasible: undefined, stop: undefined },
     *next(state, run) {
       if (state.stop) return state.stop;
-      const next = yield* searches.next(state.searches, run);
+      const next = yield* inner.next(state.inner, run);
       if (typeof next !== 'string') return next;
       const polish = yield* request(state, run);
       return polish ? Object.assign(polish, { stop: next }) : next;
@@ -92,7 +92,7 @@ export function withPolish<State>(
       const { genes, value, violation, isFalselyFeasible } = outcome;
       const isBest = isFalselyFeasible && value < (state.falselyFeasible?.value ?? Infinity);
       return {
-        searches: searches.after(state.searches, run, outcome, ended),
+        inner: inner.after(state.inner, run, outcome, ended),
         falselyFeasible: isBest ? { genes, value, violation } : state.falselyFeasible,
         stop: undefined,
       };

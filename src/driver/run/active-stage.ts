@@ -45,14 +45,14 @@ export function* openStage(context: StageContext, entries: readonly Entry[]): Ta
   const { placement, engine, searches, reports, setup } = yield* method.family === 'population'
     ? openPopulation(context, method, entries)
     : openSequential(context, method, entries);
-  const isCompiled = placement.precision !== undefined;
+  const hasCompiledScores = placement.precision !== undefined;
   entries.forEach(({ owner, resumed }, i) => {
-    owner.part = { search: searches[i], isCompiled, isPolish: role === 'polish' };
+    owner.part = { search: searches[i], hasCompiledScores, isPolish: role === 'polish' };
     // The scores of an interrupted iteration are taken up only where it goes on as it was.
-    if (resumed?.scored && (searches[i].stop || isCompiled !== resumed.isCompiled))
+    if (resumed?.scored && (searches[i].stop || hasCompiledScores !== resumed.hasCompiledScores))
       owner.state.evaluations += resumed.scored.values.length;
     // Only now, if the stage has left compiled code, does the judge meet the leader.
-    if (resumed?.isCompiled && !isCompiled && resumed.progress.evaluations > 0)
+    if (resumed?.hasCompiledScores && !hasCompiledScores && resumed.progress.evaluations > 0)
       owner.evaluator.offer(resumed.progress.leader.genes);
   });
   return { choice, placement, engine, searches, reports, setup, role, entries, hasEnded: false };
@@ -64,10 +64,10 @@ export function* statesOf({ engine, searches, placement }: ActiveStage): Task<Se
   // Reading a device first catches up with its submissions, so progress is taken afterwards.
   const populations = [];
   for (const i of searches.keys()) populations.push(special[i] ? undefined : yield* engine.readState(i));
-  const isCompiled = placement.precision !== undefined;
+  const hasCompiledScores = placement.precision !== undefined;
   return populations.map((population, i) => ({
     ...(special[i] ?? { progress: searches[i].progress(), population }),
-    isCompiled,
+    hasCompiledScores,
   }));
 }
 

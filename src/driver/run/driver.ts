@@ -9,7 +9,7 @@ import { type ActiveStage, type Entry, entryOf, isOver, openStage, statesOf } fr
 import { compareLeader, endStage } from './end-stage.js';
 import type { FrontKeeper } from './front-keeper.js';
 import { confirmMinima } from './minima.js';
-import { Recovery } from './recovery.js';
+import { Recovery, withLeaderRescored } from './recovery.js';
 import { report } from './report.js';
 import type { Progress } from '../result.js';
 import type { Run } from './run.js';
@@ -24,7 +24,7 @@ export class Driver {
   searchStage: ActiveStage | undefined;
   /** A stage to open before the plan is asked for more: one that was saved, or has to move. */
   pending: readonly Entry[] | undefined;
-  /** What results report: that of the first compiled stage. */
+  /** What results report: that of the first stage on a GPU, or else of the first compiled one. */
   placement: Placement = ON_CPU;
   /** Writes the `checkpoint` file, if that is due or `isLast`. */
   checkpoint: ((isLast: boolean) => Task<void>) | undefined;
@@ -56,14 +56,15 @@ export class Driver {
       ) {
         const { stage } = this;
         try {
-          if (this.recovery.noticesChange(hasUserCodeRun)) yield* this.reopen();
+          if (this.recovery.noticesChange(hasUserCodeRun)) yield* this.takeUpChange();
           else if (!stage) yield* this.openNext();
           else if (isOver(stage)) yield* this.end(stage);
           else if (stage.role === 'polish') yield* this.iterate(stage, Infinity);
           else if (left > 0) left -= yield* this.iterate(stage, left);
           else break;
         } catch (error) {
-          this.recovery.forgive(error);
+          this.recovery.recoverOrThrow(error);
+          if (this.searchStage?.hasEnded) this.searchStage = void this.searchStage.engine.dispose();
           if (this.stage) this.close(this.recovery.entriesAfterLoss(this.stage));
         }
       }
@@ -100,8 +101,9 @@ export class Driver {
     const stage = (this.stage = yield* openStage(this.context, entries));
     this.pending = undefined;
     if (isSearch) this.searchStage = stage;
-    if (stage.placement.precision) this.context.isCompiled = true;
-    if (!this.placement.precision) this.placement = stage.placement;
+    if (stage.placement.precision) this.context.reliesOnCompiledCode = true;
+    if (!this.placement.precision || (stage.placement.isGpu && !this.placement.isGpu))
+      this.placement = stage.placement;
 
     const [search] = stage.searches;
     if (search.iteration > 0 || isOver(stage)) return;
@@ -146,7 +148,7 @@ export class Driver {
     const stop = this.interruptions.of(stage);
     if (this.checkpoint) yield* this.checkpoint(stop === 'aborted');
     if (stop) for (const search of stage.searches) search.stop ??= stop;
-    if (options.onProgress && this.recovery.noticesChange(true)) yield* this.reopen();
+    if (options.onProgress && this.recovery.noticesChange(true)) yield* this.takeUpChange();
     else if (!isOver(stage)) yield* this.recovery.backUp(stage);
     return done;
   }
@@ -159,12 +161,15 @@ export class Driver {
     if (this.checkpoint) yield* this.checkpoint(false);
   }
 
-  /** Has the stage under way placed afresh, from the state that it is in. */
-  private *reopen(): Task<void> {
+  /** After an outer value has changed: scores the best points again, and has the stage placed afresh. */
+  private *takeUpChange(): Task<void> {
     const { stage } = this;
-    if (!stage || isOver(stage)) return;
-    const states = yield* statesOf(stage);
-    this.close(stage.entries.map((entry, i) => ({ ...entry, resumed: states[i] })));
+    const states = stage && !isOver(stage) ? yield* statesOf(stage) : undefined;
+    for (const run of this.runs) run.rescoreBest();
+    if (stage && states)
+      this.close(
+        stage.entries.map((entry, i) => ({ ...entry, resumed: withLeaderRescored(entry, states[i]) })),
+      );
   }
 
   private close(pending: readonly Entry[] | undefined): void {

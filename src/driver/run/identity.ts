@@ -16,8 +16,7 @@ export interface Identity {
 
 const SAMPLES = 3;
 
-export function* identityOf(context: StageContext, runCount: number): Task<Identity> {
-  const { problem, options } = context;
+export function digestsOf({ problem, options }: StageContext, runCount: number): Identity['parts'] {
   const { objective, sign, names, variables, constraints, data } = definitionOf(problem);
   const parts = {
     objective,
@@ -30,7 +29,7 @@ export function* identityOf(context: StageContext, runCount: number): Task<Ident
     'number of runs': runCount,
   };
   const digests = Object.entries(parts).map(([name, part]) => [name, digest(describe(part))]);
-  return { parts: Object.fromEntries(digests), samples: yield* samplesOf(context) };
+  return Object.fromEntries(digests);
 }
 
 function sortedSettings(method: unknown): unknown {

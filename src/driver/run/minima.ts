@@ -40,13 +40,13 @@ export function addMinimum(
 
 /** At the end of a run: gives each minimum the user's own value, and puts the run's best point at the head. */
 export function confirmMinima(
-  { problem, isCompiled }: StageContext,
+  { problem, reliesOnCompiledCode }: StageContext,
   run: { state: { minima: Minimum[] }; evaluator: Evaluator; best: Candidate | undefined },
 ): void {
   if (problem.penalty || !run.best) return;
   const minima: Minimum[] = [];
   for (const minimum of run.state.minima) {
-    const exact = isCompiled ? run.evaluator.offer(minimum.genes) : minimum;
+    const exact = reliesOnCompiledCode ? run.evaluator.offer(minimum.genes) : minimum;
     addMinimum(minima, { ...exact, hits: minimum.hits }, problem.space);
   }
   addMinimum(minima, { ...run.best, genes: run.best.genes.slice(), hits: 0 }, problem.space);

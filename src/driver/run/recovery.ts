@@ -49,7 +49,7 @@ export class Recovery {
   }
 
   /** Makes ready to go on after `error`, and throws if the run can't. */
-  forgive(error: unknown): void {
+  recoverOrThrow(error: unknown): void {
     const { context } = this;
     const canFallBack = context.backends.isAny;
     if (error instanceof Fault) {
@@ -72,7 +72,7 @@ export class Recovery {
       const { owner: run, request } = entry;
       const now = stage.searches[i].progress();
       if (!stage.setup)
-        return { ...entry, resumed: { progress: now, population: undefined, isCompiled: true } };
+        return { ...entry, resumed: { progress: now, population: undefined, hasCompiledScores: true } };
       const fresh = { ...now, iteration: 0, evaluations: 0, stalled: 0, stop: undefined };
       const resumed = states?.[i] ?? entry.resumed ?? { progress: fresh, population: undefined };
       // What was found and spent since that state stays found and spent.
@@ -87,6 +87,12 @@ export class Recovery {
   private leaveCompiledCode(reason: SwarmoptError): void {
     const { context } = this;
     context.compilation.refuse(reason);
-    if (context.isCompiled && context.backends.isAny) warnOfCpu(context, reason, true);
+    if (context.reliesOnCompiledCode && context.backends.isAny) warnOfCpu(context, reason, true);
   }
+}
+
+export function withLeaderRescored({ evaluator }: Entry, state: SearchState): SearchState {
+  if (state.progress.evaluations === 0) return state;
+  const { genes, value, violation } = evaluator.offer(state.progress.leader.genes);
+  return { ...state, progress: { ...state.progress, leader: { genes, value, violation } } };
 }

@@ -29,7 +29,7 @@ export interface RunState {
 interface Part {
   search: Search;
   /** Whether its scores come from compiled code, and so have not been seen by the judge. */
-  isCompiled: boolean;
+  hasCompiledScores: boolean;
   isPolish: boolean;
 }
 
@@ -102,11 +102,17 @@ export class Run implements RunSummary {
   /** The best point so far, a compiled stage's included. Looking does not change the run. */
   bestSoFar(): EvaluatedPoint | undefined {
     const { best, part } = this;
-    if (!part?.isCompiled || part.search.evaluations === 0) return best;
+    if (!part?.hasCompiledScores || part.search.evaluations === 0) return best;
     const { genes } = part.search.leader;
     if (!this.assessedLeader?.genes.every((gene, d) => gene === genes[d]))
       this.assessedLeader = this.evaluator.assess(genes);
     return best && !outranks(this.assessedLeader, best) ? best : this.assessedLeader;
+  }
+
+  /** For when the objective has changed. */
+  rescoreBest(): void {
+    if (this.best) this.judge.point = this.evaluator.assess(this.best.genes);
+    this.assessedLeader = undefined;
   }
 
   warn(warning: string): void {
@@ -116,7 +122,7 @@ export class Run implements RunSummary {
   readonly onIteration = ({ iteration, leader }: Search): void => {
     const { best, state } = this;
     if (iteration === 0) state.firstValue = leader.value;
-    const isExact = best !== undefined && !(this.part!.isCompiled && outranks(leader, best));
+    const isExact = best !== undefined && !(this.part!.hasCompiledScores && outranks(leader, best));
     const value = isExact ? best.objective : this.context.problem.sign * leader.value;
     const violation = isExact ? best.reportedViolation : leader.violation;
     offerEntry(state.history, this.iterationsAt(iteration), this.evaluations, value, violation);

@@ -9,7 +9,7 @@ import type { EvaluatedPoint } from '../evaluate/evaluator.js';
 import type { Placement, StageContext } from '../place/stage.js';
 import { type Entry, entryOf, readingCost, statesOf } from './active-stage.js';
 import type { Driver } from './driver.js';
-import { differenceBetween, type Identity, identityOf, samplesOf } from './identity.js';
+import { differenceBetween, digestsOf, type Identity, samplesOf } from './identity.js';
 import { Pacer } from './pacer.js';
 import type { RunState } from './run.js';
 import { decode, encode } from './saved-format.js';
@@ -39,12 +39,12 @@ const CHECKPOINT_MS = 100;
 /** A sequential search does not resume exactly. One that follows another is saved midway only after this long. */
 const SEQUENTIAL_SECONDS = 10;
 
-const identities = new WeakMap<StageContext, Identity>();
+const digests = new WeakMap<StageContext, Identity['parts']>();
 
+/** Outer values may change between two saves, so only the digests are kept. */
 function* identity(context: StageContext, runCount: number): Task<Identity> {
-  if (!identities.has(context)) identities.set(context, yield* identityOf(context, runCount));
-  const known = identities.get(context)!;
-  return context.compilation.hasChanged ? { ...known, samples: yield* samplesOf(context) } : known;
+  if (!digests.has(context)) digests.set(context, digestsOf(context, runCount));
+  return { parts: digests.get(context)!, samples: yield* samplesOf(context) };
 }
 
 function rulesOf({ options }: StageContext): string {
@@ -121,15 +121,15 @@ export function* restore(driver: Driver, saved: SavedRun): Task<void> {
   const { context, runs, plan } = driver;
   context.clock.setSeconds(saved.seconds);
   if (saved.backend === context.options.backend) driver.placement = saved.placement;
-  if (driver.placement.precision) context.isCompiled = true;
+  if (driver.placement.precision) context.reliesOnCompiledCode = true;
   saved.runs.forEach(({ state, best }, i) => ([runs[i].state, runs[i].judge.point] = [state, best]));
   if (!saved.stage) return;
 
   const { method, hasEnded, searches } = saved.stage;
   const hasNewRules = saved.rules !== rulesOf(context);
-  const stands = (stop: Stop | undefined): boolean =>
+  const isStillValid = (stop: Stop | undefined): boolean =>
     stop !== undefined && stop !== 'aborted' && !hasNewRules;
-  if (hasEnded && searches.every(({ state }) => stands(state.progress.stop))) return;
+  if (hasEnded && searches.every(({ state }) => isStillValid(state.progress.stop))) return;
   const entries: Entry[] = [];
   for (const { run: index, key, record, planState, starts, population, state } of searches) {
     const run = runs[index];
@@ -138,18 +138,19 @@ export function* restore(driver: Driver, saved: SavedRun): Task<void> {
     const request = yield* plan.plan.next(run.state.plan, run);
     if (
       typeof request !== 'string' &&
+      request.role === 'search' &&
       request.choice.method.name === method &&
       request.choice.population === population
     ) {
       const progress = {
         ...state.progress,
-        stop: stands(state.progress.stop) ? state.progress.stop : undefined,
+        stop: isStillValid(state.progress.stop) ? state.progress.stop : undefined,
       };
       entries.push({ ...entryOf(run, { ...request, starts }), key, record, resumed: { ...state, progress } });
     } else {
       // Under other rules the plan may want another search.
       run.state = ended;
-      if (state.isCompiled && state.progress.evaluations > 0)
+      if (state.hasCompiledScores && state.progress.evaluations > 0)
         run.evaluator.offer(state.progress.leader.genes);
     }
   }
@@ -157,11 +158,11 @@ export function* restore(driver: Driver, saved: SavedRun): Task<void> {
 }
 
 /** Adds a search to what a run has spent, or with −1 takes it away. */
-function withSearch(state: RunState, { progress }: SearchState, sign: 1 | -1): RunState {
+function withSearch(state: RunState, { progress, scored }: SearchState, sign: 1 | -1): RunState {
   return {
     ...state,
     iterations: state.iterations + sign * Math.max(progress.iteration - 1, 0),
-    evaluations: state.evaluations + sign * progress.evaluations,
+    evaluations: state.evaluations + sign * (progress.evaluations + (scored?.values.length ?? 0)),
     stagesEnded: state.stagesEnded + sign,
   };
 }
@@ -193,8 +194,8 @@ export function* keepCheckpoint(driver: Driver, path: string, isNew: boolean): T
       (!isInexact || clock.seconds - lastWritten > SEQUENTIAL_SECONDS);
     // After an abort the file keeps the state in mid-stage, from which a population resumes exactly.
     if (isClosed || !(isLast || isDue)) return;
-    isClosed = isLast;
     yield* write();
+    isClosed = isLast;
   };
   if (isNew) yield* write();
 }

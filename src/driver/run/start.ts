@@ -52,7 +52,7 @@ export function* startDriver({
     options,
     backends,
     compilation: new Compilation(evaluation, runCount, !batchObjective && options.journal === undefined),
-    isCompiled: false,
+    reliesOnCompiledCode: false,
     lostDevices: 0,
     isSavable: isStepped || options.checkpoint !== undefined,
     warn: (warning) =>

@@ -71,13 +71,18 @@ export class Budget {
     return this.most.evaluations - reserved - run.evaluations;
   }
 
-  evaluationsFor({ price }: Attempt, spending: Spending, run: RunSummary): number {
+  evaluationsFor({ price, isOpenEnded }: Attempt, spending: Spending, run: RunSummary): number {
     const byWork = Math.max(
       (this.most.work - spending.work) / price,
       this.leastEvaluations - run.evaluations,
       1,
     );
-    return Math.min(this.evaluationsLeft(spending, run), Math.ceil(byWork));
+    // A search with no length of its own may take as long as all before it, so that it can't starve the others.
+    const fair = isOpenEnded && this.countsWork ? Math.max(spending.work, 3 * LEAST_WORK) / price : Infinity;
+    return Math.min(
+      this.evaluationsLeft(spending, run),
+      Math.ceil(Math.min(byWork, Math.max(fair, LEAST_EVALUATIONS))),
+    );
   }
 
   /** The attempt that times a few evaluations, if the plan could depend on that and it has not been made. */

@@ -170,7 +170,7 @@ function sharesFor({
 }: Traits): Partial<Record<StrategyName, number>> {
   if (kind === 'permutation') return { tabu: 10, sa: 4, ga: 1 };
   if (kind === 'discrete') return { tabu: 16, sa: 2, de: 2, ga: 1, growing: hasChoices ? 0 : 1 };
-  if (kind === 'mixed') return { mixed: 4, de: 4, growing: hasChoices ? 0 : 3, tabu: 2, varied: 1, ga: 1 };
+  if (kind === 'mixed') return { mixed: 16, de: 4, growing: hasChoices ? 0 : 3, tabu: 2, varied: 1, ga: 1 };
   if (!hasGradient) return { growing: 9, varied: 4, de: 3, local: 3, pso: 0.5 };
   // A local method stays exactly on linear constraints, where a population can only close in on them.
   if (constraints > 0) {
@@ -181,7 +181,7 @@ function sharesFor({
   return {
     hopping: 10,
     separable: isSeparable ? 10 : 0,
-    de: 2,
+    de: 4,
     local: 1,
     growing: 2 * learning,
     varied: learning,

@@ -30,6 +30,8 @@ export interface Attempt {
   copesWithKinks?: boolean;
   /** Whether a stall says only that the method does not suit the problem. */
   mayDecline?: boolean;
+  /** Whether only its convergence ends it. */
+  isOpenEnded?: boolean;
   maxIterations?: number;
   maxEvaluations?: number;
   /** About the operations that each evaluation takes, with the method's own work. */
@@ -143,6 +145,7 @@ export function strategiesFor(
       },
       isFinal: constraints === 0,
       copesWithKinks: true,
+      isOpenEnded: true,
       price: cmaesPrice,
     }),
     varied(standing) {
@@ -153,6 +156,7 @@ export function strategiesFor(
         start: standing.tries % 4 === 3 ? 'best' : undefined,
         isFinal: constraints === 0,
         copesWithKinks: true,
+        isOpenEnded: true,
         price: cmaesPrice,
       };
     },
