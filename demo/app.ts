@@ -89,7 +89,7 @@ export class App {
   }
 
   private fittedFor(scene: string): number {
-    return Math.min(this.crowd.size, SCENES[scene].mostFitted ?? Infinity);
+    return Math.min(this.crowd.size, SCENES[scene].mostFitted?.(this.machine) ?? Infinity);
   }
 
   private fitTo(table: string): void {
@@ -120,9 +120,10 @@ export class App {
     this.menus.show(setup);
     this.controls.show(this.scene, setup, this.machine);
     const { backend } = setup.entrants[0];
+    const drawing = this.scene.hasLandscape ? ', drawing with WebGL2' : '';
     setText(
       byId('fallback'),
-      this.machine.device ? '' : `No WebGPU here: running on ${backend}, drawing with WebGL2.`,
+      this.machine.device ? '' : `No WebGPU here: running on ${backend}${drawing}.`,
     );
     clearTimeout(this.addressTimer);
     this.addressTimer = window.setTimeout(
@@ -144,17 +145,31 @@ export class App {
           `A field holds up to ${LONGEST_TEXT.toLocaleString('en-US')} characters.`,
           tooLong.name,
         );
-      const problem = await scene.pose(setup);
+      const problem = this.posedAlready(setup) ?? (await this.pose(scene, setup));
       if (setup !== this.setup) return;
       this.editors.mark(undefined);
       await this.theatre.stage(problem, setup, iteration);
       this.staged = { setup, problem };
     };
-    this.turn = this.turn.then(work).catch((error: unknown) => {
-      if (setup !== this.setup) return;
-      if (error instanceof FieldError) this.editors.mark(error);
-      else this.say(messageOf(error));
-    });
+    this.turn = this.turn
+      .then(work)
+      .catch((error: unknown) => {
+        if (setup !== this.setup) return;
+        if (error instanceof FieldError) this.editors.mark(error);
+        else this.say(messageOf(error));
+      })
+      .finally(() => this.theatre.announce());
+  }
+
+  private pose(scene: Scene, setup: Setup): Promise<Problem> {
+    this.theatre.announce('Compiling the problem…');
+    return scene.pose(setup);
+  }
+
+  /** A problem follows from the texts and the start point, so no other control has it compiled again. */
+  private posedAlready({ texts, start }: Setup): Problem | undefined {
+    const { setup, problem } = this.staged ?? {};
+    return setup?.texts === texts && setup.start === start ? problem : undefined;
   }
 
   private mount(scene: Scene): void {

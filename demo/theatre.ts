@@ -25,10 +25,14 @@ export class Theatre {
   lanes: Lane[] = [];
   isPlaying = !matchMedia('(prefers-reduced-motion: reduce)').matches;
   private setup: Setup | undefined;
-  /** A fit has one answer, which stays on show. Other runs start afresh. */
+  /** A fit sets its own length, and opens at its end where the page opens paused. */
   private isFit = false;
+  private keepsResult = false;
+  /** What is being prepared for the next runs. */
+  private notice = '';
   /** The last iteration that can be sought. */
   private end = 1;
+  private ceiling: number | undefined;
   private readonly chart = new Chart(byId('chart'));
   private readonly transport = new Transport({
     toggle: () => this.toggle(),
@@ -56,6 +60,7 @@ export class Theatre {
   mount(scene: Scene, stage: Stage): void {
     this.clear();
     this.isFit = scene.kind === 'fit';
+    this.keepsResult = scene.keepsResult === true;
     this.lanes = Array.from({ length: scene.lanes }, () => new Lane(scene, stage, this.director.fail));
     byId('lanes').append(...this.lanes.map(({ element }) => element));
   }
@@ -64,13 +69,21 @@ export class Theatre {
     for (const lane of this.lanes.splice(0)) lane.dispose();
   }
 
+  /** Says what is being prepared. With nothing to say, the lanes say what they are waiting for. */
+  announce(notice = ''): void {
+    this.notice = notice;
+    this.showNotice();
+  }
+
   /** Starts the runs of a set-up, and takes them to `iteration`. */
   async stage(problem: Problem, setup: Setup, iteration: number): Promise<void> {
     const lanes = [...this.lanes];
     for (const { player } of lanes) player.unload();
+    this.announce('Preparing the picture…');
     await Promise.all(lanes.map(({ view }, i) => view.pose(problem, setup, setup.entrants[i])));
     if (lanes[0] !== this.lanes[0]) return;
     this.setup = setup;
+    this.ceiling = problem.ceiling;
     this.end = this.isFit ? 1 : setup.iterations;
     const first = this.isFit && !this.isPlaying ? setup.iterations : iteration;
     lanes.forEach((lane, i) => lane.load(jobOf(problem, setup, setup.entrants[i]), first));
@@ -85,12 +98,12 @@ export class Theatre {
   }
 
   private get isMoving(): boolean {
-    return this.isPlaying && !(this.isFit && this.hasEnded);
+    return this.isPlaying && !(this.keepsResult && this.hasEnded);
   }
 
   private toggle(): void {
     const { isMoving } = this;
-    if (!isMoving && this.isFit && this.hasEnded) this.seek(0);
+    if (!isMoving && this.keepsResult && this.hasEnded) this.seek(0);
     this.isPlaying = !isMoving;
   }
 
@@ -103,14 +116,13 @@ export class Theatre {
 
   private frame(now: number): void {
     const { lanes, setup, last, isPlaying } = this;
-    if (!setup) return;
     // A GPU that is behind gets no more work, so that the page stays responsive.
     if (lanes.every(({ view }) => view.isReady)) {
       const seconds = Math.min((now - last.frame) / 1000, 0.25);
       last.frame = now;
       this.spell.frames++;
       for (const { player, view } of lanes) {
-        player.tick(seconds, isPlaying ? setup.pace : undefined);
+        player.tick(seconds, isPlaying ? setup?.pace : undefined);
         view.draw(player.phase);
       }
     }
@@ -136,14 +148,21 @@ export class Theatre {
     if (spell.isSteady) this.director.measured(frameRate);
   }
 
+  private showNotice(): void {
+    setText(byId('loading'), this.notice || (this.lanes.find(({ notice }) => notice)?.notice ?? ''));
+  }
+
   private report(): void {
     const { lanes } = this;
+    this.showNotice();
+    if (lanes.some(({ player }) => player.shown)) byId('deck').dataset.shown = '';
     for (const lane of lanes) lane.report();
     this.end = Math.max(this.end, lanes[0]?.player.shown?.last ?? 0);
     this.transport.show(this.isMoving, this.iteration, this.end);
     this.chart.show(
       lanes.map(({ player }) => player.shown?.progress.history),
       this.end,
+      this.ceiling,
     );
     const [faster, slower] = lanes.toSorted((a, b) => b.player.rate - a.player.rate);
     const ratio = slower ? faster.player.rate / slower.player.rate : NaN;

@@ -17,7 +17,7 @@ export interface Chart {
   destroy(): void;
 }
 
-interface Frame {
+interface ChartOptions {
   width: number;
   height: number;
   /** Enlarges the text and the strokes. */
@@ -26,7 +26,11 @@ interface Frame {
   onPoint?(x: number | undefined): void;
 }
 
-export function drawChart(plot: Plot, target: HTMLElement, { width, height, zoom, onPoint }: Frame): Chart {
+export function drawChart(
+  plot: Plot,
+  target: HTMLElement,
+  { width, height, zoom, onPoint }: ChartOptions,
+): Chart {
   const xs = [...new Set(plot.lines.flatMap(({ points }) => points.map(({ x }) => x)))].sort((a, b) => a - b);
   const columns = plot.lines.flatMap(({ points }) => {
     const byX = new Map(points.map((point) => [point.x, point]));

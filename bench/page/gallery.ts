@@ -64,8 +64,8 @@ export class Gallery {
     return {
       figure: element('figure', {}, caption, area, element('div', { className: 'legend' }, ...keys)),
       draw: () => {
-        const frame = { width: area.clientWidth, height: area.clientHeight, zoom: 1, onPoint };
-        this.charts.set(area, drawChart(plot, area, frame));
+        const options = { width: area.clientWidth, height: area.clientHeight, zoom: 1, onPoint };
+        this.charts.set(area, drawChart(plot, area, options));
         this.observer.observe(area);
       },
     };

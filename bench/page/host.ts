@@ -20,15 +20,3 @@ export const BROWSER: Omit<Host, 'signal'> = {
     (await navigator.gpu?.requestAdapter({ powerPreference: 'high-performance' })) ?? null,
   watchVisibility,
 };
-
-/** A tab that is hidden meanwhile gets no frames. */
-const PAINT_PATIENCE_MS = 250;
-
-/** Waits for the page to be painted, so that drawing it does not compete with the next timing. */
-export function painted(): Promise<void> {
-  return new Promise((resolve) => {
-    if (document.hidden) return resolve();
-    setTimeout(resolve, PAINT_PATIENCE_MS);
-    requestAnimationFrame(() => requestAnimationFrame(() => resolve()));
-  });
-}

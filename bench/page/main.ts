@@ -1,5 +1,6 @@
 /** The benchmark page: its buttons, a sweep's progress, and its errors. */
 import { type BackendInfo, listBackends } from 'swarmopt';
+import { painted } from '../../demo/shared/painted.js';
 import { checkFileSize, readReport } from '../../src/bench/files.js';
 import { populationMethods } from '../../src/bench/plan.js';
 import { FULL, QUICK, type Settings } from '../../src/bench/settings.js';
@@ -9,7 +10,7 @@ import { messageOf } from '../../src/bench/wording.js';
 import { fillFacts } from './blocks.js';
 import { find } from './dom.js';
 import { SetupForm } from './form.js';
-import { BROWSER, painted } from './host.js';
+import { BROWSER } from './host.js';
 import { type Entry, Shelf } from './shelf.js';
 
 /** Drawing the plots after every case would take longer than the quick cases do. */

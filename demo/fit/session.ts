@@ -1,5 +1,6 @@
 /** A fit as a run that can be stepped: an iteration is a point that is visibly better than the one before. */
 import { fit, type FitProgress, type FitResult } from 'swarmopt';
+import { Recording } from '../run/recording.js';
 import type { Session, Snapshot } from '../run/session.js';
 import type { Job } from '../setup/job.js';
 import { type Abscissa, abscissaOf } from './abscissa.js';
@@ -7,34 +8,25 @@ import { type Abscissa, abscissaOf } from './abscissa.js';
 const LEAST_GAIN = 0.002;
 
 export function openFit({ objective, options: { seed, backend } }: Job, table: string): Session {
-  const closing = new AbortController();
-  const gains: FitProgress[] = [];
+  const recording = new Recording<FitProgress>();
+  const gains = recording.entries;
   let result: FitResult | undefined;
-  let wake: (() => void) | undefined;
-  let iteration = 0;
 
   function onProgress(gain: FitProgress): void {
-    if (gains.length === 0) gains.push(meanOf(gain));
-    if (gain.rss < (1 - LEAST_GAIN) * gains.at(-1)!.rss) gains.push(gain);
-    wake?.();
+    if (gains.length === 0) recording.add(meanOf(gain));
+    if (gain.rss < (1 - LEAST_GAIN) * gains.at(-1)!.rss) recording.add(gain);
   }
-  const ended = fit(objective, table, { seed, backend, signal: closing.signal, onProgress }).then((found) =>
-    gains.push((result = found)),
-  );
-  // `advance` reports a failure.
-  ended.catch(() => {});
-
-  const isBehind = (): boolean => !result && gains.length <= iteration;
-  const nextGain = (): Promise<void> => new Promise((resolve) => (wake = resolve));
+  recording.start(async (signal) => {
+    result = await fit(objective, table, { seed, backend, signal, onProgress });
+    recording.add(result);
+    return result.stop;
+  });
   return {
     async advance(iterations) {
-      iteration += iterations;
-      while (isBehind()) await Promise.race([ended, nextGain()]);
-      iteration = Math.min(iteration, gains.length - 1);
-      const last = gains.length - (result ? 1 : 0);
-      return { ...snapshotOf(gains.slice(0, iteration + 1), iteration === last ? result : undefined), last };
+      const { entries, stop } = await recording.advance(iterations);
+      return { ...snapshotOf(entries, stop ? result : undefined), last: gains.length - (result ? 1 : 0) };
     },
-    dispose: () => closing.abort(),
+    dispose: () => recording.abort(),
   };
 }
 

@@ -1,6 +1,7 @@
 /** The data in teal, the model in gold with its earlier tries behind it, and the residuals below. */
 import type { Curve, Snapshot } from '../run/session.js';
 import type { View } from '../scenes/scene.js';
+import { drawAxes, scaleOf } from '../ui/axes.js';
 import { element } from '../ui/dom.js';
 import { brief } from '../ui/format.js';
 import { INK, type Place, Sketch } from '../ui/sketch.js';
@@ -12,23 +13,6 @@ const SHARES = { plot: 0.76, residuals: 0.16 };
 const GHOSTS = 6;
 /** Of a longer table an even choice of rows is drawn. */
 const MOST_DOTS = 2000;
-
-type Scale = (value: number) => number;
-
-function scaleOf([least, most]: number[], from: number, to: number, margin: number): Scale {
-  const span = most - least || 1;
-  const middle = (least + most) / 2;
-  return (value) => (from + to) / 2 + ((to - from) * (value - middle)) / (span * (1 + 2 * margin));
-}
-
-/** Round values within an extent, `count` of them at most. */
-function ticksOf([least, most]: number[], count: number, leastStep = 0): number[] {
-  const rough = Math.max((most - least) / count, leastStep) || 1;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough)!;
-  const first = Math.ceil(least / step);
-  return Array.from({ length: Math.floor(most / step) - first + 1 }, (_, i) => (first + i) * step);
-}
 
 export class FitView implements View<Fitting> {
   readonly isReady = true;
@@ -69,7 +53,13 @@ export class FitView implements View<Fitting> {
     const across = scaleOf(extentOf(abscissa.places), left, left + width, 0.015);
     const upward = scaleOf(extentOf(observed), floor, top, 0.06);
     sketch.clear();
-    this.drawAxes(fitting, across, upward, floor);
+    const plot = { left, top, width, height: floor - top };
+    drawAxes(
+      sketch,
+      plot,
+      { ...abscissa, extent: extentOf(abscissa.places), scale: across },
+      { extent: extentOf(observed), scale: upward },
+    );
 
     const eased = phase * phase * (3 - 2 * phase);
     const [now, before = now] = curves.toReversed();
@@ -85,7 +75,7 @@ export class FitView implements View<Fitting> {
     const rows = observed.map((_, row) => row).filter((row) => row % stride === 0);
     const radius = Math.min(Math.max(0.2 * Math.sqrt((width * 20) / Math.sqrt(rows.length)), 1.5), 4) * 0.9;
     const [line, residuals] = [trace(between('heights')), between('residuals')];
-    sketch.within({ left, top, width, height: floor - top }, () => {
+    sketch.within(plot, () => {
       curves.slice(0, -1).forEach((curve, i, ghosts) => {
         sketch.line(trace(curve.heights), {
           stroke: INK.violet,
@@ -109,24 +99,6 @@ export class FitView implements View<Fitting> {
 
   dispose(): void {
     this.sketch.dispose();
-  }
-
-  private drawAxes({ abscissa, observed }: Fitting, across: Scale, upward: Scale, floor: number): void {
-    const { sketch } = this;
-    const { left, top, width } = sketch.room;
-    const { isLogarithmic, places, name } = abscissa;
-    for (const tick of ticksOf(extentOf(places), width / 70, isLogarithmic ? 1 : 0)) {
-      const x = across(tick);
-      sketch.segment([x, top], [x, floor], { stroke: INK.faint });
-      sketch.label(brief(isLogarithmic ? 10 ** tick : tick, 8), [x, floor + 12], INK.muted);
-    }
-    for (const tick of ticksOf(extentOf(observed), (floor - top) / 40)) {
-      const y = upward(tick);
-      sketch.segment([left, y], [left + width, y], { stroke: INK.faint });
-      sketch.label(brief(tick, 8), [left - 6, y], INK.muted, 'right');
-    }
-    sketch.segment([left, floor], [left + width, floor], { stroke: INK.muted, alpha: 0.5 });
-    sketch.label(name, [left + width, floor + 26], INK.bright, 'right');
   }
 
   /** Each is a pixel across and a residual. */

@@ -66,6 +66,12 @@ export class Camera {
     };
   }
 
+  /** Grows with a point's distance from the eye. */
+  depthOf([u, v]: Unit): number {
+    const [, , depth] = this.rows();
+    return depth[0] * u + depth[1] * v;
+  }
+
   /** The units of the point at `height` that lies under a pixel. */
   unitUnder(place: Place, height = 0): Unit {
     const [x, y, , w] = this.rows();

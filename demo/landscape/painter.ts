@@ -9,8 +9,8 @@
  */
 import type { CompiledObjective } from 'swarmopt';
 import type { Members } from '../run/session.js';
+import { MOST_DIMENSIONS } from '../setup/formulas.js';
 import type { Camera } from './camera.js';
-import { MOST_DIMENSIONS } from './problem.js';
 import { RAMP, type Terrain } from './terrain.js';
 
 export interface Painter {
@@ -18,14 +18,15 @@ export interface Painter {
   setObjective(compiled: CompiledObjective): Promise<void>;
   /** The positions held so far become the previous ones. After a jump these are both. */
   setMembers(members: Members, isJump: boolean): void;
-  paint(frame: Frame): void;
+  paint(drawing: Drawing): void;
   dispose(): void;
 }
 
 /** Vertices for each member: a point, a line, or the two triangles of a soft streak. */
 export type Corners = 1 | 2 | 6;
 
-export interface Frame {
+/** What a painter draws in one frame. */
+export interface Drawing {
   /** The shaders' `Scene`. */
   uniforms: Float32Array<ArrayBuffer>;
   /** 0 keeps the ground as it is. */
@@ -60,7 +61,7 @@ const RAMP_FLOATS = RAMP.flatMap((colour) =>
   [1, 3, 5, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16) / 255),
 );
 
-export function frameOf(shot: Shot): Frame {
+export function drawingOf(shot: Shot): Drawing {
   const { terrain, camera, size, pixelRatio, members, motion, fade } = shot;
   const { count = 0, stride = 0, second = 0 } = members ?? {};
   const corners = count <= 4096 ? 6 : count <= 2 ** 19 ? 2 : 1;

@@ -3,13 +3,15 @@ import type { Snapshot } from '../run/session.js';
 import type { Stage, View } from '../scenes/scene.js';
 import { traitsOf } from '../setup/methods.js';
 import type { Entrant, Setup } from '../setup/setup.js';
+import { painted } from '../shared/painted.js';
 import { element } from '../ui/dom.js';
 import { brief } from '../ui/format.js';
+import { steer } from '../ui/gestures.js';
 import { type Place, Sketch } from '../ui/sketch.js';
 import { Camera } from './camera.js';
-import { steer } from './gestures.js';
 import { drawMarks, Plot } from './marks.js';
-import { frameOf, type Painter } from './painter.js';
+import { drawingOf, type Painter } from './painter.js';
+import { drawPreview } from './preview.js';
 import type { Landscape } from './problem.js';
 import { RAMP, Terrain } from './terrain.js';
 import { WebGlPainter } from './webgl.js';
@@ -31,12 +33,16 @@ export class LandscapeView implements View<Landscape> {
   private readonly camera = new Camera(this.sketch);
   private readonly painter: Painter;
   private terrain: Terrain | undefined;
+  /** Until the painter has an objective and has drawn it, a coarse picture stands in. */
+  private hasObjective = false;
+  private showsPreview = true;
   private snapshot: Snapshot | undefined;
   private start: number[] = [];
   private glides = false;
   private stale = { ground: true, glow: true, marks: true };
   /** The phase of the last frame, from the present snapshot: below 0 if that frame showed the one before. */
   private drawnPhase = 1;
+  private paintedFrames = 0;
   private slicedAt = 0;
 
   constructor(private readonly stage: Stage) {
@@ -44,6 +50,7 @@ export class LandscapeView implements View<Landscape> {
     this.painter = device
       ? new WebGpuPainter(this.canvas, device)
       : new WebGlPainter(this.canvas, stage.lost);
+    this.legend.hidden = true;
     this.legend.style.setProperty('--ramp', RAMP.join());
     this.element.role = 'application';
     this.element.ariaLabel =
@@ -58,16 +65,21 @@ export class LandscapeView implements View<Landscape> {
 
   async pose(landscape: Landscape, { view, start }: Setup, { method }: Entrant): Promise<void> {
     const before = this.terrain?.landscape;
-    if (
+    const isNew =
       before?.wgsl !== landscape.wgsl ||
-      `${before.compiled.data.values}` !== `${landscape.compiled.data.values}`
-    )
-      await this.painter.setObjective(landscape.compiled);
+      `${before.compiled.data.values}` !== `${landscape.compiled.data.values}`;
+    if (isNew && this.hasObjective) await this.painter.setObjective(landscape.compiled);
     this.terrain = new Terrain(landscape);
     const projection = this.terrain.isCurve ? 'curve' : view;
     if (projection !== this.camera.projection || `${before?.bounds}` !== `${landscape.bounds}`)
       this.camera.reset(projection);
     [this.start, this.glides, this.snapshot] = [start, traitsOf(method).glides === true, undefined];
+    this.invalidate();
+    if (this.hasObjective) return;
+    // Compiling shaders may hold up every canvas, so the preview must reach the screen first.
+    await painted();
+    await this.painter.setObjective(landscape.compiled);
+    this.hasObjective = true;
     this.invalidate();
   }
 
@@ -85,10 +97,13 @@ export class LandscapeView implements View<Landscape> {
     this.followBest(terrain);
     if (stale.ground) this.rescale(terrain);
     const advance = snapshot?.members ? phase - this.drawnPhase : 0;
-    if (stale.ground || stale.glow || advance > 0) this.paint(terrain, phase, advance);
+    // `draw` is not called while the painter is at work, so its last frame is on the screen by now.
+    if (this.showsPreview && this.paintedFrames > 0) [this.showsPreview, stale.marks] = [false, true];
+    if (this.hasObjective && (stale.ground || stale.glow || advance > 0)) this.paint(terrain, phase, advance);
     if (stale.ground || stale.marks) {
       const plot = new Plot(sketch, terrain, camera);
       sketch.clear();
+      if (this.showsPreview) drawPreview(sketch, terrain, camera);
       if (snapshot) drawWorkings(plot, snapshot.workings);
       drawMarks(plot, this.start, snapshot?.progress);
     }
@@ -116,7 +131,7 @@ export class LandscapeView implements View<Landscape> {
     const fade = stale.glow ? 0 : Math.exp(-Math.max(advance, 0) / (glides ? TRAIL.gliding : TRAIL.jumping));
     const from = stale.glow ? phase - 1 : Math.max(this.drawnPhase, -0.5);
     this.painter.paint(
-      frameOf({
+      drawingOf({
         terrain,
         camera,
         size,
@@ -129,6 +144,7 @@ export class LandscapeView implements View<Landscape> {
       }),
     );
     this.drawnPhase = phase;
+    this.paintedFrames++;
   }
 
   private followBest(terrain: Terrain): void {
@@ -144,6 +160,7 @@ export class LandscapeView implements View<Landscape> {
       element('span', '', brief(value, 3)),
     );
     this.ticks.replaceChildren(...labels);
+    this.legend.hidden = false;
   }
 
   /** Follows the line of sight down until it meets the ground. */

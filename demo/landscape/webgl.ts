@@ -2,7 +2,7 @@
 import type { CompiledObjective } from 'swarmopt';
 import type { Members } from '../run/session.js';
 import source from './landscape.glsl?raw';
-import { blocksOf, type Frame, lengthOf, type Painter, POSITIONS_WIDTH } from './painter.js';
+import { blocksOf, type Drawing, lengthOf, type Painter, POSITIONS_WIDTH } from './painter.js';
 
 /** Each pass's vertex and fragment functions. */
 const PASSES = {
@@ -14,13 +14,13 @@ const PASSES = {
 /** By texture unit. */
 const SAMPLERS = ['objective_data', 'first_texture', 'second_texture'];
 
-type Pass = keyof typeof PASSES;
+type ProgramName = keyof typeof PASSES;
 
 export class WebGlPainter implements Painter {
   private readonly gl: WebGL2RenderingContext;
   private readonly listeners = new AbortController();
   private readonly framebuffer: WebGLFramebuffer;
-  private readonly programs = new Map<Pass, WebGLProgram>();
+  private readonly programs = new Map<ProgramName, WebGLProgram>();
   private data: WebGLTexture | null = null;
   /** The ground, its depth and the glow. */
   private targets = { size: '', textures: [] as WebGLTexture[] };
@@ -50,7 +50,7 @@ export class WebGlPainter implements Painter {
 
   async setObjective({ glsl, dimensions, data }: CompiledObjective): Promise<void> {
     const { gl } = this;
-    for (const [pass, [vertex, fragment]] of Object.entries(PASSES) as [Pass, string[]][]) {
+    for (const [pass, [vertex, fragment]] of Object.entries(PASSES) as [ProgramName, string[]][]) {
       const text = (stage: string): string =>
         `#version 300 es\n#define ${stage}\n#define DIMENSIONS ${dimensions}\n${glsl}\n${source}`;
       const program = this.link(text(`VERTEX ${vertex}_vertex`), text(`FRAGMENT ${fragment}_fragment`));
@@ -92,7 +92,7 @@ export class WebGlPainter implements Painter {
     }
   }
 
-  paint({ uniforms, groundVertices, members, corners, fade }: Frame): void {
+  paint({ uniforms, groundVertices, members, corners, fade }: Drawing): void {
     const { gl, canvas } = this;
     const [ground, depth, glow] = this.sizedTargets();
     const blank = [this.data, this.data];
@@ -135,7 +135,7 @@ export class WebGlPainter implements Painter {
     this.gl.getExtension('WEBGL_lose_context')?.loseContext();
   }
 
-  private draw(pass: Pass, reads: (WebGLTexture | null)[], shape: number, vertices: number): void {
+  private draw(pass: ProgramName, reads: (WebGLTexture | null)[], shape: number, vertices: number): void {
     const { gl } = this;
     gl.useProgram(this.programs.get(pass)!);
     [this.data, ...reads].forEach((texture, unit) => {

@@ -5,7 +5,7 @@ import source from './landscape.wgsl?raw';
 import {
   blocksOf,
   type Corners,
-  type Frame,
+  type Drawing,
   lengthOf,
   type Painter,
   POSITIONS_WIDTH,
@@ -119,7 +119,7 @@ export class WebGpuPainter implements Painter {
     device.queue.submit([encoder.finish()]);
   }
 
-  paint({ uniforms, groundVertices, members, corners, fade }: Frame): void {
+  paint({ uniforms, groundVertices, members, corners, fade }: Drawing): void {
     const { device, program } = this;
     if (!program) return;
     const [ground, depth, glow] = this.sizedTargets();

@@ -1,5 +1,6 @@
 /** What this browser can run on and draw with. */
 import { type BackendInfo, listBackends } from 'swarmopt';
+import { traitsOf } from '../setup/methods.js';
 import type { Entrant } from '../setup/setup.js';
 
 export interface Machine {
@@ -29,9 +30,8 @@ async function openDevice(): Promise<GPUDevice | undefined> {
 }
 
 export function backendsFor({ backends }: Machine, method: string): string[] {
-  // A fit's descents are work for the CPU, so all of it goes to the worker.
   const isAble = ({ name, methods }: BackendInfo): boolean =>
-    method === 'fit' ? name === 'wasm' || name === 'cpu' : methods.includes(method);
+    traitsOf(method).backends?.includes(name) ?? methods.includes(method);
   return backends.filter(isAble).map(({ name }) => name);
 }
 

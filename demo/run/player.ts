@@ -46,6 +46,10 @@ export class Player {
     return this.sought ?? this.shown?.progress.iterations ?? 0;
   }
 
+  get isStarting(): boolean {
+    return this.job !== undefined && !this.shown;
+  }
+
   get hasEnded(): boolean {
     return this.sought === undefined && Boolean(this.shown?.progress.stop) && this.phase === 1;
   }

@@ -11,6 +11,18 @@ export interface Curve {
   outcome?: Pick<FitResult, 'standardErrors' | 'r2' | 'warnings'>;
 }
 
+/** A pair of values, one for each objective. */
+export type Pair = [number, number];
+
+export interface Front {
+  /** The feasible designs that no other beats, in order of the first value. */
+  points: { x: number[]; values: Pair }[];
+  /** The values of this iteration's members, where the back end lets them be seen. */
+  members: { values: Pair; isFeasible: boolean }[];
+  /** For each objective, its least and greatest value on the latest fronts. */
+  extents: number[][];
+}
+
 /** The first two coordinates of member m are at `m * stride` and `m * stride + second`. */
 export interface Members {
   source: GPUBuffer | Float32Array<ArrayBuffer>;
@@ -27,6 +39,11 @@ export interface Snapshot {
   /** Where a run sets its own length: its last iteration, as far as is known. */
   last?: number;
   curve?: Curve;
+  front?: Front;
+  /** Each member's value. */
+  values?: Float64Array;
+  /** Once a run has ended: the values of the local minima that it lists, lowest first. */
+  minima?: number[];
   /** A buffer holds these members only until the session advances. */
   members?: Members;
   /** Some members of a population of orderings, one after another. */

@@ -29,6 +29,8 @@ export const fit: Scene<Fitting> = {
   title: 'Fit',
   lanes: 1,
   kind: 'fit',
+  valueLabel: 'Residual sum',
+  keepsResult: true,
   help: 'Drop a table on the page, or paste one. The names in the model that are not its columns are fitted.',
   fields: [
     { name: 'model', label: 'Fit this model', hint: 'y = a*exp(-b*x) + c' },

@@ -2,18 +2,19 @@
 import { type Landscape, poseLandscape } from '../landscape/problem.js';
 import { LandscapeView } from '../landscape/view.js';
 import type { Setup } from '../setup/setup.js';
-import type { Scene } from './scene.js';
+import type { Field, Scene } from './scene.js';
+
+export const DOMAIN_FIELDS: Field[] = [
+  { name: 'bounds', label: 'Within', hint: 'x in [-5, 5], y in [-5, 5]' },
+  { name: 'constraints', label: 'Subject to', hint: 'one a line, such as x^2 + y^2 <= 9' },
+];
 
 export const LANDSCAPE_SCENE: Omit<Scene<Landscape>, 'title' | 'examples'> = {
   lanes: 1,
   kind: 'real',
   hasLandscape: true,
   help: 'Click to set a start point. Drag to move, scroll to zoom; or use the arrow keys, + and −.',
-  fields: [
-    { name: 'objective', label: 'Minimise', hint: 'a formula, or JavaScript' },
-    { name: 'bounds', label: 'Within', hint: 'x in [-5, 5], y in [-5, 5]' },
-    { name: 'constraints', label: 'Subject to', hint: 'one a line, such as x^2 + y^2 <= 9' },
-  ],
+  fields: [{ name: 'objective', label: 'Minimise', hint: 'a formula, or JavaScript' }, ...DOMAIN_FIELDS],
   pose: poseLandscape,
   createView: (stage) => new LandscapeView(stage),
 };

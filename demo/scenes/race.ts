@@ -10,7 +10,7 @@ export const race: Scene<Landscape> = {
   title: 'Race',
   lanes: 2,
   // One CPU thread would take minutes over a GPU's population.
-  mostFitted: 2 ** 16,
+  mostFitted: () => 2 ** 16,
   examples: [
     {
       ...FLAT_OUT,

@@ -9,9 +9,11 @@ export interface Field {
   name: string;
   label: string;
   /** Shown while it is empty. */
-  hint: string;
+  hint?: string;
   /** It holds no code, so it is neither coloured nor wrapped. */
   isData?: boolean;
+  /** With these it is a menu. */
+  choices?: readonly string[];
 }
 
 /** Without a population it gets the one fitted to the device, and without a back end the fastest. */
@@ -48,7 +50,15 @@ export interface Scene<Posed extends Problem = Problem> {
   lanes: number;
   kind: Kind;
   /** The largest population that it takes by itself. */
-  mostFitted?: number;
+  mostFitted?(machine: Machine): number;
+  /** The most that a visitor may ask for, where that is less than a link can hold. */
+  limits?: Partial<Pick<Setup, 'population' | 'iterations'>>;
+  /** The methods in its menu. Default: all that suit its kind. */
+  methods?: readonly string[];
+  /** What its main figure is, where that is not the best value with its point. */
+  valueLabel?: string;
+  /** An ended run stays on show, and is not followed by one from the next seed. */
+  keepsResult?: boolean;
   /** Whether it can be seen as a surface and as a map, and takes a start point. */
   hasLandscape?: boolean;
   /** How to use the picture, in one line. */
@@ -57,6 +67,6 @@ export interface Scene<Posed extends Problem = Problem> {
   /** The first opens with the scene. */
   examples: readonly Example[];
   /** Throws a FieldError for text that it can't read. */
-  pose(setup: Setup): Promise<Posed>;
+  pose(setup: Pick<Setup, 'texts' | 'start'>): Promise<Posed>;
   createView(stage: Stage): View<Posed>;
 }

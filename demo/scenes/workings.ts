@@ -78,5 +78,14 @@ export const workings: Scene<Landscape> = {
       iterations: 400,
       pace: 30,
     },
+    {
+      ...SLOWLY,
+      title: 'Basin-hopping',
+      note: 'Each member slides to the bottom of its valley, hops, and slides again. It keeps the lower valley, as a rule.',
+      texts: PROBLEMS.rastrigin,
+      entrants: [{ method: 'basin-hopping', backend: 'cpu' }],
+      iterations: 200,
+      pace: 8,
+    },
   ],
 };

@@ -46,7 +46,7 @@ export function writeLink(setup: Setup): string {
 }
 
 /** What a scene asks of a set-up. */
-type Shapes = Record<string, { lanes: number; fields: readonly { name: string }[] }>;
+type Shapes = Record<string, { lanes: number; fields: readonly { name: string }[]; limits?: Partial<Setup> }>;
 
 export function readLink(fragment: string, scenes: Shapes): Setup {
   const [, version, payload] = /^#v(\d{1,6})\.(.*)$/.exec(fragment) ?? [];
@@ -64,9 +64,11 @@ export function readLink(fragment: string, scenes: Shapes): Setup {
   ]);
   const setup = Object.fromEntries(entries) as Setup;
   if (!Object.hasOwn(scenes, setup.scene)) refuse('scene');
-  const { lanes, fields } = scenes[setup.scene];
+  const { lanes, fields, limits } = scenes[setup.scene];
   if (setup.entrants.length !== lanes) refuse('entrants');
   if (!fields.every(({ name }) => Object.hasOwn(setup.texts, name))) refuse('texts');
+  for (const key of ['population', 'iterations'] as const)
+    if (setup[key] > (limits?.[key] ?? Infinity)) refuse(key);
   return setup;
 }
 

@@ -1,7 +1,7 @@
 /** What the page knows about each method. One that is not listed here still runs, with its defaults. */
 import type { Settings } from './setup.js';
 
-export type Kind = 'real' | 'permutation' | 'fit';
+export type Kind = 'real' | 'permutation' | 'fit' | 'front';
 
 export interface Knob {
   /** What it shows until it is set. */
@@ -21,6 +21,8 @@ interface Traits {
   glides?: boolean;
   /** It can search orderings. */
   orders?: boolean;
+  /** The back ends that the page runs it on, for what `listBackends` does not list. */
+  backends?: readonly string[];
   /** Settings that have no default. */
   required?: Settings;
   knobs?: Record<string, Knob>;
@@ -35,6 +37,9 @@ const only = (kind: Kind, knob: Knob): Knob => ({ ...knob, only: kind });
 
 const start = only('real', menu('random', 'grid', 'halton', 'latin-hypercube'));
 const lineSearch = menu('wolfe', 'exact', 'golden', 'quadratic', 'backtracking');
+const differentialShare = slider(0.25, 0, 1, 0.01);
+/** A GPU reports a front only now and then, so its run could not be played iteration by iteration. */
+const FRONT_BACKENDS = ['wasm', 'cpu'];
 
 const METHODS: Record<string, Traits> = {
   pso: {
@@ -92,7 +97,12 @@ const METHODS: Record<string, Traits> = {
       shrink: { ...slider(0.8, 0.5, 1, 0.01), needs: ['structured', true] },
     },
   },
-  fit: { sequential: true },
+  'basin-hopping': { glides: true, knobs: { step: slider(0.1, 0.005, 0.5, 0.005), start } },
+  tabu: { orders: true },
+  nsga2: { backends: FRONT_BACKENDS, knobs: { differentialShare } },
+  moead: { backends: FRONT_BACKENDS, knobs: { differentialShare, neighbourChance: slider(0.7, 0, 1, 0.01) } },
+  // A fit's descents are work for the CPU, so all of it goes to the worker.
+  fit: { sequential: true, backends: ['wasm', 'cpu'] },
   direct: { sequential: true, knobs: { locallyBiased: { usual: false }, maxDepth: slider(30, 1, 40, 1) } },
   shubert: { sequential: true, required: { lipschitz: 5 }, knobs: { lipschitz: slider(5, 0.1, 50, 0.1) } },
   ego: { sequential: true, knobs: { initialSamples: slider(10, 2, 40, 1) } },

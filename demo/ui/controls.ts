@@ -2,7 +2,7 @@
 import GUI, { type Controller } from 'lil-gui';
 import { backendsFor, type Machine, placed } from '../run/machine.js';
 import type { Scene } from '../scenes/scene.js';
-import { type Kind, knobsOf, traitsOf } from '../setup/methods.js';
+import { knobsOf, traitsOf } from '../setup/methods.js';
 import {
   type Entrant,
   MOST_ITERATIONS,
@@ -61,7 +61,7 @@ export class Controls {
     const gui = (this.gui = new GUI({ container: this.parent, title: 'Controls' }));
     setup.entrants.forEach((_, lane) => {
       const title = scene.lanes === 1 ? 'Method' : ['First runner', 'Second runner'][lane];
-      this.addEntrant(gui.addFolder(title), lane, scene.kind, machine);
+      this.addEntrant(gui.addFolder(title), lane, scene, machine);
     });
 
     const run = gui.addFolder('Run');
@@ -73,12 +73,14 @@ export class Controls {
         (value) => this.change({ [key]: value }),
         limits,
       );
+    const { population = MOST_MEMBERS, iterations = MOST_ITERATIONS } = scene.limits ?? {};
+    const populations = POPULATIONS.filter((size) => size <= population);
     if (setup.entrants.some(({ method }) => !traitsOf(method).sequential))
-      add('population', menuOf(POPULATIONS, setup.population, whole));
+      add('population', menuOf(populations, setup.population, whole));
     // Not sliders, as lil-gui would make of numbers with two limits.
     const numbers = [
       ['seed', 0, MOST_SEED],
-      ['iterations', 1, MOST_ITERATIONS],
+      ['iterations', 1, iterations],
     ] as const;
     for (const [key, least, most] of numbers.slice(0, scene.kind === 'fit' ? 1 : 2))
       add(key)
@@ -96,7 +98,7 @@ export class Controls {
     this.bound[focused]?.[0].domElement.querySelector<HTMLElement>('select, input')?.focus();
   }
 
-  private addEntrant(folder: GUI, lane: number, kind: Kind, machine: Machine): void {
+  private addEntrant(folder: GUI, lane: number, { kind, methods: own }: Scene, machine: Machine): void {
     const entrantOf = ({ entrants }: Setup): Entrant => entrants[lane];
     const { method, settings } = entrantOf(this.setup);
     const replace = (changes: Partial<Entrant>): void =>
@@ -104,9 +106,8 @@ export class Controls {
         entrants: this.setup.entrants.with(lane, placed(machine, { ...entrantOf(this.setup), ...changes })),
       });
 
-    const methods = machine.backends
-      .at(-1)!
-      .methods.filter((name) => kind === 'real' || traitsOf(name).orders);
+    const methods =
+      own ?? machine.backends.at(-1)!.methods.filter((name) => kind === 'real' || traitsOf(name).orders);
     if (kind !== 'fit')
       this.add(
         folder,

@@ -1,4 +1,4 @@
-/** A scene's fields, as code editors that mark the place of an error. */
+/** A scene's fields, as menus, or as code editors that mark the place of an error. */
 import { javascript } from '@codemirror/lang-javascript';
 import { setDiagnostics } from '@codemirror/lint';
 import { oneDark } from '@codemirror/theme-one-dark';
@@ -14,6 +14,7 @@ const TYPING_MS = 250;
 export class Editors {
   private fields: readonly Field[] = [];
   private readonly editors = new Map<string, { view: EditorView; message: HTMLElement }>();
+  private readonly menus = new Map<string, { menu: HTMLSelectElement; message: HTMLElement }>();
   private timer: number | undefined;
   private isWriting = false;
 
@@ -28,9 +29,11 @@ export class Editors {
     if (fields !== this.fields) {
       for (const { view } of this.editors.values()) view.destroy();
       this.editors.clear();
+      this.menus.clear();
       this.parent.replaceChildren(...fields.map((field) => this.create(field)));
       this.fields = fields;
     }
+    for (const [name, { menu }] of this.menus) menu.value = texts[name];
     this.isWriting = true;
     for (const [name, { view }] of this.editors) {
       const { doc } = view.state;
@@ -41,6 +44,8 @@ export class Editors {
   }
 
   mark(error: FieldError | undefined): void {
+    for (const [name, { message }] of this.menus)
+      message.textContent = error?.field === name ? error.message : '';
     for (const [name, { view, message }] of this.editors) {
       const own = error?.field === name ? error : undefined;
       if (!own && !message.textContent) continue;
@@ -55,7 +60,24 @@ export class Editors {
     }
   }
 
-  private create({ name, label, hint, isData }: Field): HTMLElement {
+  private create(field: Field): HTMLElement {
+    const message = element('p', 'fault');
+    message.role = 'alert';
+    const input = field.choices ? this.createMenu(field, message) : this.createEditor(field, message);
+    const made = element('div', 'field', element('p', 'label', field.label), input, message);
+    made.dataset.field = field.name;
+    return made;
+  }
+
+  private createMenu({ name, label, choices = [] }: Field, message: HTMLElement): HTMLElement {
+    const menu = element('select', '', ...choices.map((choice) => new Option(choice)));
+    menu.ariaLabel = label;
+    menu.onchange = () => this.schedule();
+    this.menus.set(name, { menu, message });
+    return menu;
+  }
+
+  private createEditor({ name, label, hint = '', isData }: Field, message: HTMLElement): HTMLElement {
     const view = new EditorView({
       extensions: [
         minimalSetup,
@@ -66,20 +88,16 @@ export class Editors {
         EditorView.updateListener.of(({ docChanged }) => docChanged && !this.isWriting && this.schedule()),
       ],
     });
-    const message = element('p', 'fault');
-    message.role = 'alert';
     this.editors.set(name, { view, message });
-    const field = element('div', 'field', element('p', 'label', label), view.dom, message);
-    field.dataset.field = name;
-    return field;
+    return view.dom;
   }
 
   private schedule(): void {
     clearTimeout(this.timer);
     this.timer = window.setTimeout(() => {
-      this.onEdit(
-        Object.fromEntries([...this.editors].map(([name, { view }]) => [name, view.state.doc.toString()])),
-      );
+      const typed = [...this.editors].map(([name, { view }]) => [name, view.state.doc.toString()]);
+      const chosen = [...this.menus].map(([name, { menu }]) => [name, menu.value]);
+      this.onEdit(Object.fromEntries([...typed, ...chosen]));
     }, TYPING_MS);
   }
 }

@@ -13,6 +13,7 @@ const FIGURES = {
   temperature: 'Temperature',
   move: 'Last move',
   bound: 'Lower bound',
+  designs: 'On the front',
   rows: 'Rows',
   r2: 'R²',
 };
@@ -38,13 +39,17 @@ export class Lane {
     };
   });
 
-  constructor(scene: Scene, stage: Stage, fail: (error: unknown) => void) {
+  constructor(
+    private readonly scene: Scene,
+    stage: Stage,
+    fail: (error: unknown) => void,
+  ) {
     this.view = scene.createView(stage);
     this.player = new Player(stage.machine.device, {
       show: (snapshot, isJump) => this.view.show(snapshot, isJump),
       fail,
     });
-    const label = scene.kind === 'fit' ? 'Residual sum' : 'Best value';
+    const label = scene.valueLabel ?? 'Best value';
     const best = element('div', 'best', element('p', 'label', label), this.value, this.point);
     const figures = element('dl', '', ...this.figures.map(({ row }) => row));
     this.element = element(
@@ -59,6 +64,14 @@ export class Lane {
     return `${this.job?.method} on ${this.job?.options.backend}`;
   }
 
+  /** What it is waiting for, until its run has something to show. */
+  get notice(): string {
+    if (!this.player.isStarting) return '';
+    if (this.job!.table !== undefined) return 'Fitting…';
+    const { population } = this.job!.options;
+    return `Starting ${this.name}${population ? ` with ${whole(population)} members` : ''}…`;
+  }
+
   load(job: Job, iteration: number): void {
     this.job = job;
     this.player.load(job, iteration);
@@ -69,17 +82,19 @@ export class Lane {
   /** Brings the figures up to date. */
   report(): void {
     const { shown, sought, rate } = this.player;
-    const { progress, curve, workings = {} } = shown ?? {};
+    const { progress, curve, front, workings = {} } = shown ?? {};
     const population = this.job?.options.population;
     this.element.ariaBusy = String(!this.job || sought !== undefined);
     this.element.dataset.value = String(progress?.value ?? '');
+    if (shown) this.element.dataset.shown = '';
     setText(this.engine, this.job ? [this.name, progress?.adapter].filter(Boolean).join(' · ') : '');
     setText(this.value, brief(progress?.value ?? NaN, 7));
-    setText(this.point, progress && !curve ? describePoint(progress) : '');
+    setText(this.point, progress && !this.scene.valueLabel ? describePoint(progress) : '');
     const texts: Record<keyof typeof FIGURES, string | undefined> = {
       iteration: progress ? whole(progress.iterations) : NOTHING,
       population: population === undefined ? undefined : whole(population),
-      rate: this.job?.table === undefined ? compact(rate) : undefined,
+      rate: !curve && !front ? compact(rate) : undefined,
+      designs: front && whole(front.points.length),
       rows: curve && whole(curve.residuals.length),
       r2: curve && brief(curve.outcome?.r2 ?? NaN, 5),
       temperature: workings.temperature === undefined ? undefined : brief(workings.temperature, 3),

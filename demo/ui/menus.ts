@@ -41,7 +41,7 @@ export class Menus {
       );
       byId('examples').replaceChildren(...this.chips);
       setText(byId('help'), scene.help);
-      byId('show-wgsl').hidden = scene.kind === 'fit';
+      byId('show-wgsl').hidden = scene.kind === 'fit' || scene.kind === 'front';
       byId('open-table').hidden = scene.kind !== 'fit';
       for (const [name, tab] of this.tabs) tab.ariaCurrent = name === setup.scene ? 'page' : null;
     }

@@ -16,7 +16,7 @@ export const INK = {
 
 export interface Ink {
   stroke?: string;
-  fill?: string;
+  fill?: string | CanvasGradient;
   width?: number;
   alpha?: number;
   glow?: number;
@@ -90,6 +90,26 @@ export class Sketch {
 
   dot([x, y]: Place, radius: number, ink: Ink): void {
     this.paint(ink, (path) => path.arc(x, y, radius, 0, 2 * Math.PI));
+  }
+
+  /** Many dots of one kind, which is far quicker than one at a time. */
+  dots(places: readonly Place[], radius: number, ink: Ink): void {
+    this.paint(ink, (path) => {
+      for (const [x, y] of places) {
+        path.moveTo(x + radius, y);
+        path.arc(x, y, radius, 0, 2 * Math.PI);
+      }
+    });
+  }
+
+  /** A sphere lit from the upper left. `shade` darkens it, from 0 to 1. */
+  ball([x, y]: Place, radius: number, colour: string, shade: number): void {
+    const light = this.context.createRadialGradient(x - radius / 3, y - radius / 3, 0, x, y, 1.25 * radius);
+    light.addColorStop(0, INK.bright);
+    light.addColorStop(0.3, colour);
+    light.addColorStop(1, INK.dark);
+    this.dot([x, y], radius, { fill: light });
+    this.dot([x, y], radius, { fill: INK.dark, alpha: shade });
   }
 
   label(text: string, [x, y]: Place, colour: string, textAlign: CanvasTextAlign = 'center'): void {

@@ -1,6 +1,12 @@
 /** Moves a camera by mouse, touch and keyboard. */
-import type { Place } from '../ui/sketch.js';
-import type { Camera } from './camera.js';
+import type { Place } from './sketch.js';
+
+export interface Steerable {
+  /** In pixels. `slides` is true while Shift is held. */
+  drag(by: Place, slides: boolean): void;
+  magnify(factor: number, about?: Place): void;
+  reset(): void;
+}
 
 /** A press that moves no further than this many pixels is a click. */
 const CLICK_SLACK = 5;
@@ -15,8 +21,8 @@ const ZOOMS: Record<string, number> = { '+': 1.25, '=': 1.25, '-': 0.8 };
 
 export function steer(
   surface: HTMLElement,
-  camera: Camera,
-  { moved, picked }: { moved(): void; picked(place: Place): void },
+  camera: Steerable,
+  { moved, picked }: { moved(): void; picked?(place: Place): void },
 ): void {
   const pointers = new Map<number, Place>();
   let travelled = 0;
@@ -45,7 +51,7 @@ export function steer(
   };
   surface.onpointerup = (event) => {
     if (pointers.delete(event.pointerId) && travelled <= CLICK_SLACK && event.button === 0)
-      picked(placeOf(event));
+      picked?.(placeOf(event));
   };
   surface.onpointercancel = ({ pointerId }) => void pointers.delete(pointerId);
 
@@ -64,7 +70,7 @@ export function steer(
     if (key in ARROWS) camera.drag(ARROWS[key], shiftKey);
     else if (key in ZOOMS) camera.magnify(ZOOMS[key]);
     else if (key === '0') camera.reset();
-    else if (key === 'Enter') picked([surface.clientWidth / 2, surface.clientHeight / 2]);
+    else if (key === 'Enter') picked?.([surface.clientWidth / 2, surface.clientHeight / 2]);
     else return;
     event.preventDefault();
     moved();
