@@ -84,7 +84,12 @@ export class App {
 
   private choose(scene: string, { title: _, note: __, entrants, ...example }: Example): void {
     this.isFitted = example.population === undefined;
-    const filled = entrants.map(({ method, backend = '', settings = {} }) => ({ method, backend, settings }));
+    const usual = SCENES[scene].needsRealGpu && this.machine.software ? 'wasm' : '';
+    const filled = entrants.map(({ method, backend = usual, settings = {} }) => ({
+      method,
+      backend,
+      settings,
+    }));
     this.open({ scene, ...USUAL, population: this.fittedFor(scene), ...example, entrants: filled });
   }
 
@@ -121,10 +126,7 @@ export class App {
     this.controls.show(this.scene, setup, this.machine);
     const { backend } = setup.entrants[0];
     const drawing = this.scene.hasLandscape ? ', drawing with WebGL2' : '';
-    setText(
-      byId('fallback'),
-      this.machine.device ? '' : `No WebGPU here: running on ${backend}${drawing}.`,
-    );
+    setText(byId('fallback'), this.machine.device ? '' : `No WebGPU here: running on ${backend}${drawing}.`);
     clearTimeout(this.addressTimer);
     this.addressTimer = window.setTimeout(
       () => history.replaceState(null, '', writeLink(this.setup)),

@@ -1,5 +1,6 @@
 /** The form for a sweep. Each field's name is the place of its value in the settings. */
 import { CLASSICS, TYPED } from '../../src/bench/problems.js';
+import { REAL_PROBLEMS } from '../../src/bench/real-problems.js';
 import { BACKENDS, checkSettings, PARTS, readNumbers, type Settings } from '../../src/bench/settings.js';
 import { populationLabel } from '../../src/bench/wording.js';
 import { element, find } from './dom.js';
@@ -28,6 +29,17 @@ function groupsOf(methods: readonly string[]): Record<string, Field[]> {
       { place: 'parts', label: 'Parts', kind: 'some', choices: PARTS },
       number('seed', 'First seed'),
       number('memoryMiB', 'Most memory, MiB'),
+    ],
+    'Time to the answer': [
+      { place: 'answer.backends', label: 'Back ends', kind: 'some', choices: ['auto', ...BACKENDS] },
+      {
+        place: 'answer.problems',
+        label: 'Problems',
+        kind: 'some',
+        choices: [...Object.keys(REAL_PROBLEMS), TYPED],
+      },
+      number('answer.seeds', 'Seeds a case'),
+      number('answer.runSeconds', 'Most seconds a call'),
     ],
     Speed: [
       { place: 'speed.backends', label: 'Back ends', kind: 'some', choices: BACKENDS },
@@ -121,17 +133,17 @@ export class SetupForm {
   /** Throws naming the field that is wrong. */
   sweep(): Settings {
     const given = this.read(this.fields);
-    const isTyped = ['speed', 'quality'].some((part) =>
+    const isTyped = ['speed', 'quality', 'answer'].some((part) =>
       ((given[part] as Tree).problems as string[]).includes(TYPED),
     );
     return checkSettings({ ...given, typed: isTyped ? this.read(TYPED_FIELDS).typed : null }, this.labels);
   }
 
-  /** The quality of the typed problem alone. */
-  typedSweep(): Settings {
+  /** One part, on the typed problem alone. */
+  typedSweep(part: 'quality' | 'answer'): Settings {
     const given = this.read([...this.fields, ...TYPED_FIELDS]);
-    const quality = { ...(given.quality as Tree), problems: [TYPED] };
-    return checkSettings({ ...given, parts: ['quality'], quality }, this.labels);
+    const own = { ...(given[part] as Tree), problems: [TYPED] };
+    return checkSettings({ ...given, parts: [part], [part]: own }, this.labels);
   }
 
   private inputsOf({ place }: Field): HTMLInputElement[] {

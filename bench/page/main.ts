@@ -100,8 +100,10 @@ const picker = find<HTMLInputElement>('#files');
 
 const clicks: Record<string, () => unknown> = {
   'run-quick': () => run(() => QUICK),
+  'run-answer': () => run(() => ({ ...QUICK, parts: ['answer'] })),
   'run-sweep': () => run(async () => (await form).sweep()),
-  'run-typed': () => run(async () => (await form).typedSweep()),
+  'run-typed': () => run(async () => (await form).typedSweep('quality')),
+  'time-typed': () => run(async () => (await form).typedSweep('answer')),
   'preset-quick': async () => (await form).fill(QUICK),
   'preset-full': async () => (await form).fill(FULL),
   error: () => getSelection()?.isCollapsed && complain(),

@@ -4,12 +4,12 @@ import { groupBy } from '../../src/bench/statistics.js';
 import { amount, count, duration, figure, populationLabel } from '../../src/bench/wording.js';
 import { type Axis, DASHES, hue, type Line, type Plot, type Point } from './plot.js';
 
-const COSTS: Record<Cost, Axis> = {
+export const COSTS: Record<Cost, Axis> = {
   evaluations: { label: 'Evaluations', scale: 'log', format: amount },
   seconds: { label: 'Time', scale: 'log', format: duration },
 };
 const POPULATION: Axis = { label: 'Population', scale: 'populations', format: populationLabel };
-const share = (label: string): Axis => ({
+export const share = (label: string): Axis => ({
   label,
   scale: 'share',
   format: (value) => `${Math.round(100 * value)}%`,

@@ -1,4 +1,5 @@
 /** Shows one sweep, and beside it the others that have been run or loaded. */
+import { answerFindings, answerRule, answerTable } from '../../src/bench/answer-summary.js';
 import {
   cautions,
   populationFindings,
@@ -11,6 +12,7 @@ import { sharedSubjects, speedRows } from '../../src/bench/speed-summary.js';
 import { groupBy } from '../../src/bench/statistics.js';
 import * as tables from '../../src/bench/tables.js';
 import { machineName, problemName, subjectName } from '../../src/bench/wording.js';
+import { answerPlot } from './answer-plot.js';
 import { fillFacts, fillFindings, fillTable } from './blocks.js';
 import { element, find } from './dom.js';
 import { Gallery } from './gallery.js';
@@ -44,6 +46,7 @@ class Browser {
 }
 
 const [speed, comparison, quality] = ['speed', 'comparison', 'quality'].map((id) => new Browser(id));
+const answers = new Gallery(find('#answer .plots'));
 
 function captionOf(report: Report): string {
   const { machine, library, date } = report;
@@ -54,6 +57,19 @@ function captionOf(report: Report): string {
 function captionsOf(report: Report): string[] {
   const facts = tables.machineFacts(report).filter(([name]) => name === 'typed' || name === 'runtime');
   return [captionOf(report), ...facts.map((fact) => fact.join(': ')), ...cautions(report)];
+}
+
+function showAnswers(report: Report): void {
+  const rule = answerRule(report);
+  find('#answer').hidden = report.answer.length === 0;
+  find('#answer > .note').textContent = rule;
+  fillFindings(find('#answer .findings'), answerFindings(report));
+  const names = [...new Set(report.answer.map(({ problem }) => problem))];
+  answers.show([answerPlot(report)], {
+    subject: names.length > 3 ? `${names.length} problems` : names.join(', '),
+    captions: [rule, ...captionsOf(report)],
+  });
+  fillTable(find('#answer .table'), answerTable(report));
 }
 
 function showSpeed(report: Report): void {
@@ -94,6 +110,7 @@ export function showResults(report: Report | undefined, all: readonly Report[]):
   find('#results').hidden = !report;
   if (!report) return;
   find('#cautions').replaceChildren(...cautions(report).map((caution) => element('p', {}, caution)));
+  showAnswers(report);
   showSpeed(report);
   showComparison(all);
   showQuality(report);

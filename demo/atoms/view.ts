@@ -1,4 +1,5 @@
 /** The best cluster, its energy against the record, and the energies of all the others. */
+import type { Machine } from '../run/machine.js';
 import type { Snapshot } from '../run/session.js';
 import type { View } from '../scenes/scene.js';
 import { element } from '../ui/dom.js';
@@ -28,14 +29,14 @@ function standingOf(energy: number, record: number): Node | string {
 function runnersUp(minima: readonly number[]): string {
   const others = minima.filter((energy, i) => i > 0 && energy - minima[i - 1] > SAME_STRUCTURE);
   const listed = others.slice(0, RUNNERS_UP).map((energy) => energy.toFixed(2).replace('-', '−'));
-  return listed.length > 0 ? `Next lowest minima found: ${listed.join(', ')}` : '';
+  return listed.length > 0 ? `Other descents ended at: ${listed.join(', ')}` : '';
 }
 
 export class AtomsView implements View<Cluster> {
   readonly isReady = true;
-  private readonly sketch = new Sketch(() => (this.isStale = true));
+  private readonly sketch: Sketch;
   private readonly standing = element('p', 'record');
-  readonly element = element('div', 'picture atoms', this.sketch.canvas, this.standing);
+  readonly element: HTMLElement;
   private readonly turntable = new Turntable();
   private cluster: Cluster | undefined;
   private snapshot: Snapshot | undefined;
@@ -43,7 +44,9 @@ export class AtomsView implements View<Cluster> {
   /** It turns by itself, which shows its depth, until the visitor takes over. */
   private spins = !matchMedia('(prefers-reduced-motion: reduce)').matches;
 
-  constructor() {
+  constructor({ software }: Machine) {
+    this.sketch = new Sketch(() => (this.isStale = true), software);
+    this.element = element('div', 'picture atoms', this.sketch.canvas, this.standing);
     this.element.role = 'application';
     this.element.ariaLabel = 'The best cluster. Arrow keys turn it, + and − zoom, 0 resets.';
     steer(this.element, this.turntable, { moved: () => ([this.isStale, this.spins] = [true, false]) });

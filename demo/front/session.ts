@@ -39,8 +39,12 @@ export function openFront({ options }: Job, { objectives, goals, size }: TradeOf
       violation === 0 ? { x: Object.values(x), values: values as Pair } : [],
     );
     const pairs = points.map(({ values }) => values);
-    const recent = [points, ...recording.entries.slice(-FRAMED_FRONTS).map((entry) => entry.front.points)].flat();
-    const extents = recent.length > 0 ? [0, 1].map((k) => extentOf(recent.map(({ values }) => values[k]))) : [];
+    const recent = [
+      points,
+      ...recording.entries.slice(-FRAMED_FRONTS).map((entry) => entry.front.points),
+    ].flat();
+    const extents =
+      recent.length > 0 ? [0, 1].map((k) => extentOf(recent.map(({ values }) => values[k]))) : [];
     recording.add({
       value: areaOf(pairs),
       evaluations,

@@ -1,4 +1,5 @@
 /** The members in teal, the front in gold with its earlier places behind it, and the design of one point. */
+import type { Machine } from '../run/machine.js';
 import type { Front, Pair, Snapshot } from '../run/session.js';
 import type { View } from '../scenes/scene.js';
 import { type Axis, drawAxes, scaleOf } from '../ui/axes.js';
@@ -17,9 +18,9 @@ const STEPS: Record<string, number> = { ArrowLeft: -1, ArrowRight: 1, Home: -Inf
 
 export class FrontView implements View<Dilemma> {
   readonly isReady = true;
-  private readonly sketch = new Sketch(() => (this.drawnPhase = NaN));
+  private readonly sketch: Sketch;
   private readonly card = element('div', 'design');
-  readonly element = element('div', 'picture front', this.sketch.canvas, this.card);
+  readonly element: HTMLElement;
   private dilemma: Dilemma | undefined;
   /** The latest first. */
   private fronts: Front[] = [];
@@ -28,7 +29,9 @@ export class FrontView implements View<Dilemma> {
   private chosen: Design | undefined;
   private drawnPhase = NaN;
 
-  constructor() {
+  constructor({ software }: Machine) {
+    this.sketch = new Sketch(() => (this.drawnPhase = NaN), software);
+    this.element = element('div', 'picture front', this.sketch.canvas, this.card);
     const { element: surface, sketch } = this;
     Object.assign(surface, { role: 'application', tabIndex: 0 });
     surface.ariaLabel = 'The front. The left and right arrow keys choose a point.';

@@ -26,11 +26,11 @@ const MOST_PIXELS = 4e6;
 
 export class LandscapeView implements View<Landscape> {
   private readonly canvas = element('canvas');
-  private readonly sketch = new Sketch(() => this.invalidate());
+  private readonly sketch: Sketch;
   private readonly ticks = element('div', 'ticks');
   private readonly legend = element('div', 'legend', element('div', 'ramp'), this.ticks);
-  readonly element = element('div', 'picture', this.canvas, this.sketch.canvas, this.legend);
-  private readonly camera = new Camera(this.sketch);
+  readonly element: HTMLElement;
+  private readonly camera: Camera;
   private readonly painter: Painter;
   private terrain: Terrain | undefined;
   /** Until the painter has an objective and has drawn it, a coarse picture stands in. */
@@ -46,7 +46,10 @@ export class LandscapeView implements View<Landscape> {
   private slicedAt = 0;
 
   constructor(private readonly stage: Stage) {
-    const { device } = stage.machine;
+    const { device, software } = stage.machine;
+    this.sketch = new Sketch(() => this.invalidate(), software);
+    this.camera = new Camera(this.sketch);
+    this.element = element('div', 'picture', this.canvas, this.sketch.canvas, this.legend);
     this.painter = device
       ? new WebGpuPainter(this.canvas, device)
       : new WebGlPainter(this.canvas, stage.lost);

@@ -17,6 +17,7 @@ export const atoms: Scene<Cluster> = {
   keepsResult: true,
   methods: ['basin-hopping', 'cmaes', 'de', 'ga', 'pso', 'sa'],
   mostFitted: ({ device, software }) => (device && !software ? 2048 : 64),
+  needsRealGpu: true,
   limits: { population: 2 ** 14 },
   help: 'Drag to turn the cluster, scroll to zoom; or use the arrow keys, + and −. Gold atoms have twelve neighbours. The records are the putative minima of Wales and Doye (1997), from the Cambridge Cluster Database. One is matched to within 0.001.',
   fields: [{ name: 'atoms', label: 'Number of atoms', choices: [...RECORDS.keys()].map(String) }],
@@ -42,5 +43,5 @@ export const atoms: Scene<Cluster> = {
     example(55, 'Two whole shells around one atom: an icosahedron again, in 165 variables.', 10_000, 0),
   ],
   pose: poseCluster,
-  createView: () => new AtomsView(),
+  createView: ({ machine }) => new AtomsView(machine),
 };

@@ -68,5 +68,5 @@ export const front: Scene<Dilemma> = {
     },
   ],
   pose: poseDilemma,
-  createView: () => new FrontView(),
+  createView: ({ machine }) => new FrontView(machine),
 };

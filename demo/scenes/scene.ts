@@ -51,6 +51,8 @@ export interface Scene<Posed extends Problem = Problem> {
   kind: Kind;
   /** The largest population that it takes by itself. */
   mostFitted?(machine: Machine): number;
+  /** Its examples run on `wasm` where the CPU would only imitate a GPU, which is too slow for them. */
+  needsRealGpu?: boolean;
   /** The most that a visitor may ask for, where that is less than a link can hold. */
   limits?: Partial<Pick<Setup, 'population' | 'iterations'>>;
   /** The methods in its menu. Default: all that suit its kind. */

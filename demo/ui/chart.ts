@@ -54,7 +54,9 @@ export class Chart {
     if (iterations === this.iterations && [0, 1].every((lane) => histories[lane] === this.drawn[lane]))
       return;
     [this.drawn, this.iterations] = [histories, iterations];
-    const lanes = [0, 1].map((lane) => (histories[lane] ?? []).filter(({ value }) => Number.isFinite(value) && value < ceiling));
+    const lanes = [0, 1].map((lane) =>
+      (histories[lane] ?? []).filter(({ value }) => Number.isFinite(value) && value < ceiling),
+    );
     const all = lanes.flat().map(({ value }) => value);
     const least = Math.min(...all.filter((value) => value > 0));
     this.isLogarithmic = all.every((value) => value >= 0) && Math.max(...all) > WIDEST_LINEAR * least;

@@ -29,10 +29,12 @@ export class Sketch {
   height = 0;
   /** The part that no readout covers: the canvas's scroll padding, which the style sheet sets. */
   room = { left: 0, top: 0, width: 1, height: 1 };
-  private readonly context = this.canvas.getContext('2d')!;
+  private readonly context: CanvasRenderingContext2D;
   private readonly observer: ResizeObserver;
 
-  constructor(onResize: () => void) {
+  /** `onCpu` suits many shapes on a software adapter, which draws them far more slowly than the CPU itself. */
+  constructor(onResize: () => void, onCpu = false) {
+    this.context = this.canvas.getContext('2d', { willReadFrequently: onCpu })!;
     this.observer = new ResizeObserver(([{ contentRect }]) => {
       ({ width: this.width, height: this.height } = contentRect);
       const style = getComputedStyle(this.canvas);

@@ -1,5 +1,6 @@
 /** One row for each case, in plain numbers and SI units. */
 import Papa from 'papaparse';
+import { answerRows } from './answer-summary.js';
 import { qualityRows } from './quality-summary.js';
 import type { Case, Report } from './report.js';
 import { copyRate, speedRows } from './speed-summary.js';
@@ -66,6 +67,15 @@ function rowsOf(report: Report): Row[] {
       expected_evaluations: finite(row.expected.evaluations),
       expected_seconds: finite(row.expected.seconds),
       median_gap: finite(spreadOf(row.gaps).median),
+    })),
+    ...answerRows(report).map((row) => ({
+      ...head('answer', { ...row, population: null }),
+      tab_hidden: row.hidden,
+      runs: row.calls.length,
+      timed_out: row.calls.filter(({ stop }) => stop === 'max-seconds').length,
+      target_value: finite(row.floor + row.within),
+      success_rate: row.solved / row.calls.length,
+      median_seconds: finite(row.median),
     })),
     ...report.skipped.map((skip) => ({ ...head(`skipped ${skip.part}`, skip), reason: skip.reason })),
   ];

@@ -1,7 +1,7 @@
 /** Saving results, and reading them back from a file that may be anything. */
 import { messageOf, SwarmoptError } from '../errors.js';
 import { FORMAT, type Report, reportShape, VERSION } from './report.js';
-import { PARTS } from './settings.js';
+import { PARTS, QUICK } from './settings.js';
 import { isObject, oneOf } from './shapes.js';
 
 const MOST_MIB = 64;
@@ -47,9 +47,13 @@ function parse(name: string, text: string): unknown {
 
 /** Cases are matched by their names, so one that was altered would silently lose its rivals or its check. */
 function checkNames(report: Report): Report {
-  const backend = oneOf(...report.machine.backends.map(({ name }) => name));
+  const backends = report.machine.backends.map(({ name }) => name);
   for (const part of PARTS) {
-    const { methods, problems } = report.settings[part === 'quality' ? 'quality' : 'speed'];
+    const backend = part === 'answer' ? oneOf('auto', ...backends) : oneOf(...backends);
+    const { methods, problems } = {
+      methods: ['auto'],
+      ...report.settings[part === 'verification' ? 'speed' : part],
+    };
     for (const [i, entry] of report[part].entries()) {
       backend(entry.backend, `${part}[${i}].backend`);
       oneOf(...methods)(entry.method, `${part}[${i}].method`);
@@ -57,6 +61,15 @@ function checkNames(report: Report): Report {
     }
   }
   return report;
+}
+
+/** Version 1 had no time to the answer. */
+function migrated(content: Record<string, unknown>): Record<string, unknown> {
+  if (content.version !== 1) return content;
+  const settings = isObject(content.settings)
+    ? { ...content.settings, answer: QUICK.answer }
+    : content.settings;
+  return { ...content, version: 2, settings, answer: [] };
 }
 
 export function readReport(name: string, bytes: Uint8Array): Report {
@@ -70,7 +83,7 @@ export function readReport(name: string, bytes: Uint8Array): Report {
       `has version ${content.version} of the format, and this swarmopt reads ${VERSION}. Update it.`,
     );
   try {
-    return checkNames(reportShape(content, ''));
+    return checkNames(reportShape(migrated(content), ''));
   } catch (error) {
     return reject(name, `is damaged: ${messageOf(error)}`);
   }

@@ -27,7 +27,9 @@ const SIGNIFICANT = 1.96;
 
 export function cautions(report: Report): string[] {
   const software = report.machine.backends.filter((backend) => backend.software).map(({ name }) => name);
-  const hidden = [...report.speed, ...report.quality, report.copy].filter((entry) => entry?.hidden).length;
+  const hidden = [...report.speed, ...report.quality, ...report.answer, report.copy].filter(
+    (entry) => entry?.hidden,
+  ).length;
   return [
     software.length > 0 &&
       `Software adapter: here the CPU imitates a GPU for ${software.join(' and ')}. These figures say nothing about a real GPU.`,

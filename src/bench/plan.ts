@@ -1,5 +1,6 @@
 /** From settings to the cases of a sweep, and the reasons for leaving one out. */
 import { type BackendInfo, SwarmoptError } from '../index.js';
+import { dimensionsOf, questionOf } from './answer.js';
 import { TYPED } from './problems.js';
 import type { Case, Report, Subject } from './report.js';
 import { type Part, PARTS, type Settings } from './settings.js';
@@ -65,6 +66,17 @@ export function planTasks(settings: Settings, backends: readonly BackendInfo[]):
           population,
         })),
       ),
+    answer: () =>
+      settings.answer.problems.flatMap((problem) => {
+        const dimensions = dimensionsOf(questionOf(problem, settings));
+        return settings.answer.backends.map((backend) => ({
+          backend,
+          method: 'auto',
+          problem,
+          dimensions,
+          population: null,
+        }));
+      }),
   };
   return PARTS.filter((part) => settings.parts.includes(part)).flatMap((part) =>
     cases[part]().map((entry) => ({ part, ...entry })),

@@ -3,7 +3,7 @@ import { BACKENDS, PARTS, settingsShape } from './settings.js';
 import * as is from './shapes.js';
 
 export const FORMAT = 'swarmopt-bench';
-export const VERSION = 1;
+export const VERSION = 2;
 
 const backend = is.oneOf(...BACKENDS);
 const seconds = is.between(0, 1e9);
@@ -64,6 +64,26 @@ const qualityCase = is.record({
   hidden: is.flag,
 });
 
+const call = is.record({
+  seed: is.whole(0),
+  stop: is.text,
+  /** From the call to its result, compiling included. */
+  seconds,
+  evaluations: is.whole(0),
+  /** Null unless the result is feasible and finite. */
+  value: is.orNull(is.finite),
+});
+
+const answerCase = is.record({
+  backend: is.oneOf('auto', ...BACKENDS),
+  ...subject,
+  optimum: is.orNull(is.finite),
+  /** A value this near to the optimum is the right answer. */
+  within: is.between(0, 1e12),
+  calls: is.listOf(call, 1),
+  hidden: is.flag,
+});
+
 const skip = is.record({
   part: is.oneOf(...PARTS),
   backend: is.oneOf('auto', ...BACKENDS),
@@ -101,6 +121,7 @@ export const reportShape = is.record({
   verification: is.listOf(check),
   speed: is.listOf(speedCase),
   quality: is.listOf(qualityCase),
+  answer: is.listOf(answerCase),
   skipped: is.listOf(skip),
 });
 
@@ -109,6 +130,8 @@ export type SpeedCase = ReturnType<typeof speedCase>;
 export type Check = ReturnType<typeof check>;
 export type QualityCase = ReturnType<typeof qualityCase>;
 export type Run = ReturnType<typeof run>;
+export type AnswerCase = ReturnType<typeof answerCase>;
+export type Call = ReturnType<typeof call>;
 type Skip = ReturnType<typeof skip>;
 export type Subject = Pick<SpeedCase, 'method' | 'problem' | 'dimensions'>;
 /** One cell of a sweep, before it is measured. */

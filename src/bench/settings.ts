@@ -1,8 +1,9 @@
 /** What a sweep measures, and the two sweeps that are ready-made. */
 import { messageOf, SwarmoptError } from '../errors.js';
+import { REAL_PROBLEMS } from './real-problems.js';
 import * as is from './shapes.js';
 
-export const PARTS = ['verification', 'speed', 'quality'] as const;
+export const PARTS = ['verification', 'speed', 'quality', 'answer'] as const;
 export const BACKENDS = ['webgpu', 'gpujs', 'wasm', 'cpu'] as const;
 export type Part = (typeof PARTS)[number];
 export type Backend = (typeof BACKENDS)[number];
@@ -52,6 +53,13 @@ export const settingsShape = is.record({
     maxEvaluations: is.whole(1),
     runSeconds: seconds,
   }),
+  /** The time from a plain call of `minimize` to the right answer. */
+  answer: is.record({
+    backends: is.listOf(is.oneOf('auto', ...BACKENDS), 1, BACKENDS.length + 1),
+    problems: names,
+    seeds: is.whole(1, 10_000),
+    runSeconds: seconds,
+  }),
 });
 
 export type Settings = ReturnType<typeof settingsShape>;
@@ -71,7 +79,7 @@ const POWERS_OF_FOUR = Array.from({ length: 9 }, (_, i) => 64 * 4 ** i);
 
 /** About 30 seconds on any machine: a slow one stops at a smaller population. */
 export const QUICK: Settings = {
-  parts: [...PARTS],
+  parts: ['verification', 'speed', 'quality'],
   seed: 1,
   memoryMiB: 1024,
   typed: null,
@@ -97,10 +105,12 @@ export const QUICK: Settings = {
     maxEvaluations: 500_000,
     runSeconds: 0.15,
   },
+  answer: { backends: ['auto', ...BACKENDS], problems: Object.keys(REAL_PROBLEMS), seeds: 3, runSeconds: 2 },
 };
 
 export const FULL: Settings = {
   ...QUICK,
+  parts: [...PARTS],
   memoryMiB: 2048,
   speed: {
     ...QUICK.speed,
@@ -122,6 +132,7 @@ export const FULL: Settings = {
     maxEvaluations: 20_000_000,
     runSeconds: 1,
   },
+  answer: { ...QUICK.answer, seeds: 5, runSeconds: 10 },
 };
 
 /** "64, 1k, 4M" as numbers, where k is 1,024. What is not a number stays text, for the check to quote. */

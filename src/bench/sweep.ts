@@ -2,10 +2,11 @@
 import { messageOf } from '../errors.js';
 import { type BackendInfo, createOptimizer, listBackends } from '../index.js';
 import manifest from '../../package.json';
+import { measureAnswer } from './answer.js';
 import { measureCopy } from './copy.js';
 import { Gpu } from './gpu.js';
 import { obstacle, planTasks, type Task } from './plan.js';
-import { loadProblem, type Problem } from './problems.js';
+import { loadProblem, type Problem, TYPED } from './problems.js';
 import { measureQuality } from './quality.js';
 import { FORMAT, type Report, VERSION } from './report.js';
 import type { Backend, Settings } from './settings.js';
@@ -35,12 +36,13 @@ export async function runSweep(settings: Settings, host: Host): Promise<Report> 
   const problems = new Map<string, Problem>();
   for (const task of tasks) {
     const name = problemName(task);
+    if (task.part === 'answer' && task.problem !== TYPED) continue;
     if (!problems.has(name)) problems.set(name, await loadProblem(task.problem, task.dimensions, settings));
   }
 
   const report = emptyReport(settings, host, backends);
   const sweep = new Sweep(report, host);
-  const spent = { verification: 0, speed: 0, quality: 0 };
+  const spent = { verification: 0, speed: 0, quality: 0, answer: 0 };
   try {
     for (const [done, task] of tasks.entries()) {
       if (host.signal.aborted) break;
@@ -49,7 +51,9 @@ export async function runSweep(settings: Settings, host: Host): Promise<Report> 
         const taskBegan = performance.now();
         const next = `${task.part}: ${subjectName(task)}, ${members(task.population)}, ${backendName(report, task.backend)}`;
         await host.onProgress?.({ report, done, total: tasks.length, next });
-        reason = await sweep.measure(task, problems.get(problemName(task))!).then(() => undefined, messageOf);
+        const measured =
+          task.part === 'answer' ? sweep.answer(task) : sweep.measure(task, problems.get(problemName(task))!);
+        reason = await measured.then(() => undefined, messageOf);
         spent[task.part] += (performance.now() - taskBegan) / 1000;
       }
       if (reason !== undefined && !host.signal.aborted) report.skipped.push({ ...task, reason });
@@ -84,6 +88,7 @@ function emptyReport(
     verification: [],
     speed: [],
     quality: [],
+    answer: [],
     skipped: [],
   };
 }
@@ -128,6 +133,12 @@ class Sweep {
     if (gpu && !this.hasTriedCopy) await this.copy(gpu, named);
     const timings = await this.watched(() => measureSpeed(trial, named.population * dimensions));
     report.speed.push({ ...named, ...timings });
+  }
+
+  async answer({ backend, method, problem, dimensions }: Task): Promise<void> {
+    const { report, host } = this;
+    const timings = await this.watched(() => measureAnswer(problem, backend, report.settings, host.signal));
+    report.answer.push({ backend, method, problem, dimensions, ...timings });
   }
 
   dispose(): void {

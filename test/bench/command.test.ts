@@ -59,3 +59,13 @@ test.each([
   [{ runSeconds: 0 }, '--run-seconds must be a number'],
   [{ objective: 'x1' }, '--objective needs --bounds'],
 ])('%j is refused by its flag', (flags, message) => expect(() => settingsOf(flags)).toThrow(message));
+
+test.each([
+  [{}, 'verification speed quality'],
+  [{ full: true }, 'verification speed quality answer'],
+  [{ full: true, problems: 'levy' }, 'verification speed quality'],
+  [{ problems: 'lj13', backends: 'auto' }, 'answer'],
+  [{ problems: 'lj13,levy', backends: 'auto,cpu' }, 'verification speed quality answer'],
+])('%j runs the parts that suit its problems', (flags, parts) => {
+  expect(settingsOf(flags).parts).toEqual(words(parts));
+});

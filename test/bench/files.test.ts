@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import Papa from 'papaparse';
 import { describe, expect, test } from 'vitest';
+import { answerPlot } from '../../bench/page/answer-plot.js';
 import { qualityPlots } from '../../bench/page/quality-plots.js';
 import { speedPlots } from '../../bench/page/speed-plots.js';
 import { toCsv } from '../../src/bench/csv.js';
@@ -10,7 +11,7 @@ import { qualityRows } from '../../src/bench/quality-summary.js';
 import { speedRows } from '../../src/bench/speed-summary.js';
 import { describeReports } from '../../src/node/cli/bench-text.js';
 
-const text = readFileSync('test/fixtures/bench-1.json', 'utf8');
+const text = readFileSync('test/fixtures/bench-2.json', 'utf8');
 const saved = () => JSON.parse(text);
 const read = (content) => readReport('a.json', Buffer.from(content));
 const changed = (change) => {
@@ -19,7 +20,13 @@ const changed = (change) => {
   return JSON.stringify(report);
 };
 
-test('version 1 opens with nothing lost, and is saved again as it was', () => {
+test('version 1 opens with nothing lost, as version 2', () => {
+  const old = readFileSync('test/fixtures/bench-1.json', 'utf8');
+  expect(read(old)).toMatchObject({ ...JSON.parse(old), version: 2, answer: [] });
+  expect(read(toJson(read(old)))).toEqual(read(old));
+});
+
+test('version 2 opens with nothing lost, and is saved again as it was', () => {
   expect(read(text)).toEqual(saved());
   expect(toJson(read(text))).toBe(text);
 });
@@ -39,7 +46,7 @@ test.each([
   ['{"name":"swarmopt"}', 'not saved results'],
   [Buffer.from([0x89, 0x50, 0x4e, 0x47]), 'is not text'],
   [toCsv([saved()]), 'is the CSV export'],
-  [changed((report) => (report.version = 2)), 'has version 2 of the format'],
+  [changed((report) => (report.version = 3)), 'has version 3 of the format'],
   [changed((report) => delete report.machine), 'machine is missing'],
   [changed((report) => (report.speed[0].method = 'pso ')), 'speed[0].method must be one of pso, not "pso "'],
   [changed((report) => (report.speed[1].samples[2] = -1)), 'speed[1].samples[2] must be a number'],
@@ -71,6 +78,7 @@ describe('a damaged file is refused clearly, or can be shown whole', () => {
       }
       seen.add('shown');
       expect(describeReports([report, saved()]) + toCsv([report])).not.toMatch(/NaN|undefined/);
+      answerPlot(report);
       speedPlots(report, speedRows(report));
       if (report.quality.length > 0) qualityPlots(qualityRows(report));
     });
@@ -122,7 +130,7 @@ test('the CSV has a row for each case, and no formula from a user', () => {
   report.speed[0].problem = 'typed';
   report.machine.runtime = '=1+1';
   const { data } = Papa.parse(toCsv([report]), { header: true, skipEmptyLines: true });
-  expect(data).toHaveLength(6 + 2 + 2 + 4);
+  expect(data).toHaveLength(6 + 2 + 2 + 4 + 4);
   expect(data[0]).toMatchObject({
     runtime: "'=1+1",
     problem: `'-x1 + "2", 3`,

@@ -11,7 +11,7 @@ import { rankScore, spreadOf } from '../../src/bench/statistics.js';
 import { comparePopulations } from '../../src/bench/verify.js';
 import { populationLabel } from '../../src/bench/wording.js';
 
-const saved = JSON.parse(readFileSync('test/fixtures/bench-1.json', 'utf8'));
+const saved = JSON.parse(readFileSync('test/fixtures/bench-2.json', 'utf8'));
 
 test('quartiles are NumPy’s, and the rank test is SciPy’s', () => {
   expect(spreadOf([7, 1, 3, 10, 4, 2])).toEqual({ low: 2.25, median: 3.5, high: 6.25 });

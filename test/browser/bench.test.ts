@@ -35,6 +35,15 @@ async function open(values = {}) {
   return { page, complaints };
 }
 
+function tick(page, name, values) {
+  return page
+    .locator(`[name="${name}"]`)
+    .evaluateAll(
+      (boxes, wanted) => boxes.forEach((box) => (box.checked = wanted.includes(box.value))),
+      values,
+    );
+}
+
 const finished = (page) => page.waitForSelector('#running', { state: 'hidden' });
 
 async function downloaded(page, button) {
@@ -80,7 +89,7 @@ test('a short sweep on every back end is plotted, exported and loaded again', as
   await finished(page);
   const json = await downloaded(page, '#save-json');
   const report = JSON.parse(json);
-  expect(report).toMatchObject({ version: 1, complete: true, skipped: [], copy: { hidden: false } });
+  expect(report).toMatchObject({ version: 2, complete: true, skipped: [], copy: { hidden: false } });
   expect(report.machine.runtime).toContain('Chrome');
   expect(report.verification.map(({ backend, passed }) => [backend, passed])).toEqual([
     ['webgpu', true],
@@ -156,6 +165,47 @@ test('a typed problem is answered, after its mistakes are named', async () => {
   await page.close();
 });
 
+test('every real problem compiles in the minified page', async () => {
+  const { page, complaints } = await open({ 'answer.seeds': 1, 'answer.runSeconds': 0.2 });
+  await tick(page, 'parts', ['answer']);
+  // A named back end refuses an objective whose outer names it can't find.
+  await tick(page, 'answer.backends', ['wasm']);
+  await page.click('#run-sweep');
+  await finished(page);
+  const { answer, skipped } = JSON.parse(await downloaded(page, '#save-json'));
+  expect([answer.length, skipped, complaints]).toEqual([14, [], []]);
+  await page.close();
+});
+
+test('times a real problem and a typed one to the answer, and never evaluates what is typed', async () => {
+  const { page, complaints } = await open({
+    'answer.seeds': 1,
+    'answer.runSeconds': 60,
+    'typed.text': '(x) => { globalThis.touched = 1; return x[0]; }',
+    'typed.optimum': -7,
+  });
+  await page.click('#time-typed');
+  await finished(page);
+  expect(await page.textContent('#error')).toContain('globalThis');
+  expect(await page.evaluate(() => globalThis.touched)).toBeUndefined();
+
+  await page.fill('[name="typed.text"]', '(x1 - 3)^2 + x2^2 - 7');
+  await tick(page, 'parts', ['answer']);
+  await tick(page, 'answer.problems', ['generators', 'typed']);
+  await tick(page, 'answer.backends', ['auto', 'webgpu', 'wasm', 'cpu']);
+  await page.click('#run-sweep');
+  await finished(page);
+  const { answer } = JSON.parse(await downloaded(page, '#save-json'));
+  expect(answer.map(({ calls }) => Math.round(calls[0].value))).toEqual([
+    2900, 2900, 2900, 2900, -7, -7, -7, -7,
+  ]);
+  expect(await page.locator('#answer strong').allTextContents()).toEqual(Array(4).fill('2 of 2'));
+  expect(await page.textContent('#answer thead')).toContain('webgpu (software)');
+  expect((await inkOf(page))[0]).toBeGreaterThan(50);
+  expect(complaints).toEqual([]);
+  await page.close();
+});
+
 test('a hidden tab voids its timing, and a cancelled sweep keeps what it finished', async () => {
   const { page } = await open({
     'speed.populations': '64 128 256 512',
@@ -163,8 +213,8 @@ test('a hidden tab voids its timing, and a cancelled sweep keeps what it finishe
     'speed.sampleSeconds': 0.1,
     'speed.caseSeconds': 100,
   });
-  for (const value of ['verification', 'webgpu', 'gpujs', 'wasm'])
-    await page.uncheck(`[type=checkbox][value=${value}]`);
+  await tick(page, 'parts', ['speed', 'quality']);
+  await tick(page, 'speed.backends', ['cpu']);
   // Headless Chromium never hides a page, so its signs are imitated: during the first case, until the second.
   await page.evaluate(() => {
     const doing = document.querySelector('#doing');

@@ -1,11 +1,34 @@
 import { readFileSync } from 'node:fs';
-import { fit, minimize } from 'swarmopt';
+import { fit, minimize, pareto } from 'swarmopt';
 import { afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { BOWL, eventually, hostDemo, linkTo, setupIn, Visitor } from '../demo/page.js';
 import { isNews, openBrowser, openPage } from '../support/browser.js';
 
 /** With reduced motion the page waits to be played, which spares the software adapter. */
 const PAUSED = { viewport: { width: 360, height: 640 }, reducedMotion: 'reduce' };
+
+/** Runs in a page or a worker, and lists from then on each call that compiles a shader or a Wasm module. */
+function countCompiling() {
+  const isCounting = 'compiled' in globalThis;
+  globalThis.compiled = [];
+  if (isCounting) return;
+  const owners = [WebAssembly, globalThis.GPUDevice?.prototype ?? {}, WebGL2RenderingContext.prototype];
+  const compiles = /^(create(ShaderModule|\w+Pipeline(Async)?)|linkProgram|compile|Module|instantiate)$/;
+  for (const owner of owners)
+    for (const name of Object.getOwnPropertyNames(owner).filter((key) => compiles.test(key))) {
+      const noting =
+        (call) =>
+        (original, ...rest) => {
+          // Instantiating a module that is compiled already compiles nothing.
+          if (!(name === 'instantiate' && rest[1][0] instanceof WebAssembly.Module)) compiled.push(name);
+          return call(original, ...rest);
+        };
+      owner[name] = new Proxy(owner[name], {
+        apply: noting(Reflect.apply),
+        construct: noting(Reflect.construct),
+      });
+    }
+}
 
 let home;
 beforeAll(async () => void (home = await hostDemo()));
@@ -49,13 +72,13 @@ describe.each([
     expect(requests.filter((url) => !url.startsWith(new URL('..', home).href))).toEqual([]);
   });
 
-  it.each(['Swarm', 'Methods', 'Race', 'Tour', 'Fit'])(
+  it.each(['Swarm', 'Atoms', 'Methods', 'Race', 'Tour', 'Fit'])(
     'draws %s, and its best value falls',
     async (scene) => {
       await visitor.press('#scenes', scene);
       if (scene === 'Fit') await visitor.seek(0);
       const first = await visitor.value();
-      await visitor.seek(scene === 'Fit' ? 2 : 12);
+      await visitor.seek({ Fit: 2, Atoms: 1000 }[scene] ?? 12);
       expect(await visitor.value()).toBeLessThan(first);
       await eventually(async () => {
         const { gold, blue } = await visitor.colours(scene === 'Race' ? 1 : 0);
@@ -65,6 +88,139 @@ describe.each([
         expect(await visitor.text('#verdict')).toMatch(/^[\d.]+× pso on \w+ is this much faster/);
     },
   );
+
+  it('says what is loading, with no empty label, and draws the landscape before any shader is ready', async () => {
+    const fresh = await browser.newPage(PAUSED);
+    const other = new Visitor(fresh);
+    let release;
+    const held = new Promise((resolve) => (release = resolve));
+    await fresh.route('**/app-*.js', (route) => held.then(() => route.continue()));
+    await fresh.addInitScript(() => {
+      const shaders = new Promise((resolve) => (globalThis.releaseShaders = resolve));
+      const { createRenderPipelineAsync } = GPUDevice.prototype;
+      GPUDevice.prototype.createRenderPipelineAsync = function (descriptor) {
+        return shaders.then(() => createRenderPipelineAsync.call(this, descriptor));
+      };
+      // WebGL compiles at once, so the picture is kept as it was when that began.
+      const { compileShader } = WebGL2RenderingContext.prototype;
+      WebGL2RenderingContext.prototype.compileShader = function (shader) {
+        const sketch = document.querySelector('.sketch');
+        globalThis.firstPixel ??= sketch
+          ?.getContext('2d')
+          .getImageData(sketch.width / 2, sketch.height / 2, 1, 1).data[3];
+        compileShader.call(this, shader);
+      };
+    });
+    await fresh.goto(home, { waitUntil: 'commit' });
+    const visibleText = () => fresh.evaluate(() => document.body?.innerText.split(/\n+/));
+    await eventually(visibleText).toEqual(['swarmopt', 'Benchmark', 'Loading the demo…']);
+    release();
+    if (webgpu) {
+      await eventually(() => other.text('#loading')).toBe('Preparing the picture…');
+      await eventually(async () => (await other.colours()).blue).toBeGreaterThan(5000);
+      expect((await visibleText()).join()).not.toMatch(/best value|evaluations/i);
+      await fresh.evaluate(() => releaseShaders());
+    }
+    await other.settle();
+    if (!webgpu) expect(await fresh.evaluate(() => firstPixel)).toBe(255);
+    await eventually(() => other.text('#loading')).toBe('');
+    expect((await visibleText()).join()).toMatch(/best value/i);
+    await fresh.close();
+  });
+
+  it.each(webgpu ? ['webgpu'] : ['wasm', 'gpujs'])(
+    'compiles nothing on %s when a slider moves or the seed changes',
+    async (name) => {
+      await open({ entrants: [{ method: 'pso', backend: name, settings: {} }] });
+      await visitor.seek(3);
+      const threads = [page, ...page.workers()];
+      for (const thread of threads) await thread.evaluate(countCompiling);
+      const compiled = async () =>
+        (await Promise.all(threads.map((thread) => thread.evaluate(() => compiled)))).flat();
+      const changes = { inertia: '0.4', cognitive: '0', social: '2', velocityLimit: '0.1', seed: '5' };
+      for (const [label, value] of Object.entries(changes)) {
+        await visitor.restart(() => page.getByLabel(label).fill(value));
+        await visitor.seek(3);
+      }
+      expect(await compiled()).toEqual([]);
+      await visitor.restart(() => visitor.type('objective', 'x^4 + abs(y)'));
+      expect(await compiled()).toContain(webgpu ? 'createComputePipelineAsync' : 'linkProgram');
+      if (name === 'wasm') expect((await compiled()).join()).toMatch(/compile|Module|instantiate/);
+    },
+  );
+
+  it('matches the record for the atoms that are picked, and turns the cluster', async () => {
+    const entrants = [{ method: 'basin-hopping', backend, settings: {} }];
+    await open({ scene: 'atoms', texts: { atoms: '7' }, entrants, iterations: 300 });
+    expect(await visitor.text('.record')).toMatch(/^Record for 7 atoms −16\.505384: .* to go/);
+    await visitor.seek(300);
+    expect(await visitor.value()).toBeCloseTo(-16.505384, 3);
+    // Seven atoms have four minima, of which this is the second.
+    expect(await visitor.text('.record')).toMatch(/matched.*ended at: .*−15\.94/);
+    expect(await visitor.text('.engine')).toContain(`basin-hopping on ${backend}`);
+
+    const picture = page.locator('.picture');
+    const drawn = () => page.locator('.sketch').evaluate((canvas) => canvas.toDataURL());
+    await page.waitForTimeout(300);
+    const upright = await drawn();
+    const drag = () => picture.dragTo(picture, { targetPosition: { x: 40, y: 200 } });
+    const swipe = async () => {
+      const touch = await page.context().newCDPSession(page);
+      for (const [type, ...xs] of [['touchStart', 100], ['touchMove', 160], ['touchMove', 220], ['touchEnd']])
+        await touch.send('Input.dispatchTouchEvent', { type, touchPoints: xs.map((x) => ({ x, y: 300 })) });
+    };
+    for (const turn of [() => picture.press('ArrowUp'), drag, swipe]) {
+      await turn();
+      await eventually(async () => (await drawn()) === upright).toBe(false);
+      await picture.press('0');
+      await eventually(async () => (await drawn()) === upright).toBe(true);
+    }
+    await visitor.restart(() => page.getByLabel('Number of atoms').selectOption('4'));
+    expect(await visitor.text('.record')).toMatch(/^Record for 4 atoms −6:/);
+    expect(setupIn(await copied('#copy-link')).texts).toEqual({ atoms: '4' });
+  });
+
+  it("settles on the front of a visitor's formulas, and shows the design that is clicked", async () => {
+    await visitor.press('#scenes', 'Front');
+    await visitor.type('constraints', '');
+    await visitor.type('bounds', 'x in [-5, 5], y in [-5, 5]');
+    await visitor.type('first', 'near: x^2 + y^2');
+    await visitor.restart(() => visitor.type('second', 'max far: -(x - 2)^2 - y^2'));
+    const first = await visitor.value();
+    await visitor.seek(80);
+    expect(await visitor.value()).toBeGreaterThan(first);
+    await eventually(async () => (await visitor.colours()).gold).toBeGreaterThan(500);
+    const design = async () =>
+      (await page.locator('.design .figure').allTextContents()).map((text) =>
+        Number(text.replaceAll('−', '-')),
+      );
+
+    // The front is y = 0 with x from 0 to 2, and runs from the lower left to the upper right.
+    const xs = [];
+    for (const position of [
+      { x: 45, y: 330 },
+      { x: 340, y: 110 },
+    ]) {
+      await page.locator('.sketch').click({ position });
+      const [near, far, x, y] = await design();
+      expect(Math.abs(y)).toBeLessThan(0.1);
+      expect(near).toBeCloseTo(x ** 2 + y ** 2, 2);
+      expect(far).toBeCloseTo(-((x - 2) ** 2) - y ** 2, 2);
+      xs.push(x);
+    }
+    expect(xs[0]).toBeLessThan(0.5);
+    expect(xs[1]).toBeGreaterThan(1.8);
+    const [before] = await design();
+    await page.locator('.picture').press('ArrowLeft');
+    const [near] = await design();
+    expect(near).toBeLessThan(before);
+
+    const code = (await copied('#copy-code'))
+      .replace(/^import.*/, '')
+      .replace(/console\.log.*/, 'return result');
+    const { front } = await new Function('pareto', `return (async () => {${code}})()`)(pareto);
+    expect(front.map(({ values }) => Number(values[0].toPrecision(5)))).toContain(near);
+  });
 
   it('follows an edited formula and constraint, and shades what is infeasible', async () => {
     await open();

@@ -62,6 +62,7 @@ it.each([
   [linkTo({ ...BOWL, scene: 'race' }), /"entrants"/],
   [linkTo({ ...BOWL, scene: 'fit' }), /"texts"/],
   [linkTo({ ...BOWL, population: 2 ** 40 }), /"population"/],
+  [linkTo({ ...BOWL, scene: 'atoms', texts: { atoms: '13' }, population: 2 ** 20 }), /"population"/],
 ])('refuses damaged link %#, and says why', (fragment, why) => {
   expect(() => readLink(fragment, SCENES)).toThrow(why);
   expect(() => readLink(fragment, SCENES)).toThrow(SwarmoptError);

@@ -94,7 +94,7 @@ export class Visitor {
     const picture = this.page.locator('.picture').nth(lane);
     await picture.evaluate((element) => element.scrollIntoView());
     const clip = await picture.boundingBox();
-    const style = '.readout, .legend, .parameters, #message { display: none }';
+    const style = '.readout, .legend, .parameters, .record, .design, #loading, #message { display: none }';
     const png = await this.page.screenshot({ clip, style });
     return this.page.evaluate(async (base64) => {
       const image = await createImageBitmap(

@@ -143,7 +143,7 @@ it.each(['webgpu', 'wasm'])(
       expect(await visitor.text('#message'), name).toBe('');
       if (/^(Annealing|sa)$/.test(name)) expect(await visitor.text('dd.temperature')).toMatch(/^\d/);
     }
-    for (const scene of ['Swarm', 'Methods', 'Race', 'Tour', 'Fit']) {
+    for (const scene of ['Swarm', 'Atoms', 'Front', 'Methods', 'Race', 'Tour', 'Fit']) {
       await visitor.press('#scenes', scene);
       for (const example of await page.locator('#examples button').allTextContents()) {
         await visitor.press('#examples', example);
@@ -152,10 +152,11 @@ it.each(['webgpu', 'wasm'])(
       }
     }
     const menu = page.getByLabel('method', { exact: true });
-    for (const scene of ['Swarm', 'Tour']) {
+    for (const scene of ['Swarm', 'Tour', 'Atoms', 'Front']) {
       await visitor.press('#scenes', scene);
       // A start point, or another city.
-      await visitor.restart(() => page.locator('.picture').click());
+      if (scene === 'Swarm' || scene === 'Tour')
+        await visitor.restart(() => page.locator('.picture').click());
       for (const method of (await menu.locator('option').allTextContents()).toReversed()) {
         // It takes one variable, and has an example of its own.
         if (method === 'shubert') continue;

@@ -1,6 +1,6 @@
 /** A program: makes the default call on a problem for each seed, and prints a `Call` a line. solve-own.ts runs it. */
 import { minimize } from 'swarmopt';
-import { LJ38, REAL_PROBLEMS } from '../real-problems.js';
+import { LJ38, REAL_PROBLEMS } from '../../../src/bench/real-problems.js';
 
 export interface Request {
   name: string;

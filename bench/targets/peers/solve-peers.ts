@@ -1,7 +1,7 @@
 /** Checks that the peers have our problems, and finds the fastest peer on each. */
 import { minimize } from 'swarmopt';
 import { median } from '../measure.js';
-import type { RealProblem } from '../real-problems.js';
+import type { RealProblem } from '../../../src/bench/real-problems.js';
 import type { PeerName, Worker } from './solve-workers.js';
 
 /** A method is its name and then any settings, such as `sade,members=20`. */

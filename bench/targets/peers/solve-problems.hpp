@@ -1,4 +1,4 @@
-// The problems of ../real-problems.ts, for pagmo.
+// The problems of src/bench/real-problems.ts, for pagmo.
 #pragma once
 #include <functional>
 #include <string>

@@ -1,4 +1,4 @@
-"""The problems of ../real-problems.ts, for SciPy, compiled by numba."""
+"""The problems of src/bench/real-problems.ts, for SciPy, compiled by numba."""
 from dataclasses import dataclass
 from math import cos, exp, log, pi, sin, sqrt
 from typing import Callable, Optional

@@ -23,7 +23,7 @@ import {
   solved,
 } from '../peers/solve-table.js';
 import { type PeerName, START_PEER } from '../peers/solve-workers.js';
-import { REAL_PROBLEMS } from '../real-problems.js';
+import { REAL_PROBLEMS } from '../../../src/bench/real-problems.js';
 
 function chosen(variable: string, known: string[], otherwise = known): string[] {
   const names = process.env[variable]?.split(',') ?? otherwise;

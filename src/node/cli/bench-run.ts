@@ -30,8 +30,8 @@ export async function bench({ load, out, csv, json, ...flags }: BenchFlags): Pro
   console.log(json ? toJson(reports[0]).trimEnd() : describeReports(reports));
   if (out !== undefined) writeFileSync(out, toJson(reports[0]));
   if (csv !== undefined) writeFileSync(csv, toCsv(reports));
-  const [{ verification, speed, quality }] = reports;
-  const isEmpty = verification.length + speed.length + quality.length === 0;
+  const [{ verification, speed, quality, answer }] = reports;
+  const isEmpty = verification.length + speed.length + quality.length + answer.length === 0;
   if (!load && (isEmpty || verification.some(({ passed }) => !passed))) process.exitCode = EXIT.noResult;
 }
 

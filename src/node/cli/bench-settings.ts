@@ -1,5 +1,6 @@
 /** From the flags of `swarmopt bench` to the settings of a sweep. */
 import { TYPED } from '../../bench/problems.js';
+import { REAL_PROBLEMS } from '../../bench/real-problems.js';
 import { checkSettings, FULL, QUICK, readNames, readNumbers, type Settings } from '../../bench/settings.js';
 import { SwarmoptError } from '../../errors.js';
 import { badFlag, boundsFlag } from './flags.js';
@@ -63,7 +64,7 @@ export function flagName(key: string): string {
 /** The flag for each place in the settings. */
 const LABELS = {
   ...Object.fromEntries(
-    (['speed', 'quality'] as const).flatMap((part) =>
+    (['speed', 'quality', 'answer'] as const).flatMap((part) =>
       Object.keys(QUICK[part]).map((key) => [`${part}.${key}`, flagName(key)]),
     ),
   ),
@@ -76,7 +77,14 @@ const LABELS = {
   'typed.optimum': '--optimum',
 };
 
-/** A list applies to speed and to quality alike. */
+const isReal = (problem: string): boolean => Object.hasOwn(REAL_PROBLEMS, problem);
+
+/** The entries of a list that suit a part. Where there are none, it gets them all, and refuses them if it is run. */
+function suited(list: string[] | undefined, suits: (name: string) => boolean): string[] | undefined {
+  return list?.some(suits) ? list.filter(suits) : list;
+}
+
+/** A list applies to every part that it suits. */
 export function settingsOf(flags: BenchFlags): Settings {
   const {
     seed,
@@ -100,9 +108,12 @@ export function settingsOf(flags: BenchFlags): Settings {
     list === undefined ? undefined : readNumbers(list),
   );
   const typed = typedProblem(flags);
+  const named = typed ? [...new Set([TYPED, ...(problems ?? [])])] : problems;
+  const isTest = (name: string): boolean => !isReal(name);
+  const isAsked = (name: string): boolean => isReal(name) || name === TYPED;
   const shared = {
     methods,
-    problems: typed ? [...new Set([TYPED, ...(problems ?? [])])] : problems,
+    problems: suited(named, isTest),
     dimensions,
     populations,
   };
@@ -111,7 +122,7 @@ export function settingsOf(flags: BenchFlags): Settings {
   const isUntimed = timed?.length === 0 && methods!.length > 0;
   const speed = {
     ...shared,
-    backends,
+    backends: backends?.join() === 'auto' ? undefined : backends?.filter((name) => name !== 'auto'),
     samples,
     sampleSeconds,
     caseSeconds,
@@ -119,13 +130,19 @@ export function settingsOf(flags: BenchFlags): Settings {
     ...(!isUntimed && { methods: timed }),
   };
   const backend = backends?.length === 1 ? backends[0] : undefined;
+  const testParts = isUntimed ? ['quality'] : QUICK.parts;
+  const hasAnswers = named?.some(isReal) || (flags.full && (named?.some(isAsked) ?? true));
   const given = changed(usual, {
-    parts: parts ?? (isUntimed ? ['quality'] : undefined),
+    parts: parts ?? [
+      ...(named?.length && named.every(isReal) ? [] : testParts),
+      ...(hasAnswers ? ['answer'] : []),
+    ],
     seed,
     memoryMiB: flags.memory,
     typed,
     speed: changed(usual.speed, speed),
     quality: changed(usual.quality, { ...shared, backend, seeds, target, maxEvaluations, runSeconds }),
+    answer: changed(usual.answer, { backends, problems: suited(named, isAsked), seeds, runSeconds }),
   });
   return checkSettings(given, LABELS);
 }

@@ -1,4 +1,5 @@
 /** A sweep as a person reads it in a terminal. */
+import { answerFindings, answerRule, answerTable } from '../../bench/answer-summary.js';
 import {
   cautions,
   type Finding,
@@ -35,6 +36,7 @@ function describe(report: Report): string[] {
   const speed = [...groupBy(speedRows(report), subjectName)];
   const quality = qualityRows(report);
   const findings: Finding[] = [
+    ...answerFindings(report),
     ...verificationFinding(report),
     ...speed.flatMap(([, rows]) => speedFindings(report, rows)),
     ...populationFindings(quality),
@@ -42,6 +44,7 @@ function describe(report: Report): string[] {
   return [
     machineName(report),
     ...layOut(tables.machineFacts(report), [0, 1]),
+    ...section(`Time to the answer. ${answerRule(report)}`, answerTable(report)),
     ...section('Verification', tables.verificationTable(report)),
     ...speed.flatMap(([subject, rows]) => section(`Speed: ${subject}`, tables.speedTable(report, rows))),
     ...[...groupBy(quality, problemName)].flatMap(([problem, rows]) =>

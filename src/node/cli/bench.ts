@@ -7,12 +7,15 @@ import { collect, numberFlag } from './flags.js';
 const FLAGS = {
   'Sweep:': [
     ['--full', 'start from the full sweep, which takes many minutes'],
-    ['--parts <list>', 'any of verification,speed,quality'],
-    ['--backends <list>', 'any of webgpu,wasm,cpu; one alone also runs the quality cases'],
+    ['--parts <list>', 'any of verification,speed,quality,answer'],
+    [
+      '--backends <list>',
+      'any of webgpu,wasm,cpu; one alone also runs the quality cases; auto is for answer alone',
+    ],
     ['--methods <list>', 'such as pso,de,ga; auto is for quality alone'],
     [
       '--problems <list>',
-      'rastrigin, rosenbrock, ackley, griewank, schwefel, levy, sphere, bbob-1 to bbob-24',
+      'rastrigin, rosenbrock, ackley, griewank, schwefel, levy, sphere, bbob-1 to bbob-24; for answer, real problems such as lj13',
     ],
     ['--dimensions <list>', 'such as 8,32'],
     ['--populations <list>', 'such as 64,4k,1M, where k is 1,024'],
@@ -30,7 +33,7 @@ const FLAGS = {
     ['--case-seconds <s>', 'skip a case that would take longer'],
     ['--total-seconds <s>', 'skip the cases that are left after this long'],
   ],
-  'Quality:': [
+  'Quality, and time to the answer:': [
     ['--seeds <n>', 'runs of each case'],
     ['--target <value>', 'how near the optimum counts as success'],
     ['--max-evaluations <n>', 'the budget of a run'],

@@ -1,10 +1,12 @@
 /** Problems of the kinds that people bring, each written as they would: a plain function, with no gradient. */
-import type { Options } from 'swarmopt';
+import type { Options } from '../index.js';
 
 export interface RealProblem {
   objective: ((x: number[]) => number) | string;
   /** Only what defines the problem: variables and constraints. */
   options: Options;
+  /** Lends the objective's outer names, which a browser can't find by itself. */
+  scope?: Options['scope'];
   optimum: number;
   /** A run has solved it once it is this near to the optimum. */
   within: number;
@@ -49,6 +51,7 @@ function thomson(): RealProblem {
   };
   return {
     objective,
+    scope: () => ({ charges }),
     options: { bounds: [0, 6.3], dimensions: 2 * charges },
     optimum: 886.167114,
     within: 1e-5,
@@ -74,7 +77,13 @@ function sound(): RealProblem {
   const heard = times.map((u) => wave([1, 5, -1.5, 4.8, 2, 4.9], u));
   const objective = (p: number[]): number =>
     times.reduce((sum, u, t) => sum + (wave(p, u) - heard[t]) ** 2, 0);
-  return { objective, options: { bounds: [-6.4, 6.35], dimensions: 6 }, optimum: 0, within: 1e-8 };
+  return {
+    objective,
+    scope: () => ({ times, wave, heard }),
+    options: { bounds: [-6.4, 6.35], dimensions: 6 },
+    optimum: 0,
+    within: 1e-8,
+  };
 }
 
 function predators(): RealProblem {
@@ -90,7 +99,13 @@ function predators(): RealProblem {
   const seen = simulate([1.1, 0.4, 0.4, 0.1]);
   const objective = (rates: number[]): number =>
     simulate(rates).reduce((sum, u, i) => sum + (u - seen[i]) ** 2, 0);
-  return { objective, options: { bounds: [0, 2], dimensions: 4 }, optimum: 0, within: 1e-8 };
+  return {
+    objective,
+    scope: () => ({ simulate, seen }),
+    options: { bounds: [0, 2], dimensions: 4 },
+    optimum: 0,
+    within: 1e-8,
+  };
 }
 
 function rastrigin(): RealProblem {
@@ -100,7 +115,13 @@ function rastrigin(): RealProblem {
       (sum, v, i) => sum + (v - centre[i]) ** 2 - 10 * Math.cos(2 * Math.PI * (v - centre[i])) + 10,
       0,
     );
-  return { objective, options: { bounds: [-5.12, 5.12], dimensions: 100 }, optimum: 0, within: 1e-8 };
+  return {
+    objective,
+    scope: () => ({ centre }),
+    options: { bounds: [-5.12, 5.12], dimensions: 100 },
+    optimum: 0,
+    within: 1e-8,
+  };
 }
 
 function rosenbrock(): RealProblem {
@@ -149,6 +170,7 @@ function logistic(): RealProblem {
   }
   return {
     objective,
+    scope: () => ({ rows, dot }),
     options: { bounds: [-5, 5], dimensions: 8 },
     optimum: objective(weights),
     within: 1e-10,
@@ -176,6 +198,7 @@ function table(): RealProblem {
   const constraints = [{ A, b: A.map(() => margin), op: '=' as const }];
   return {
     objective,
+    scope: () => ({ given }),
     options: { bounds: [0, 3], dimensions: size * size, constraints },
     optimum: objective(nearest),
     within: 1e-6,
