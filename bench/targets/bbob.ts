@@ -30,21 +30,24 @@ export async function attempt(
   for (let seed = 1; seed <= trials; seed++) {
     const { objective, data, bounds, optimum } = bbob(fn, seed, dimensions);
     const target = optimum + PRECISION;
-    const result = await minimize(objective, { data, bounds, method, seed, target, maxEvaluations });
+    // Counting its calls keeps it from compiling, so the method gets no gradient and no structure.
+    const counted = (x: number[]): number => (evaluations++, objective(x, data));
+    const result = await minimize(counted, { bounds, method, seed, target, maxEvaluations });
     successes += Number(result.value <= target);
-    evaluations += result.evaluations;
   }
   return { trials, successes, expected: evaluations / successes };
 }
 
-/** By function number. Empty without the folder of public reference data. */
-export function published(algorithm: string, dimensions: number): Map<number, Outcome> {
+/** By function number, for one entrant or else the quickest on each function. Empty without the folder of public reference data. */
+export function published(algorithm: string | undefined, dimensions: number): Map<number, Outcome> {
   const folder = process.env.SWARMOPT_REFERENCE_DATA;
   if (!folder) return new Map();
   const rows = readFileSync(join(folder, 'bbob', 'bbob2009_ert_1e-8.csv'), 'utf8')
     .split('\n')
     .map((line) => line.trim().split(','))
-    .filter(([name, size]) => name === algorithm && Number(size) === dimensions);
+    .filter(([name, size]) => name === (algorithm ?? name) && Number(size) === dimensions)
+    // Of the rows for one function, the last stays in the map.
+    .sort((a, b) => (Number(b[5]) || Infinity) - (Number(a[5]) || Infinity) || 0);
   return new Map(
     rows.map(([, , fn, trials, successes, expected, budget]) => [
       Number(fn),
