@@ -7,8 +7,8 @@ import { FORMULA_GLOBALS } from './lower/sources.js';
 import { errorAt, excerpt } from './lower/refusal.js';
 
 const DEEPEST_NESTING = 400;
-/** In characters. Nothing can interrupt the compiler, so this bounds how long it takes. */
-const LONGEST_FORMULA = 100_000;
+/** Nothing can interrupt the compiler, so this bounds how long it takes. */
+const MOST_OPERATIONS = 50_000;
 const TOKEN =
   /\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|([\p{ID_Start}_$][\p{ID_Continue}$]*|(?:`[^`]*`)+)|('[^']*'|"[^"]*")|(\*\*|[=!]==?|[<>]=|&&|\|\||\S)|$)/uy;
 const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
@@ -258,14 +258,17 @@ const isFunctionName = (name: string): boolean => name === 'ln' || MATH_ARITIES.
 const isConstant = (name: string): boolean =>
   WORDS.has(name) || (FORMULA_GLOBALS.has(name) && !isFunctionName(name));
 
+export function checkLength(text: string): void {
+  const operations = text.replace(/`[^`]*`|[\d.][eE][+-]/g, '').match(/\*\*|[-+*/%^?(−×·÷]/g)?.length ?? 0;
+  if (operations <= MOST_OPERATIONS) return;
+  throw new SwarmoptError(
+    'limit-exceeded',
+    `The formula has ${count(operations)} operators and brackets, which is past the limit of ${count(MOST_OPERATIONS)}. Work out its constant parts beforehand, or write a function that loops over the terms.`,
+  );
+}
+
 export function parseFormula(text: string): Expression {
-  if (text.length > LONGEST_FORMULA) {
-    const sizes = `The formula has ${count(text.length)} characters, and ${count(LONGEST_FORMULA)} is the most.`;
-    throw new SwarmoptError(
-      'limit-exceeded',
-      `${sizes} Write a function that loops over an array of the terms.`,
-    );
-  }
+  checkLength(text);
   const parser = new FormulaParser(text);
   const node = parser.expression();
   if (parser.token.kind !== 'end') parser.unexpected('an operator');
@@ -282,6 +285,7 @@ export interface Relation {
 
 /** The comparisons in `a <= b`, `a = b` or a chain such as `0 <= x <= 1`. */
 export function splitRelation(text: string): Relation[] {
+  checkLength(text);
   const parser = new FormulaParser(text);
   const side = (): string => {
     const { start } = parser.token;

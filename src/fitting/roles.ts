@@ -1,7 +1,7 @@
 /** Reads a model's equation, and tells the names that are columns from those that are parameters. */
-import { splitRelation } from '../compiler/formula.js';
+import { checkLength, splitRelation } from '../compiler/formula.js';
 import { SwarmoptError } from '../errors.js';
-import { count, nearestName, quote } from '../wording.js';
+import { nearestName, quote } from '../wording.js';
 import {
   ANY_CASE,
   asTyped,
@@ -24,8 +24,6 @@ const PURPOSES = {
   right: ', and it is not listed in parameters (--parameters)',
 };
 
-/** Compiling can't be interrupted, and a model with this many operations takes some seconds. */
-const MAX_OPERATIONS = 50_000;
 
 export interface Equation {
   left: string;
@@ -56,15 +54,6 @@ export function readEquation(text: unknown): Equation {
     ? 'The left side names the column to fit, as in "y = a*x + b".'
     : `A model may call those of Math, and ln. To multiply, write ${unknown}*(…).`;
   throw new SwarmoptError('syntax', `There is no function ${quote(unknown)}. ${advice}`);
-}
-
-function checkLength(text: string): void {
-  const operations = text.replace(/`[^`]*`|[\d.][eE][+-]/g, '').match(/\*\*|[-+*/%^?(−×·÷]/g)?.length ?? 0;
-  if (operations <= MAX_OPERATIONS) return;
-  throw new SwarmoptError(
-    'limit-exceeded',
-    `The model has ${count(operations)} operators and brackets, which is past the limit of ${count(MAX_OPERATIONS)}. Work out the parts that have no parameter beforehand, and give them as columns.`,
-  );
 }
 
 /** The right side may hold a comparison, as in y = x < c ? a : b. */

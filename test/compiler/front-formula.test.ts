@@ -70,7 +70,7 @@ test.each([
 
 test('long formulas compile and deep ones meet a limit', () => {
   expect(valueOf(compileFormulas([`x${'+y'.repeat(20_000)}`], signature))).toBe(40_003);
-  expect(errorOf(`x${'+y'.repeat(100_000)}`).message).toMatch(/100,000 is the most/);
+  expect(errorOf(`x${'+y'.repeat(100_000)}`).message).toMatch(/limit of 50,000/);
   for (const piece of ['(', '-', 'x^', 'sin('])
     expect(errorOf(`${piece.repeat(10_000)}x`).code).toBe('limit-exceeded');
 }, 60_000);

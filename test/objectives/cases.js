@@ -5,6 +5,8 @@ import { OBJECTIVES } from './fields/index.js';
 export const OBSERVABLE = ['great-circle tour', 'home battery'];
 /** An arrow function's `this` can only be lent. */
 export const NEEDS_SCOPE = ['waypoints'];
+/** Only Node can see into a `#private` field. */
+export const NEEDS_NODE = ['crossover back-test'];
 
 /** Each objective with its signature, and points within its bounds that are exact in f32. */
 export const CASES = OBJECTIVES.map(({ name, objective, options, scope }) => {

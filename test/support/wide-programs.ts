@@ -128,7 +128,8 @@ function writeScript(draws, writesOuter) {
     ]);
   };
   const statements = Array.from({ length: 1 + below(3) }, () => statement(2, [])).join('\n  ');
-  return `${PRELUDE}\nreturn (x) => {${LOCALS.replaceAll('SIZE', size)}\n  ${statements}\n  return ${RESULT};\n};`;
+  const reset = writesOuter && below(2) ? 'spare = x[1]; state.last = 0; work.fill(x[2]);' : '';
+  return `${PRELUDE}\nreturn (x) => {${LOCALS.replaceAll('SIZE', size)}\n  ${reset}${statements}\n  return ${RESULT};\n};`;
 }
 
 /**

@@ -10,7 +10,9 @@ export interface OuterVariable {
   value: unknown;
   /** The key under which `scope` gives it. */
   key?: string;
-  /** The functions that it was found through, and in which of their scopes. Neither: it is a global. */
+  /** For a global, or an export of a lent module: gives its value now. */
+  read?(): unknown;
+  /** The functions that it was found through, and in which of their scopes. */
   sightings?: { user: object; depth: number }[];
   scope?: VariableScope;
 }
@@ -23,6 +25,7 @@ function haveSameValues({ variables: a }: VariableScope, { variables: b }: Varia
   return names.length === Object.keys(b).length && names.every((name) => Object.is(a[name], b[name]));
 }
 
+const isModule = (value: unknown): value is object => Object.prototype.toString.call(value) === '[object Module]';
 const globalOf = (name: string): unknown => (name in globalThis ? Reflect.get(globalThis, name) : MISSING);
 
 export class OuterNames {
@@ -62,7 +65,7 @@ export class OuterNames {
   }
 
   global(name: string): OuterVariable {
-    return this.once(`global ${name}`, () => ({ name, value: globalOf(name) }));
+    return this.once(`global ${name}`, () => ({ name, value: globalOf(name), read: () => globalOf(name) }));
   }
 
   /** No host shows an arrow function's `this`. */
@@ -104,7 +107,6 @@ export class OuterNames {
   /** A check of whether any of these variables has been assigned since it was found. */
   watch(variables: OuterVariable[]): () => boolean {
     const lent = variables.filter(({ key }) => key !== undefined);
-    const globals = variables.filter(({ key, sightings }) => key === undefined && !sightings);
     const byUser = new Map<object, { name: string; value: unknown; depth: number }[]>();
     for (const { name, value, scope, sightings = [] } of variables) {
       // One look at a module shows all of it, so a function that must be looked at anyway will do.
@@ -116,7 +118,7 @@ export class OuterNames {
     return () => {
       const values = lent.length > 0 ? (scope!() as Record<string, unknown>) : {};
       if (lent.some(({ key, value }) => !Object.is(values[key!], value))) return true;
-      if (globals.some(({ name, value }) => !Object.is(globalOf(name), value))) return true;
+      if (variables.some(({ read, value }) => read && !Object.is(read(), value))) return true;
       const now = byUser.size > 0 ? inspection.inspect?.([...byUser.keys()]) : [];
       return [...byUser.values()].some((seen, k) =>
         seen.some(({ name, value, depth }) => !Object.is(now?.[k].scopes[depth].variables[name], value)),
@@ -132,12 +134,11 @@ export class OuterNames {
     const { value, scope, sightings = [] } = variable;
     if (!scope?.isUnique)
       return new Set(sightings.map(({ user }) => sourceOf(user))).size === sightings.length;
-    const isNamespace = (object: unknown): object is object =>
-      Object.prototype.toString.call(object) === '[object Module]';
+    
     const mayBeImport = (other: OuterVariable): boolean =>
       other.scope!.isUnique && other.scope!.place !== scope.place;
     return (
-      ![...objectsRead].some((object) => isNamespace(object) && Object.values(object).includes(value)) &&
+      ![...objectsRead].some((object) => isModule(object) && Object.values(object).includes(value)) &&
       ![...this.inspected.values()].some((byValue) => byValue.get(value)?.some(mayBeImport))
     );
   }
@@ -182,7 +183,16 @@ export class OuterNames {
 
   private lentAs(name: string): OuterVariable | undefined {
     const key = this.scope && this.values() && this.keys().get(name);
-    return key === undefined ? undefined : this.lentUnder(key);
+    return key === undefined ? this.exportNamed(name) : this.lentUnder(key);
+  }
+
+  /** A bundler turns `util.dot` into a plain name, which the getter `() => name` of the lent `util` then shows. */
+  private exportNamed(name: string): OuterVariable | undefined {
+    const readsName = ({ get }: PropertyDescriptor): boolean =>
+      get !== undefined && /^\(\)\s*=>\s*\(?([\w$]+)\)?$/.exec(sourceOf(get))?.[1] === name;
+    const modules = this.scope ? Object.values(this.values()).filter((value) => isModule(value) || (value as object)?.constructor === Object) : [];
+    const read = modules.flatMap((each) => Object.values(Object.getOwnPropertyDescriptors(each))).find(readsName)?.get;
+    return read && this.once(`export ${name}`, () => ({ name, value: read(), read }));
   }
 
   private lentUnder(key: string): OuterVariable | undefined {

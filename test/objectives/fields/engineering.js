@@ -111,7 +111,10 @@ function tankCost({ radius, length, shell }) {
   return surface * (shell / 1000) * STEEL.density * 1.8 + 15 * shell * (length + 4 * Math.PI * radius);
 }
 
+let tankScope;
+
 function penalised(cost, limits, weight = 1e5) {
+  tankScope = () => ({ cost, limits, weight, STEEL });
   return function (design) {
     let value = cost(design);
     for (const limit of limits) value += weight * Math.max(0, limit.g(design));
@@ -142,6 +145,6 @@ export default [
     name: 'pressure tank',
     objective: penalised(tankCost, constraints),
     options: { bounds: { radius: [0.4, 1.6], length: [1, 8], shell: [4, 30] } },
-    scope: () => ({ cost: tankCost, limits: constraints, weight: 1e5, STEEL }),
+    scope: tankScope,
   },
 ];

@@ -40,7 +40,10 @@ const counts = wavelengths
   .map(twoPeaks([0.3, 4, 480, 18, 2.5, 590, 30]))
   .map((y) => y + 0.2 * (random() - 0.5));
 
+let peaksScope;
+
 function leastSquares(model, xs, ys) {
+  peaksScope = () => ({ model, xs, ys, gaussian, sum });
   if (xs.length !== ys.length) throw new Error('xs and ys differ in length');
   return (params) =>
     sum(
@@ -115,7 +118,7 @@ export default [
         [5, 60],
       ],
     },
-    scope: () => ({ model: twoPeaks, xs: wavelengths, ys: counts, gaussian, sum }),
+    scope: peaksScope,
   },
   {
     name: 'circle fit',
