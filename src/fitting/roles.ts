@@ -24,7 +24,6 @@ const PURPOSES = {
   right: ', and it is not listed in parameters (--parameters)',
 };
 
-
 export interface Equation {
   left: string;
   right: string;

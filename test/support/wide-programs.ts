@@ -39,6 +39,7 @@ function writeScript(draws, writesOuter) {
   const below = (count) => (draws[next++] ?? 0) % count;
   const among = (options) => options[below(options.length)];
   const make = (options) => among(options)();
+  const reset = writesOuter && below(2) ? 'spare = x[1]; state.last = 0; work.fill(x[2]);' : '';
   const size = among([5, 6, 18]);
 
   const whole = () => `Math.round(x[${below(4)}])`;
@@ -128,7 +129,6 @@ function writeScript(draws, writesOuter) {
     ]);
   };
   const statements = Array.from({ length: 1 + below(3) }, () => statement(2, [])).join('\n  ');
-  const reset = writesOuter && below(2) ? 'spare = x[1]; state.last = 0; work.fill(x[2]);' : '';
   return `${PRELUDE}\nreturn (x) => {${LOCALS.replaceAll('SIZE', size)}\n  ${reset}${statements}\n  return ${RESULT};\n};`;
 }
 

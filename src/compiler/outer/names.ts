@@ -25,7 +25,8 @@ function haveSameValues({ variables: a }: VariableScope, { variables: b }: Varia
   return names.length === Object.keys(b).length && names.every((name) => Object.is(a[name], b[name]));
 }
 
-const isModule = (value: unknown): value is object => Object.prototype.toString.call(value) === '[object Module]';
+const isModule = (value: unknown): value is object =>
+  Object.prototype.toString.call(value) === '[object Module]';
 const globalOf = (name: string): unknown => (name in globalThis ? Reflect.get(globalThis, name) : MISSING);
 
 export class OuterNames {
@@ -134,7 +135,7 @@ export class OuterNames {
     const { value, scope, sightings = [] } = variable;
     if (!scope?.isUnique)
       return new Set(sightings.map(({ user }) => sourceOf(user))).size === sightings.length;
-    
+
     const mayBeImport = (other: OuterVariable): boolean =>
       other.scope!.isUnique && other.scope!.place !== scope.place;
     return (
@@ -190,8 +191,14 @@ export class OuterNames {
   private exportNamed(name: string): OuterVariable | undefined {
     const readsName = ({ get }: PropertyDescriptor): boolean =>
       get !== undefined && /^\(\)\s*=>\s*\(?([\w$]+)\)?$/.exec(sourceOf(get))?.[1] === name;
-    const modules = this.scope ? Object.values(this.values()).filter((value) => isModule(value) || (value as object)?.constructor === Object) : [];
-    const read = modules.flatMap((each) => Object.values(Object.getOwnPropertyDescriptors(each))).find(readsName)?.get;
+    const modules = this.scope
+      ? Object.values(this.values()).filter(
+          (value) => isModule(value) || (value as object)?.constructor === Object,
+        )
+      : [];
+    const read = modules
+      .flatMap((each) => Object.values(Object.getOwnPropertyDescriptors(each)))
+      .find(readsName)?.get;
     return read && this.once(`export ${name}`, () => ({ name, value: read(), read }));
   }
 
