@@ -32,7 +32,7 @@ function distanceToNearest(town: Town, sites: number[]): number {
 const yearlyCost = (sites: number[]): number =>
   towns.reduce((sum, town) => sum + RATE * town.people * distanceToNearest(town, sites), 0);
 
-const [population, maxIterations] = [2048, 150];
+const [population, maxIterations] = [1024, 100];
 console.log(
   `${DEPOTS} depots for ${towns.length} towns: PSO with ${population} particles, up to ${maxIterations} iterations\n`,
 );

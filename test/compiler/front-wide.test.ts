@@ -105,7 +105,7 @@ describe('random programs', () => {
   // The function is called at one point after another, so state that it kept would show.
   test('that write to outer state agree or are refused', async () => {
     const outcomes = new Set();
-    for (const { fn } of fc.sample(wideProgramArbitrary({ writesOuter: true }), { seed: 2, numRuns: 7 })) {
+    for (const { fn } of fc.sample(wideProgramArbitrary({ writesOuter: true }), { seed: 7, numRuns: 14 })) {
       const outcome = await expectAgreement(fn, { inputs: 4 }).catch((error) => {
         expect(error.message).toMatch(/each call must really be made/);
       });
