@@ -2,11 +2,30 @@
 // An iteration sorts the pool by its values, ranks it, sorts each front along each objective, measures crowding,
 // and sorts by merit. The columns from LISTS hold a list for each objective, and then as many spare ones.
 
+fn nearest(parent: u32, first: u32) -> u32 {
+  var best = first;
+  var least = WORST;
+  for (var i = 0u; i < min(CANDIDATES, stage.population); i++) {
+    let other = (first + i) % stage.population;
+    let apart = abs(kept[slot(other, PARENT_VECTORS)] - kept[slot(parent, PARENT_VECTORS)]);
+    if other != parent && apart < least {
+      best = other;
+      least = apart;
+    }
+  }
+  return best;
+}
+
 fn mate(member: u32) -> vec3u {
+  let is_near = uniform_draw(this_key, MATING) < settings.neighbour_chance;
   var chosen: vec3u;
   for (var i = 0u; i < 3u; i++) {
-    let draw = MATING + 2u * i;
-    chosen[i] = min(below(this_key, draw, stage.population), below(this_key, draw + 1u, stage.population));
+    let drawn = below(this_key, MATING + 2u * i + 1u, stage.population);
+    if i > 0u && is_near {
+      chosen[i] = nearest(chosen.x, drawn);
+    } else {
+      chosen[i] = min(drawn, below(this_key, MATING + 2u * i + 2u, stage.population));
+    }
   }
   return chosen;
 }

@@ -29,17 +29,18 @@ export interface Findings {
 /** So many compiled points are evaluated again, or twice the front's size: some turn out dominated or infeasible. */
 const LEAST_CONFIRMED = 2000;
 /**
- * A search for one common optimum ends with a few points that differ by what is left of its error. They are at most
- * this many, and their values span this share of the objectives' ranges, or a wider one if their genes are close too.
+ * Objectives with a common optimum leave a few points, at most this many, that trade what is left of the search's
+ * error. One of them then misses the best of every objective by no more than this share of its range, or by a wider
+ * share if all the points' genes are close too.
  */
-const ONE_POINT = { most: 32, values: 1e-12, close: { values: 1e-5, genes: 1e-3 } };
+const ONE_POINT = { most: 128, miss: 1e-12, close: { miss: 1e-5, genes: 1e-3 } };
 
 export function frontOf(context: EvaluationContext, findings: Findings, size: number): ParetoPoint<Point>[] {
   const { problem, functions } = context;
   const archive = findings.isCompiled ? confirmed(context, findings, size) : findings.archive;
   const best = bestRows(archive);
-  const isOne = isOnePoint(archive, best, findings.samples, problem.space);
-  const rows = isOne ? [best[best.length >> 1]] : thin(vectorsOf(archive), best, size);
+  const single = commonOptimum(archive, best, findings.samples, problem.space);
+  const rows = single === undefined ? thin(vectorsOf(archive), best, size) : [single];
   const front = rows.map((row) => ({
     x: functions.pointOf(archive.genes, row * archive.dimensions),
     values: problem.objectives!.signs.map((sign, k) => sign * archive.vectors[row * archive.objectives + k]),
@@ -67,24 +68,22 @@ function confirmed(context: EvaluationContext, findings: Findings, size: number)
   return exact;
 }
 
-function isOnePoint(archive: Archive, rows: number[], samples: number[][], space: Space): boolean {
-  if (rows.length < 2 || rows.length > ONE_POINT.most || samples.length === 0) return false;
-  function span(numbers: Float64Array, length: number, column: number): number {
-    const values = rows.map((row) => numbers[row * length + column]);
-    return Math.max(...values) - Math.min(...values);
-  }
-  const areClose = space.width.every(
-    (width, d) =>
-      span(archive.genes, space.dimensions, d) <=
-      (space.kinds[d] === 'real' ? ONE_POINT.close.genes * width : 0),
-  );
-  return samples[0].every((_, k) => {
-    // The better half, since the worse may hold huge penalties.
-    const sorted = samples.map((vector) => vector[k]).sort((a, b) => a - b);
-    const range = sorted[sorted.length >> 1] - archive.vectors[rows[0] * archive.objectives + k];
-    return (
-      span(archive.vectors, archive.objectives, k) <=
-      (areClose ? ONE_POINT.close : ONE_POINT).values * Math.max(range, 0)
-    );
+/** The row that is as good as any in every objective, if the objectives don't conflict. */
+function commonOptimum(archive: Archive, rows: number[], samples: number[][], space: Space): number | undefined {
+  if (rows.length < 2 || rows.length > ONE_POINT.most || samples.length === 0) return undefined;
+  const { genes, vectors, dimensions, objectives } = archive;
+  const areClose = space.width.every((width, d) => {
+    const values = rows.map((row) => genes[row * dimensions + d]);
+    return Math.max(...values) - Math.min(...values) <= (space.kinds[d] === 'real' ? ONE_POINT.close.genes * width : 0);
   });
+  const misses = rows.map(() => 0);
+  for (let k = 0; k < objectives; k++) {
+    const values = rows.map((row) => vectors[row * objectives + k]);
+    const least = Math.min(...values);
+    // Up to the median, since the worse half may hold huge penalties.
+    const range = Math.max(samples.map((vector) => vector[k]).sort((a, b) => a - b)[samples.length >> 1] - least, 0);
+    values.forEach((value, i) => (misses[i] = Math.max(misses[i], value > least ? (value - least) / range : 0)));
+  }
+  const miss = Math.min(...misses);
+  return miss <= (areClose ? ONE_POINT.close : ONE_POINT).miss ? rows[misses.indexOf(miss)] : undefined;
 }

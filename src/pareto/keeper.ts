@@ -3,11 +3,12 @@ import type { ParetoPoint, ParetoProgress } from '../api/pareto.js';
 import { COMPILED_BACKENDS } from '../backends/index.js';
 import type { Evaluation } from '../driver/evaluate/evaluator.js';
 import type { Stage, StageContext } from '../driver/place/stage.js';
-import type { PlanContext } from '../driver/plan/plan.js';
+import type { Choice, PlanContext } from '../driver/plan/plan.js';
 import type { NamedPlan } from '../driver/plan/read-plan.js';
 import type { Progress } from '../driver/result.js';
 import type { FrontKeeper } from '../driver/run/front-keeper.js';
 import type { Run } from '../driver/run/run.js';
+import type { PopulationMethod } from '../methods/method.js';
 import { FIRST_BREEDING } from '../methods/multi/generations.js';
 import { randomPoint } from '../methods/population/start.js';
 import type { Point } from '../problem/domain.js';
@@ -19,6 +20,7 @@ import { type Findings, frontOf } from './front.js';
 import { checkCount, countObjectives, prepareObjectives } from './objectives.js';
 import type { ParetoCall } from './options.js';
 import { methodName, paretoPlan, readChoice } from './plan.js';
+import { canProject, type Projection, projectionOf, withProjection } from './projection.js';
 
 /** A larger population is a dense front by itself, and reading it each iteration would cost more than it gives. */
 const MOST_READ_EACH = 1000;
@@ -29,6 +31,7 @@ const SAMPLES = 32;
 export class Keeper implements FrontKeeper {
   private context!: StageContext;
   private findings!: Findings;
+  private project: Projection | undefined;
   /** The iteration before which each stage was last read. */
   private readonly readAt = new WeakMap<Stage, number>();
 
@@ -43,7 +46,7 @@ export class Keeper implements FrontKeeper {
     readChoice(context);
     return {
       name: methodName(context.options.method),
-      plan: paretoPlan(context),
+      plan: paretoPlan(context, () => this.choose()),
       listsMinima: false,
       warnings: [],
     };
@@ -54,6 +57,7 @@ export class Keeper implements FrontKeeper {
     const saved = earlier?.samples.length ? earlier : undefined;
     const { problem, size } = this.call;
     const objectives = problem.objectives!;
+    this.project = canProject(problem) ? projectionOf(context) : undefined;
     if (objectives.signs.length === 0) {
       const count = saved?.archive.objectives ?? (yield* countObjectives(context, this.firstPoints(seed)));
       checkCount(count);
@@ -101,6 +105,7 @@ export class Keeper implements FrontKeeper {
     const isNew = this.readAt.has(stage) || isStart || !search.stop;
     this.readAt.set(stage, search.iteration);
     findings.isCompiled = true;
+    if (this.project) context.warn(`On ${stage.placement.backend}, points are not moved onto the equality constraints, so the front may be only a part of the true one. Use backend: 'cpu'.`);
     if (isEach && isNew) offerAll(findings.archive, children);
     else findings.latest = search.iteration > FIRST_BREEDING ? [children, parents] : [children];
     const { objectives } = findings.archive;
@@ -152,13 +157,21 @@ export class Keeper implements FrontKeeper {
     return this.findings;
   }
 
+  private choose(): Choice {
+    const choice = readChoice(this.call);
+    return { ...choice, method: withProjection(choice.method as PopulationMethod, this.project) };
+  }
+
   /** As `scatter` draws them, for as many members as every method and the budget allow. */
   private *firstPoints(seed: number): Iterable<Float64Array> {
     const { problem, options } = this.call;
     const { space, starts } = problem;
     const count = Math.min(readChoice(this.call).population!, options.maxEvaluations ?? Infinity);
     const key = subkey(stageKey(seed, 0), 0);
-    for (let member = 0; member < count; member++)
-      yield starts[member] ?? randomPoint(space, subkey(key, member), new Float64Array(space.dimensions));
+    for (let member = 0; member < count; member++) {
+      const genes = starts[member]?.slice() ?? randomPoint(space, subkey(key, member), new Float64Array(space.dimensions));
+      this.project?.(genes);
+      yield genes;
+    }
   }
 }

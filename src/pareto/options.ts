@@ -6,6 +6,7 @@ import { type CheckedOptions, readOptions } from '../problem/options.js';
 import { impliedDimensions, type Problem, readProblem } from '../problem/problem.js';
 import { nearestName, quote, suggestion } from '../wording.js';
 import { checkCount } from './objectives.js';
+import { canProject } from './projection.js';
 
 const USUAL_SIZE = 1000;
 const OWN_OPTIONS = ['goals', 'size'];
@@ -46,9 +47,11 @@ export function readCall(objectives: unknown, given: unknown = {}): ParetoCall {
   const signs = readSigns(goals, sources);
   const widest = sources.reduce((a, b) => (impliedDimensions(b) > impliedDimensions(a) ? b : a));
   const problem = readProblem(widest, options, signs[0] ?? 1);
+  // Kernels can't move a point onto an equality.
+  const wantsCpu = canProject(problem) && options.backend === 'auto' && !options.device && options.precision !== 'single';
   return {
     problem: { ...problem, objective: sources[0], objectives: { sources, signs } },
-    options,
+    options: wantsCpu ? { ...options, backend: 'cpu' } : options,
     size: is.withDefault(USUAL_SIZE, is.orInfinity(is.wholeNumber(1)))(size, 'size'),
   };
 }

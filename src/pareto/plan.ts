@@ -50,8 +50,8 @@ export function readChoice({ problem, options }: Pick<PlanContext, 'problem' | '
   return { ...choice, population: members };
 }
 
-/** Its state is why the search ended, once it has. */
-export function paretoPlan({ problem, options }: PlanContext): Plan<Stop | null> {
+/** Its state is why the search ended, once it has. `choose` is called once the number of objectives is known. */
+export function paretoPlan({ problem, options }: PlanContext, choose: () => Choice): Plan<Stop | null> {
   const { maxIterations, maxEvaluations, maxSeconds } = options;
   const hasLimit = (maxIterations ?? maxEvaluations ?? maxSeconds) !== undefined;
   return {
@@ -61,7 +61,7 @@ export function paretoPlan({ problem, options }: PlanContext): Plan<Stop | null>
       const left = (maxEvaluations ?? Infinity) - run.evaluations;
       if (stop || left <= 0) return stop ?? 'max-evaluations';
       return {
-        choice: readChoice({ problem, options }),
+        choice: choose(),
         role: 'search',
         isNamed: methodName(options.method) !== 'auto',
         needsOriginal: true,

@@ -9,6 +9,8 @@ import { clamp, type Space, WIDEST } from '../../problem/space.js';
 import { below, highHalf, lowHalf, randomBits } from '../../random.js';
 
 export interface BreedingSettings {
+  /** The chance that a child's other parents are near its first, and not from anywhere. */
+  neighbourChance: number;
   /** The share of children that come of a differential step. */
   differentialShare: number;
   /** The chance that a gene of the other children mutates. */
@@ -16,12 +18,13 @@ export interface BreedingSettings {
 }
 
 export const breedingSettings: is.Checks<BreedingSettings> = {
+  neighbourChance: is.withDefault(0.75, is.number(0, 1)),
   differentialShare: is.withDefault(0.25, is.number(0, 1)),
   mutationRate: is.optional(is.number(0, 1)),
 };
 
-/** A child's draws. Six choose its parents. From BREEDING each gene has one, and then one more if it mutates. */
-export const [MATING, OPERATOR, PLACING, BREEDING] = [0, 6, 7, 9];
+/** A child's draws. Seven choose its parents. From BREEDING each gene has one, and then one more if it mutates. */
+export const [MATING, OPERATOR, PLACING, BREEDING] = [0, 7, 8, 10];
 /** A gene's draw holds two choices in its lowest bits, a number below this for mutating, and a high half. */
 export const MUTATION_LEVELS = 2 ** 14;
 /** The factor on a difference is drawn from this range. */

@@ -13,8 +13,6 @@ import { subproblemsOf } from './weights.js';
 export interface MoeadSettings extends BreedingSettings {
   /** T: how many of the nearest members, itself included, a member mates with and takes children from. */
   neighbours: number;
-  /** δ: the chance that its mates are neighbours, and not any members. */
-  neighbourChance: number;
 }
 
 /** A member also looks at the children of this many others, since a child may land far from its parents. */
@@ -28,7 +26,6 @@ export const moead: PopulationMethod<MoeadSettings> = {
   settings: {
     ...breedingSettings,
     neighbours: is.withDefault(10, is.wholeNumber(1, 256)),
-    neighbourChance: is.withDefault(0.7, is.number(0, 1)),
   },
   create,
 };

@@ -1,28 +1,53 @@
 /**
- * NSGA-II: Deb, Pratap, Agarwal and Meyarivan 2002, with their constrained domination. It departs from them in that
- * a point that repeats another's values goes behind all that are distinct, so that copies can't crowd out a front.
+ * NSGA-II: Deb, Pratap, Agarwal and Meyarivan 2002, with their constrained domination. It departs from them twice. A
+ * point that repeats another's values goes behind all that are distinct, so that copies can't crowd out a front. And
+ * most mates are chosen near each other, since a child of distant parents seldom lands on a front that bends.
  * shaders/nsga2.wgsl is its kernel.
  */
-import { below } from '../../random.js';
-import type { PopulationMethod } from '../method.js';
+import { below, uniform } from '../../random.js';
+import type { Population, PopulationMethod, PopulationSetup } from '../method.js';
 import { type BreedingSettings, breedingSettings, MATING } from './breeding.js';
 import { COMMON, generations, type Pool } from './generations.js';
 import { areEqual, ranksOf, sortedBy } from './ranking.js';
+
+/** How many parents are looked at for a near mate. */
+export const CANDIDATES = 12;
 
 export const nsga2: PopulationMethod<BreedingSettings> = {
   ...COMMON,
   name: 'nsga2',
   settings: breedingSettings,
-  create: (setup) =>
-    generations(setup, {
-      survivors: byMerit,
-      // Parents lie in order of merit, so a tournament of two is won by the lower number.
-      mate(_, key, mates) {
-        for (let i = 0, draw = MATING; i < mates.length; i++, draw += 2)
-          mates[i] = Math.min(below(key, draw, setup.population), below(key, draw + 1, setup.population));
-      },
-    }),
+  create,
 };
+
+function create(setup: PopulationSetup<BreedingSettings>): Population {
+  const { population, settings, vectorLength = 0 } = setup;
+  const search = generations(setup, { survivors: byMerit, mate });
+  const { parentVectors } = search.state;
+
+  /** Of some parents from `start` on, the one whose first value is nearest to `parent`'s. */
+  function nearest(parent: number, start: number): number {
+    let [best, least] = [start, Infinity];
+    for (let i = 0; i < Math.min(CANDIDATES, population); i++) {
+      const other = (start + i) % population;
+      const distance = Math.abs(parentVectors[other * vectorLength] - parentVectors[parent * vectorLength]);
+      if (other === parent || distance >= least) continue;
+      best = other;
+      least = distance;
+    }
+    return best;
+  }
+
+  /** Parents lie in order of merit, so a tournament of two is won by the lower number. */
+  function mate(_: number, key: number, mates: Uint32Array): void {
+    const isNear = uniform(key, MATING) < settings.neighbourChance;
+    for (let i = 0; i < mates.length; i++) {
+      const drawn = below(key, MATING + 2 * i + 1, population);
+      mates[i] = i > 0 && isNear ? nearest(mates[0], drawn) : Math.min(drawn, below(key, MATING + 2 * i + 2, population));
+    }
+  }
+  return search;
+}
 
 /** The pool by front and then by crowding distance; after those, the repeats and the infeasible, by violation. */
 export function byMerit(pool: Pool): number[] {

@@ -7,6 +7,7 @@ import rankingSource from '../../../../shaders/pareto-ranking.wgsl?raw';
 import * as breeding from '../../../methods/multi/breeding.js';
 import { FIRST_BREEDING } from '../../../methods/multi/generations.js';
 import { type MoeadSettings, STRANGERS, SUM_WEIGHT } from '../../../methods/multi/moead.js';
+import { CANDIDATES } from '../../../methods/multi/nsga2.js';
 import { subproblemsOf } from '../../../methods/multi/weights.js';
 import type { Kernel, KernelDispatch, KernelPlan, KernelSetup } from '../kernel.js';
 import { wholes } from '../uniforms.js';
@@ -50,6 +51,7 @@ function generations(setup: KernelSetup<breeding.BreedingSettings>, selection: S
       ...selection.constants,
     },
     settings: {
+      neighbourChance: settings.neighbourChance,
       differentialShare: settings.differentialShare,
       mutationChance: { u32: breeding.mutationChance(settings, space) },
       ...selection.settings,
@@ -86,7 +88,7 @@ const nsga2: Kernel<breeding.BreedingSettings> = (setup) => {
   const [size, objectives] = [2 * setup.population, setup.vectorLength!];
   return generations(setup, {
     source: [nsga2Source, rankingSource].join('\n'),
-    constants: wholes(SORTS),
+    constants: wholes({ ...SORTS, CANDIDATES }),
     columns: { LISTS: 2 * objectives, RANKS: 1, KEYS: 1, HEADS: 1, TREE_KEYS: 1, HELD: 1, LINKS: 2 },
     before: [
       ...merges(SORTS.BY_VALUES, objectives === 3 ? 2 : 1, size),
@@ -104,7 +106,7 @@ const moead: Kernel<MoeadSettings> = (setup) => {
   return generations(setup, {
     source: moeadSource,
     constants: { SUM_WEIGHT, STRANGERS: { u32: STRANGERS } },
-    settings: { neighbours: { u32: count }, neighbourChance: settings.neighbourChance },
+    settings: { neighbours: { u32: count } },
     columns: { SCALING: objectives },
     table: [weights, neighbours],
     before: [

@@ -6,6 +6,7 @@ import { FIRST_BREEDING } from '../../../../methods/multi/generations.js';
 import { add, eq, float, lt, mul, op, select, sub } from '../../arithmetic.js';
 import type { KernelBuilder, View } from '../../builder.js';
 import type { Steps } from '../../kernel.js';
+import type { Column } from '../../storage.js';
 import { breed } from './breeding.js';
 
 /** The children, then the parents. */
@@ -19,8 +20,8 @@ export interface Pool {
 export interface Selection {
   /** Made of sweeps. Gives, for each parent to be, its number in the pool. */
   survivors(pool: Pool): (member: Expression) => Expression;
-  /** The three parents of the moving member's child. */
-  mate(): Expression[];
+  /** The three parents of the moving member's child. `firstValue` gives a parent's first objective. */
+  mate(firstValue: Column): Expression[];
 }
 
 /** The parents' genes lie member by member and twice over: an iteration fills one copy from the other. */
@@ -97,6 +98,6 @@ export function generations(builder: KernelBuilder, settings: BreedingSettings, 
       const survivor = selection.survivors(pool);
       builder.sweep(population, (member) => adopt(member, builder.define(survivor(member))));
     },
-    propose: () => breed(builder, settings, selection.mate(), (mate) => rowOf(add(next, mate))),
+    propose: () => breed(builder, settings, selection.mate((parent) => parentVectors.get(at(parent, 0))), (mate) => rowOf(add(next, mate))),
   };
 }

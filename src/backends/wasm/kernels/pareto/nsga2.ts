@@ -1,22 +1,41 @@
 /** NSGA-II; src/methods/multi/nsga2.ts is the reference. */
 import type { Expression } from '../../../../compiler/ir.js';
 import { type BreedingSettings, MATING } from '../../../../methods/multi/breeding.js';
-import { add, div, eq, float, int, lt, min, or, select, sub } from '../../arithmetic.js';
+import { CANDIDATES } from '../../../../methods/multi/nsga2.js';
+import { abs, add, and, div, eq, float, int, lt, min, ne, or, select, sub } from '../../arithmetic.js';
 import type { KernelBuilder, View } from '../../builder.js';
 import type { Kernel } from '../../kernel.js';
+import type { Column } from '../../storage.js';
+import { uniform } from '../../stream.js';
 import { generations, type Pool } from './generations.js';
 import { NONE, ranksOf } from './ranking.js';
 import { Lists } from './sorting.js';
 
-export const nsga2: Kernel<BreedingSettings> = (builder, { settings }) => {
+export const nsga2: Kernel<BreedingSettings> = (builder, setup) => {
   const { stream, population } = builder;
-  return generations(builder, settings, {
-    survivors: (pool) => byMerit(builder, pool),
-    mate: () =>
-      [0, 2, 4].map((i) =>
-        min(stream.below(MATING + i, population), stream.below(MATING + i + 1, population)),
-      ),
-  });
+  const candidates = builder.parameter(Math.min(CANDIDATES, setup.population), 'int');
+
+  function mate(firstValue: Column): Expression[] {
+    const isNear = builder.define(lt(uniform(stream.bits(MATING)), builder.parameter(setup.settings.neighbourChance)));
+    const drawn = [0, 1, 2].map((i) => stream.below(MATING + 2 * i + 1, population));
+    const winners = drawn.map((one, i) => builder.define(min(one, stream.below(MATING + 2 * i + 2, population))));
+    const [parent] = winners;
+    const own = builder.define(firstValue(parent));
+    function nearest(start: Expression): Expression {
+      const [best, least] = [builder.define(start), builder.define(float(Infinity))];
+      builder.for(0, candidates, (i) => {
+        const ahead = builder.define(add(start, i));
+        const other = builder.define(select(lt(ahead, population), ahead, sub(ahead, population)));
+        const distance = builder.define(abs(sub(firstValue(other), own)));
+        const isNearer = builder.define(and(ne(other, parent), lt(distance, least)));
+        builder.assign(best, select(isNearer, other, best));
+        builder.assign(least, select(isNearer, distance, least));
+      });
+      return best;
+    }
+    return [parent, ...[1, 2].map((i) => select(isNear, nearest(drawn[i]), winners[i]))];
+  }
+  return generations(builder, setup.settings, { survivors: (pool) => byMerit(builder, pool), mate });
 };
 
 function byMerit(builder: KernelBuilder, pool: Pool): (place: Expression) => Expression {
