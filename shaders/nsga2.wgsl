@@ -17,11 +17,13 @@ fn nearest(parent: u32, first: u32) -> u32 {
 }
 
 fn mate(member: u32) -> vec3u {
-  let is_near = uniform_draw(this_key, MATING) < settings.neighbour_chance;
+  let choice = random_bits(this_key, MATING);
   var chosen: vec3u;
   for (var i = 0u; i < 3u; i++) {
     let drawn = below(this_key, MATING + 2u * i + 1u, stage.population);
-    if i > 0u && is_near {
+    if i == 0u && low_half(choice) < END_CHANCE {
+      chosen[i] = drawn % VECTOR_LENGTH;
+    } else if i > 0u && high_half(choice) < settings.neighbour_chance {
       chosen[i] = nearest(chosen.x, drawn);
     } else {
       chosen[i] = min(drawn, below(this_key, MATING + 2u * i + 2u, stage.population));

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { Queue } from 'bullmq';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { minimize, minimizeMany } from 'swarmopt';
+import { minimize, minimizeMany, pareto } from 'swarmopt';
 import { connectQueue } from '../../src/node/bullmq/index.js';
 import { CLI, scratchFile, swarmopt } from '../support/cli.js';
 
@@ -178,4 +178,13 @@ test.each([
   const numbers = Array.from({ length: 300 }, (_, k) => k);
   expect(await Promise.all(numbers.map((k) => queue.objective([k])))).toEqual(numbers);
   await queue.close();
+});
+
+test('workers give several objectives to pareto', async () => {
+  const both = ([x, y]) => [x * x + y * y, x < -4 ? NaN : (x - 2) ** 2 + y * y];
+  await startWorker('front', `export default ${both}`);
+  const queue = await connectQueue({ redis, queue: 'front' });
+  const search = { bounds: [-5, 5], dimensions: 2, population: 12, maxIterations: 3, seed: 1 };
+  const remote = await pareto(queue.objective, { ...search, concurrency: 12 }).finally(queue.close);
+  expect(remote.front).toEqual((await pareto(both, search)).front);
 });

@@ -28,7 +28,7 @@ export const [MATING, OPERATOR, PLACING, BREEDING] = [0, 7, 8, 10];
 /** A gene's draw holds two choices in its lowest bits, a number below this for mutating, and a high half. */
 export const MUTATION_LEVELS = 2 ** 14;
 /** The factor on a difference is drawn from this range. */
-export const WEIGHT = { least: 0.2, range: 0.6 };
+export const WEIGHT = { least: 0.2, range: 0.8 };
 
 /** Some mutations land anywhere in a box this much wider than the bounds, to find other pieces of a front. */
 export const LEAP = { chance: 0.125, span: 1.5 };

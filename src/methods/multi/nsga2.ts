@@ -4,7 +4,7 @@
  * most mates are chosen near each other, since a child of distant parents seldom lands on a front that bends.
  * shaders/nsga2.wgsl is its kernel.
  */
-import { below, uniform } from '../../random.js';
+import { below, highHalf, lowHalf, randomBits } from '../../random.js';
 import type { Population, PopulationMethod, PopulationSetup } from '../method.js';
 import { type BreedingSettings, breedingSettings, MATING } from './breeding.js';
 import { COMMON, generations, type Pool } from './generations.js';
@@ -12,6 +12,8 @@ import { areEqual, ranksOf, sortedBy } from './ranking.js';
 
 /** How many parents are looked at for a near mate. */
 export const CANDIDATES = 12;
+/** The share of children that are bred from an end of the front, which is the hardest part to find. */
+export const END_CHANCE = 0.15;
 
 export const nsga2: PopulationMethod<BreedingSettings> = {
   ...COMMON,
@@ -38,12 +40,14 @@ function create(setup: PopulationSetup<BreedingSettings>): Population {
     return best;
   }
 
-  /** Parents lie in order of merit, so a tournament of two is won by the lower number. */
+  /** Parents lie in order of merit: a tournament of two is won by the lower number, and the front's ends come first. */
   function mate(_: number, key: number, mates: Uint32Array): void {
-    const isNear = uniform(key, MATING) < settings.neighbourChance;
+    const choice = randomBits(key, MATING);
     for (let i = 0; i < mates.length; i++) {
       const drawn = below(key, MATING + 2 * i + 1, population);
-      mates[i] = i > 0 && isNear ? nearest(mates[0], drawn) : Math.min(drawn, below(key, MATING + 2 * i + 2, population));
+      if (i === 0 && lowHalf(choice) < END_CHANCE) mates[i] = drawn % vectorLength;
+      else if (i > 0 && highHalf(choice) < settings.neighbourChance) mates[i] = nearest(mates[0], drawn);
+      else mates[i] = Math.min(drawn, below(key, MATING + 2 * i + 2, population));
     }
   }
   return search;

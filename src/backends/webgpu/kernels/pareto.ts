@@ -7,7 +7,7 @@ import rankingSource from '../../../../shaders/pareto-ranking.wgsl?raw';
 import * as breeding from '../../../methods/multi/breeding.js';
 import { FIRST_BREEDING } from '../../../methods/multi/generations.js';
 import { type MoeadSettings, STRANGERS, SUM_WEIGHT } from '../../../methods/multi/moead.js';
-import { CANDIDATES } from '../../../methods/multi/nsga2.js';
+import { CANDIDATES, END_CHANCE } from '../../../methods/multi/nsga2.js';
 import { subproblemsOf } from '../../../methods/multi/weights.js';
 import type { Kernel, KernelDispatch, KernelPlan, KernelSetup } from '../kernel.js';
 import { wholes } from '../uniforms.js';
@@ -88,7 +88,7 @@ const nsga2: Kernel<breeding.BreedingSettings> = (setup) => {
   const [size, objectives] = [2 * setup.population, setup.vectorLength!];
   return generations(setup, {
     source: [nsga2Source, rankingSource].join('\n'),
-    constants: wholes({ ...SORTS, CANDIDATES }),
+    constants: { ...wholes({ ...SORTS, CANDIDATES }), END_CHANCE },
     columns: { LISTS: 2 * objectives, RANKS: 1, KEYS: 1, HEADS: 1, TREE_KEYS: 1, HELD: 1, LINKS: 2 },
     before: [
       ...merges(SORTS.BY_VALUES, objectives === 3 ? 2 : 1, size),

@@ -1,12 +1,12 @@
 /** NSGA-II; src/methods/multi/nsga2.ts is the reference. */
 import type { Expression } from '../../../../compiler/ir.js';
 import { type BreedingSettings, MATING } from '../../../../methods/multi/breeding.js';
-import { CANDIDATES } from '../../../../methods/multi/nsga2.js';
-import { abs, add, and, div, eq, float, int, lt, min, ne, or, select, sub } from '../../arithmetic.js';
+import { CANDIDATES, END_CHANCE } from '../../../../methods/multi/nsga2.js';
+import { abs, add, and, div, eq, float, int, lt, min, ne, or, rem, select, sub } from '../../arithmetic.js';
 import type { KernelBuilder, View } from '../../builder.js';
 import type { Kernel } from '../../kernel.js';
 import type { Column } from '../../storage.js';
-import { uniform } from '../../stream.js';
+import { highHalf, lowHalf } from '../../stream.js';
 import { generations, type Pool } from './generations.js';
 import { NONE, ranksOf } from './ranking.js';
 import { Lists } from './sorting.js';
@@ -16,10 +16,11 @@ export const nsga2: Kernel<BreedingSettings> = (builder, setup) => {
   const candidates = builder.parameter(Math.min(CANDIDATES, setup.population), 'int');
 
   function mate(firstValue: Column): Expression[] {
-    const isNear = builder.define(lt(uniform(stream.bits(MATING)), builder.parameter(setup.settings.neighbourChance)));
+    const choice = stream.bits(MATING);
+    const isNear = builder.define(lt(highHalf(choice), builder.parameter(setup.settings.neighbourChance)));
     const drawn = [0, 1, 2].map((i) => stream.below(MATING + 2 * i + 1, population));
     const winners = drawn.map((one, i) => builder.define(min(one, stream.below(MATING + 2 * i + 2, population))));
-    const [parent] = winners;
+    const parent = builder.define(select(lt(lowHalf(choice), END_CHANCE), rem(drawn[0], setup.vectorLength!), winners[0]));
     const own = builder.define(firstValue(parent));
     function nearest(start: Expression): Expression {
       const [best, least] = [builder.define(start), builder.define(float(Infinity))];
