@@ -69,20 +69,33 @@ function confirmed(context: EvaluationContext, findings: Findings, size: number)
 }
 
 /** The row that is as good as any in every objective, if the objectives don't conflict. */
-function commonOptimum(archive: Archive, rows: number[], samples: number[][], space: Space): number | undefined {
+function commonOptimum(
+  archive: Archive,
+  rows: number[],
+  samples: number[][],
+  space: Space,
+): number | undefined {
   if (rows.length < 2 || rows.length > ONE_POINT.most || samples.length === 0) return undefined;
   const { genes, vectors, dimensions, objectives } = archive;
   const areClose = space.width.every((width, d) => {
     const values = rows.map((row) => genes[row * dimensions + d]);
-    return Math.max(...values) - Math.min(...values) <= (space.kinds[d] === 'real' ? ONE_POINT.close.genes * width : 0);
+    return (
+      Math.max(...values) - Math.min(...values) <=
+      (space.kinds[d] === 'real' ? ONE_POINT.close.genes * width : 0)
+    );
   });
   const misses = rows.map(() => 0);
   for (let k = 0; k < objectives; k++) {
     const values = rows.map((row) => vectors[row * objectives + k]);
     const least = Math.min(...values);
     // Up to the median, since the worse half may hold huge penalties.
-    const range = Math.max(samples.map((vector) => vector[k]).sort((a, b) => a - b)[samples.length >> 1] - least, 0);
-    values.forEach((value, i) => (misses[i] = Math.max(misses[i], value > least ? (value - least) / range : 0)));
+    const range = Math.max(
+      samples.map((vector) => vector[k]).sort((a, b) => a - b)[samples.length >> 1] - least,
+      0,
+    );
+    values.forEach(
+      (value, i) => (misses[i] = Math.max(misses[i], value > least ? (value - least) / range : 0)),
+    );
   }
   const miss = Math.min(...misses);
   return miss <= (areClose ? ONE_POINT.close : ONE_POINT).miss ? rows[misses.indexOf(miss)] : undefined;

@@ -105,7 +105,10 @@ export class Keeper implements FrontKeeper {
     const isNew = this.readAt.has(stage) || isStart || !search.stop;
     this.readAt.set(stage, search.iteration);
     findings.isCompiled = true;
-    if (this.project) context.warn(`On ${stage.placement.backend}, points are not moved onto the equality constraints, so the front may be only a part of the true one. Use backend: 'cpu'.`);
+    if (this.project)
+      context.warn(
+        `On ${stage.placement.backend}, points are not moved onto the equality constraints, so the front may be only a part of the true one. Use backend: 'cpu'.`,
+      );
     if (isEach && isNew) offerAll(findings.archive, children);
     else findings.latest = search.iteration > FIRST_BREEDING ? [children, parents] : [children];
     const { objectives } = findings.archive;
@@ -169,7 +172,9 @@ export class Keeper implements FrontKeeper {
     const count = Math.min(readChoice(this.call).population!, options.maxEvaluations ?? Infinity);
     const key = subkey(stageKey(seed, 0), 0);
     for (let member = 0; member < count; member++) {
-      const genes = starts[member]?.slice() ?? randomPoint(space, subkey(key, member), new Float64Array(space.dimensions));
+      const genes =
+        starts[member]?.slice() ??
+        randomPoint(space, subkey(key, member), new Float64Array(space.dimensions));
       this.project?.(genes);
       yield genes;
     }

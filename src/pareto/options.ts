@@ -48,7 +48,8 @@ export function readCall(objectives: unknown, given: unknown = {}): ParetoCall {
   const widest = sources.reduce((a, b) => (impliedDimensions(b) > impliedDimensions(a) ? b : a));
   const problem = readProblem(widest, options, signs[0] ?? 1);
   // Kernels can't move a point onto an equality.
-  const wantsCpu = canProject(problem) && options.backend === 'auto' && !options.device && options.precision !== 'single';
+  const wantsCpu =
+    canProject(problem) && options.backend === 'auto' && !options.device && options.precision !== 'single';
   return {
     problem: { ...problem, objective: sources[0], objectives: { sources, signs } },
     options: wantsCpu ? { ...options, backend: 'cpu' } : options,

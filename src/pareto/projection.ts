@@ -39,7 +39,8 @@ export function withProjection(method: PopulationMethod, project: Projection | u
         ...population,
         propose(round) {
           population.propose(round);
-          for (let at = 0; at < positions.length; at += dimensions) project(positions.subarray(at, at + dimensions));
+          for (let at = 0; at < positions.length; at += dimensions)
+            project(positions.subarray(at, at + dimensions));
         },
       };
     },
@@ -53,7 +54,9 @@ export function projectionOf(context: EvaluationContext): Projection {
   const { lower, upper, width } = space;
   const [evaluator, free] = [new Evaluator(context, 0, undefined), continuousGenes(problem)];
   const equalities = [...constraints.keys()].filter((j) => constraints[j].equality);
-  const tolerances = equalities.map((j) => equalityTolerance ?? MARGIN * scalesOf(problem, functions)[j].tolerance.usual);
+  const tolerances = equalities.map(
+    (j) => equalityTolerance ?? MARGIN * scalesOf(problem, functions)[j].tolerance.usual,
+  );
   const residualsAt = (genes: Float64Array): number[] => equalities.map((j) => evaluator.residual(j, genes));
 
   /** A row for each equality, with a number for each free gene. */
@@ -87,7 +90,9 @@ export function projectionOf(context: EvaluationContext): Projection {
     for (let step = 0; step < MOST_STEPS; step++) {
       const residuals = residualsAt(genes);
       if (residuals.every((residual, j) => Math.abs(residual) <= tolerances[j])) return;
-      const rows = (linear ?? slopesAt(genes, residuals)).map((row) => row.map((slope, i) => (isHeld[i] ? 0 : slope)));
+      const rows = (linear ?? slopesAt(genes, residuals)).map((row) =>
+        row.map((slope, i) => (isHeld[i] ? 0 : slope)),
+      );
       const move = shortestMove(rows, residuals);
       if (!move) return;
       free.forEach((d, i) => {

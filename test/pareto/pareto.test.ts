@@ -126,7 +126,7 @@ describe.each([
     const ends = [1, -1].map((sign) =>
       [1, 2, 3, 4, 5, 6, 7].map((i) => `${4 + sign * (i - 4)}*x${i}^2`).join(' + '),
     );
-    const { front } = await run(ends, { bounds: undefined, permutation: 7 });
+    const { front } = await run(ends, { bounds: undefined, permutation: 7, maxIterations: 150 });
     expect([front[0].x, front.at(-1).x]).toEqual([
       [6, 5, 4, 3, 2, 1, 0],
       [0, 1, 2, 3, 4, 5, 6],
@@ -150,17 +150,31 @@ test('a front that lies on an equality is found from end to end', async () => {
   const gain = (weights) => weights.reduce((sum, weight, i) => sum + i * weight, 0);
   const constraints = [{ A: [[1, 1, 1, 1, 1]], b: [1], op: '=' }];
   const options = { seed: 1, maxIterations: 80, size: 20 };
-  const { front } = await pareto([risk, gain], { ...options, bounds: [0, 1], dimensions: 5, constraints, goals: ['min', 'max'] });
+  const { front } = await pareto([risk, gain], {
+    ...options,
+    bounds: [0, 1],
+    dimensions: 5,
+    constraints,
+    goals: ['min', 'max'],
+  });
   // The least risk is 1 / Σ 1 / variance, and the most gain has all in the last.
-  expect([front[0].values[0], front.at(-1).values[1]]).toEqual([expect.closeTo(16 / 31, 2), expect.closeTo(4, 6)]);
+  expect([front[0].values[0], front.at(-1).values[1]]).toEqual([
+    expect.closeTo(16 / 31, 2),
+    expect.closeTo(4, 6),
+  ]);
 
   let calls = 0;
   const circle = { ...options, bounds: PLANE.bounds, constraints: ['x^2 + y^2 = 1'] };
   const arc = await pareto(({ x, y }) => (calls++, [x, y]), circle);
   expect(calls).toBe(arc.evaluations);
   for (const { values } of arc.front) expect(Math.hypot(...values)).toBeCloseTo(1, 8);
-  expect([arc.front[0].values[0], arc.front.at(-1).values[1]]).toEqual([expect.closeTo(-1, 4), expect.closeTo(-1, 4)]);
-  expect((await pareto(['x', 'y'], { ...circle, backend: 'wasm' })).warnings).toContainEqual(expect.stringContaining('equality'));
+  expect([arc.front[0].values[0], arc.front.at(-1).values[1]]).toEqual([
+    expect.closeTo(-1, 4),
+    expect.closeTo(-1, 4),
+  ]);
+  expect((await pareto(['x', 'y'], { ...circle, backend: 'wasm' })).warnings).toContainEqual(
+    expect.stringContaining('equality'),
+  );
 });
 
 test('a small front in a huge box is not taken for one point', async () => {

@@ -98,6 +98,12 @@ export function generations(builder: KernelBuilder, settings: BreedingSettings, 
       const survivor = selection.survivors(pool);
       builder.sweep(population, (member) => adopt(member, builder.define(survivor(member))));
     },
-    propose: () => breed(builder, settings, selection.mate((parent) => parentVectors.get(at(parent, 0))), (mate) => rowOf(add(next, mate))),
+    propose: () =>
+      breed(
+        builder,
+        settings,
+        selection.mate((parent) => parentVectors.get(at(parent, 0))),
+        (mate) => rowOf(add(next, mate)),
+      ),
   };
 }

@@ -19,8 +19,12 @@ export const nsga2: Kernel<BreedingSettings> = (builder, setup) => {
     const choice = stream.bits(MATING);
     const isNear = builder.define(lt(highHalf(choice), builder.parameter(setup.settings.neighbourChance)));
     const drawn = [0, 1, 2].map((i) => stream.below(MATING + 2 * i + 1, population));
-    const winners = drawn.map((one, i) => builder.define(min(one, stream.below(MATING + 2 * i + 2, population))));
-    const parent = builder.define(select(lt(lowHalf(choice), END_CHANCE), rem(drawn[0], setup.vectorLength!), winners[0]));
+    const winners = drawn.map((one, i) =>
+      builder.define(min(one, stream.below(MATING + 2 * i + 2, population))),
+    );
+    const parent = builder.define(
+      select(lt(lowHalf(choice), END_CHANCE), rem(drawn[0], setup.vectorLength!), winners[0]),
+    );
     const own = builder.define(firstValue(parent));
     function nearest(start: Expression): Expression {
       const [best, least] = [builder.define(start), builder.define(float(Infinity))];
