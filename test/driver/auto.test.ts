@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { createAskTell, createOptimizer, minimize, minimizeMany } from 'swarmopt';
 import { bbob, branin, cec2006, pressureVessel, rastrigin, shekel } from 'swarmopt/functions';
+import { openDevice } from '../support/gpu.js';
 
 const bowl = (x) => x.reduce((sum, v, i) => sum + (v - 0.01 * i) ** 2, 0);
 const plane = { bounds: [-5, 5], dimensions: 2, seed: 1 };
@@ -141,4 +142,55 @@ test('stepping and ask/tell go through the restarts as minimize does', async () 
   while (!asked.done) asked.tell(asked.ask().map(objective));
   expect({ ...asked.result, seconds: 0 }).toEqual(whole);
   expect(calls).toBe(3 * whole.evaluations);
+});
+
+test("details.minima lists Himmelblau's four minima, with the user's own values", async () => {
+  const himmelblau = ([x, y]) => (x * x + y - 11) ** 2 + (x + y * y - 7) ** 2;
+  for (const method of ['auto', 'basin-hopping']) {
+    const { details, x, value } = await minimize(himmelblau, { ...plane, method, maxEvaluations: 20_000 });
+    expect(details.minima[0]).toMatchObject({ x, value });
+    for (const minimum of details.minima) expect(minimum.value).toBe(himmelblau(minimum.x));
+    const zeros = details.minima.filter((minimum) => minimum.value < 1e-6).map((minimum) => minimum.x.map((v) => v.toFixed(2)).join());
+    expect(zeros.sort()).toEqual(['-2.81,3.13', '-3.78,-3.28', '3.00,2.00', '3.58,-1.85']);
+  }
+});
+
+test('a separable sum is searched one variable at a time, as a black box too', async () => {
+  let calls = 0;
+  const eggs = (x) => x.reduce((sum, v, i) => sum + (v - Math.cos(i)) ** 2 + 8 * Math.sin(4 * (v - Math.cos(i))) ** 2, 0);
+  for (const objective of [eggs, (x) => (calls++, eggs(x))]) {
+    const result = await minimize(objective, { ...plane, dimensions: 80, target: 1e-9 });
+    expect([result.stop, searches(result)]).toEqual(['target', ['separable']]);
+  }
+  expect(calls).toBeLessThan(200 * 80);
+});
+
+test('with no target, it finds the best of 3 switches and their loads', async () => {
+  // Only the second and third, loaded 0.7 and 0.3, cost 3 + 1 + 1.4 + 1.5; the first alone costs 7 + 1.
+  const [on, load] = [{ min: 0, max: 1, integer: true }, [0, 1]];
+  const result = await minimize('7*a + 3*b + c + p + 2*q + 5*r', {
+    bounds: { a: on, b: on, c: on, p: load, q: load, r: load },
+    constraints: ['p + q + r = 1', 'p <= a', 'q <= 0.7*b', 'r <= 0.5*c'],
+    seed: 1,
+  });
+  expect(result).toMatchObject({ feasible: true, value: expect.closeTo(6.9, 6), x: { a: 0, b: 1, c: 1 } });
+  expect(result.stages[0]).toMatchObject({ method: 'mixed-integer', value: expect.closeTo(6.9, 6) });
+});
+
+test('whole numbers under an equality are all tried, where compiled code can afford it', async () => {
+  let least = Infinity;
+  for (let a = 0; a <= 60; a++)
+    for (let b = 0; b <= 60; b++)
+      for (let c = 0; c <= 60; c++) if (97 * a + 211 * b + 389 * c === 9001) least = Math.min(least, 4 * a + 7 * b + 15 * c);
+  const options = { bounds: { min: 0, max: 60, integer: true }, constraints: ['97*x1 + 211*x2 + 389*x3 = 9001'] };
+  expect(await minimize('4*x1 + 7*x2 + 15*x3', options)).toMatchObject({ value: least, feasible: true, stop: 'converged', evaluations: 61 ** 3 });
+});
+
+test('a hardware GPU is filled with descents', async () => {
+  const device = await openDevice();
+  Object.defineProperty(device, 'adapterInfo', { value: { vendor: 'Any', description: 'hardware', isFallbackAdapter: false } });
+  const wells = (x) => x.reduce((sum, v, i) => sum + Math.sin(3 * v + x[(i + 1) % 12]) + v * v, 0);
+  const { stages } = await minimize(wells, { ...plane, dimensions: 12, device, maxIterations: 2, polish: false });
+  expect(stages[0]).toMatchObject({ method: 'basin-hopping', backend: 'webgpu', evaluations: 3 * 4096 });
+  device.destroy();
 });

@@ -46,8 +46,10 @@ export function confirmMinima(
   if (problem.penalty || !run.best) return;
   const minima: Minimum[] = [];
   for (const minimum of run.state.minima) {
-    const exact = reliesOnCompiledCode ? run.evaluator.offer(minimum.genes) : minimum;
-    addMinimum(minima, { ...exact, hits: minimum.hits }, problem.space);
+    const { best } = run;
+    const isBest = minimum.genes.every((gene, d) => gene === best.genes[d]);
+    const exact = isBest ? best : reliesOnCompiledCode ? run.evaluator.offer(minimum.genes) : minimum;
+    addMinimum(minima, { ...exact, genes: minimum.genes, hits: minimum.hits }, problem.space);
   }
   addMinimum(minima, { ...run.best, genes: run.best.genes.slice(), hits: 0 }, problem.space);
   run.state.minima = minima.map((minimum) => ({ ...minimum, hits: Math.max(minimum.hits, 1) }));
