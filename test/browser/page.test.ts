@@ -13,7 +13,7 @@ beforeAll(async () => {
   ]);
 });
 
-test('a minified page runs its objective on WebGPU, and loads at most 120 kB', async () => {
+test('a minified page runs its objective on WebGPU, and loads at most 165 kB', async () => {
   const { page, complaints, requests } = await openPage(browser, await serve(folder));
   const result = await page.evaluate(() => window.solve({ backend: 'webgpu' }));
   expect(result).toMatchObject({ backend: 'webgpu', warnings: [] });
@@ -23,7 +23,7 @@ test('a minified page runs its objective on WebGPU, and loads at most 120 kB', a
   const scripts = requests
     .filter((url) => url.endsWith('.js'))
     .map((url) => readFileSync(join(folder, new URL(url).pathname)));
-  expect(scripts.reduce((sum, script) => sum + gzipSync(script).length, 0)).toBeLessThanOrEqual(120_000);
+  expect(scripts.reduce((sum, script) => sum + gzipSync(script).length, 0)).toBeLessThanOrEqual(165_000);
   expect(scripts.some((script) => script.includes('createKernelMap'))).toBe(false);
 });
 

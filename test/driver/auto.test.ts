@@ -150,14 +150,17 @@ test("details.minima lists Himmelblau's four minima, with the user's own values"
     const { details, x, value } = await minimize(himmelblau, { ...plane, method, maxEvaluations: 20_000 });
     expect(details.minima[0]).toMatchObject({ x, value });
     for (const minimum of details.minima) expect(minimum.value).toBe(himmelblau(minimum.x));
-    const zeros = details.minima.filter((minimum) => minimum.value < 1e-6).map((minimum) => minimum.x.map((v) => v.toFixed(2)).join());
+    const zeros = details.minima
+      .filter((minimum) => minimum.value < 1e-6)
+      .map((minimum) => minimum.x.map((v) => v.toFixed(2)).join());
     expect(zeros.sort()).toEqual(['-2.81,3.13', '-3.78,-3.28', '3.00,2.00', '3.58,-1.85']);
   }
 });
 
 test('a separable sum is searched one variable at a time, as a black box too', async () => {
   let calls = 0;
-  const eggs = (x) => x.reduce((sum, v, i) => sum + (v - Math.cos(i)) ** 2 + 8 * Math.sin(4 * (v - Math.cos(i))) ** 2, 0);
+  const eggs = (x) =>
+    x.reduce((sum, v, i) => sum + (v - Math.cos(i)) ** 2 + 8 * Math.sin(4 * (v - Math.cos(i))) ** 2, 0);
   for (const objective of [eggs, (x) => (calls++, eggs(x))]) {
     const result = await minimize(objective, { ...plane, dimensions: 80, target: 1e-9 });
     expect([result.stop, searches(result)]).toEqual(['target', ['separable']]);
@@ -181,16 +184,33 @@ test('whole numbers under an equality are all tried, where compiled code can aff
   let least = Infinity;
   for (let a = 0; a <= 60; a++)
     for (let b = 0; b <= 60; b++)
-      for (let c = 0; c <= 60; c++) if (97 * a + 211 * b + 389 * c === 9001) least = Math.min(least, 4 * a + 7 * b + 15 * c);
-  const options = { bounds: { min: 0, max: 60, integer: true }, constraints: ['97*x1 + 211*x2 + 389*x3 = 9001'] };
-  expect(await minimize('4*x1 + 7*x2 + 15*x3', options)).toMatchObject({ value: least, feasible: true, stop: 'converged', evaluations: 61 ** 3 });
+      for (let c = 0; c <= 60; c++)
+        if (97 * a + 211 * b + 389 * c === 9001) least = Math.min(least, 4 * a + 7 * b + 15 * c);
+  const options = {
+    bounds: { min: 0, max: 60, integer: true },
+    constraints: ['97*x1 + 211*x2 + 389*x3 = 9001'],
+  };
+  expect(await minimize('4*x1 + 7*x2 + 15*x3', options)).toMatchObject({
+    value: least,
+    feasible: true,
+    stop: 'converged',
+    evaluations: 61 ** 3,
+  });
 });
 
 test('a hardware GPU is filled with descents', async () => {
   const device = await openDevice();
-  Object.defineProperty(device, 'adapterInfo', { value: { vendor: 'Any', description: 'hardware', isFallbackAdapter: false } });
+  Object.defineProperty(device, 'adapterInfo', {
+    value: { vendor: 'Any', description: 'hardware', isFallbackAdapter: false },
+  });
   const wells = (x) => x.reduce((sum, v, i) => sum + Math.sin(3 * v + x[(i + 1) % 12]) + v * v, 0);
-  const { stages } = await minimize(wells, { ...plane, dimensions: 12, device, maxIterations: 2, polish: false });
+  const { stages } = await minimize(wells, {
+    ...plane,
+    dimensions: 12,
+    device,
+    maxIterations: 2,
+    polish: false,
+  });
   expect(stages[0]).toMatchObject({ method: 'basin-hopping', backend: 'webgpu', evaluations: 3 * 4096 });
   device.destroy();
 });

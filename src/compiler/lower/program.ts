@@ -16,7 +16,7 @@ import { call } from './statements.js';
 import type { Unit } from './symbolic.js';
 
 /** Lowering steps for all attempts together: a few seconds' work, and more for a long text. */
-const STEPS = 500_000;
+const STEPS = 1_500_000;
 const STEPS_PER_CHARACTER = 30;
 const SERVICES: Services = { evaluate, call, listOf, readColumn };
 
