@@ -1,7 +1,6 @@
 /** The share of the calls that had the right answer by each time, for each back end. */
 import { soundRowsByBackend } from '../../src/bench/answer-summary.js';
 import type { Report } from '../../src/bench/report.js';
-import { BACKENDS } from '../../src/bench/settings.js';
 import { hue, type Plot } from './plot.js';
 import { COSTS, share } from './quality-plots.js';
 import { HUES } from './speed-plots.js';
@@ -25,7 +24,7 @@ export function answerPlot(report: Report): Plot {
     y: share('Calls answered'),
     lines: backends.map(({ backend, label, times }) => ({
       label,
-      color: hue(backend === 'auto' ? BACKENDS.length : HUES[backend]),
+      color: hue(HUES[backend]),
       points: grid.map((x) => ({ x, y: times.filter((time) => time <= x).length / times.length })),
     })),
   };

@@ -18,7 +18,7 @@ import { type Axis, DASHES, hue, type Line, type Plot, type Point, type Rule } f
 const POPULATION: Axis = { label: 'Population', scale: 'populations', format: populationLabel };
 const RATE: Axis = { label: 'Evaluations a second', scale: 'log', format: amount };
 /** So that each back end has one colour everywhere, and `webgpu` and `wasm` the two strongest. */
-export const HUES = { webgpu: 0, wasm: 1, gpujs: 2, cpu: 4 };
+export const HUES = { webgpu: 0, wasm: 1, gpujs: 2, auto: 3, cpu: 4 };
 
 type Reading = (row: SpeedRow) => Omit<Point, 'x'> | undefined;
 
