@@ -84,6 +84,7 @@ export const workings: Scene<Landscape> = {
       note: 'Each member slides to the bottom of its valley, hops, and slides again. It keeps the lower valley, as a rule.',
       texts: PROBLEMS.rastrigin,
       entrants: [{ method: 'basin-hopping', backend: 'cpu' }],
+      population: 8,
       iterations: 200,
       pace: 8,
     },

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { build } from 'vite';
 import { beforeAll, expect, test } from 'vitest';
 import pages from '../../pages.config.js';
-import { ISOLATED, openBrowser, openPage, serve } from '../support/browser.js';
+import { buildPage, ISOLATED, openBrowser, openPage, serve } from '../support/browser.js';
 import { scratch } from '../support/cli.js';
 
 const fixture = readFileSync('test/fixtures/bench-1.json', 'utf8');
@@ -165,10 +165,15 @@ test('a typed problem is answered, after its mistakes are named', async () => {
   await page.close();
 });
 
-test('every real problem compiles in the minified page', async () => {
+test('every real problem compiles in a minified page', async () => {
+  const { page } = await openPage(browser, await serve(await buildPage('test/fixtures/real-problems-page')));
+  expect(await page.evaluate(() => outcomes())).toEqual(Array(14).fill('wasm'));
+  await page.close();
+});
+
+test('the page runs every real problem', async () => {
   const { page, complaints } = await open({ 'answer.seeds': 1, 'answer.runSeconds': 0.2 });
   await tick(page, 'parts', ['answer']);
-  // A named back end refuses an objective whose outer names it can't find.
   await tick(page, 'answer.backends', ['wasm']);
   await page.click('#run-sweep');
   await finished(page);
