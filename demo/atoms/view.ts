@@ -42,11 +42,13 @@ export class AtomsView implements View<Cluster> {
   private snapshot: Snapshot | undefined;
   private isStale = true;
   /** It turns by itself, which shows its depth, until the visitor takes over. */
-  private spins = !matchMedia('(prefers-reduced-motion: reduce)').matches;
+  private spins: boolean;
 
   constructor({ software }: Machine) {
     this.sketch = new Sketch(() => (this.isStale = true), software);
     this.element = element('div', 'picture atoms', this.sketch.canvas, this.standing);
+    // On a software adapter, drawing every frame would starve the search.
+    this.spins = !software && !matchMedia('(prefers-reduced-motion: reduce)').matches;
     this.element.role = 'application';
     this.element.ariaLabel = 'The best cluster. Arrow keys turn it, + and − zoom, 0 resets.';
     steer(this.element, this.turntable, { moved: () => ([this.isStale, this.spins] = [true, false]) });

@@ -32,7 +32,7 @@ export const atoms: Scene<Cluster> = {
       13,
       'Twelve atoms around one make an icosahedron. Change the method to pso or de to see what gradients are worth.',
       600,
-      60,
+      100,
     ),
     example(
       38,

@@ -55,7 +55,7 @@ function cellOf(row: AnswerRow | undefined): string {
   if (row.hidden) return MARKS.hidden;
   const { median, solved, calls } = row;
   const tally = solved < calls.length ? ` (${solved} of ${calls.length})` : '';
-  return (median < Infinity ? duration(median) : 'missed') + tally;
+  return (median < Infinity ? duration(median) : 'not reached') + tally;
 }
 
 export function answerTable(report: Report): Table {

@@ -26,7 +26,7 @@ test('a wrong or infeasible result is a miss, however quick, and a hidden tab co
     auto: [call(1, 5)],
   });
   expect(answerTable(report).rows).toEqual([
-    ['typed, 2-D', '2 s (2 of 3)', 'missed (1 of 3)', 'void: tab hidden'],
+    ['typed, 2-D', '2 s (2 of 3)', 'not reached (1 of 3)', 'void: tab hidden'],
   ]);
   expect(answerFindings(report).map(({ answer }) => answer)).toEqual(['1 of 1', '0 of 1']);
   const ends = answerPlot(report).lines.map(({ points }) => [points[0].y, points.at(-1).y]);
@@ -38,6 +38,6 @@ test('a wrong or infeasible result is a miss, however quick, and a hidden tab co
 
 test('the best value found stands in for an unknown optimum', () => {
   const report = reportOf(null, { wasm: [call(1, -3)], cpu: [call(0.5, -2)] });
-  expect(answerTable(report).rows).toEqual([['typed, 2-D', '1 s', 'missed (0 of 1)']]);
+  expect(answerTable(report).rows).toEqual([['typed, 2-D', '1 s', 'not reached (0 of 1)']]);
   expect(answerRule(report)).toContain('within 0.1 of -3');
 });
