@@ -133,8 +133,10 @@ export class Sheets {
     try {
       gl.bindBuffer(gl.PIXEL_PACK_BUFFER, staging);
       gl.bufferData(gl.PIXEL_PACK_BUFFER, 4 * length, gl.STREAM_READ);
+      // One framebuffer, with no sheets of its own, serves every read.
+      gl.bindFramebuffer(gl.FRAMEBUFFER, this.framebufferOf([]));
       for (const { name, columns, rows, start } of parts) {
-        gl.bindFramebuffer(gl.FRAMEBUFFER, this.framebufferOf([this.get(name)]));
+        gl.framebufferTexture2D(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, this.get(name).texture, 0);
         gl.readPixels(0, 0, columns, rows, gl.RGBA, gl.FLOAT, 4 * start);
       }
       await finished(gl);
