@@ -110,7 +110,7 @@ fn close_iteration(best: Report, improved: bool) {
   reports[stage.trace_start + (now.iteration - dispatch.first_iteration) * stage.runs + now.run] = Report(now.leader, f32(verdict), 0u);
 }
 
-// `judge` in src/backends/search.ts is the twin.
+// `stopAfterIteration` in src/backends/search.ts is the twin.
 fn judge(motion: f32, improved: bool) -> u32 {
   let is_tightening = now.iteration < stage.slack_iterations;
   let stalled = select(runs[now.run].stalled + 1u, 0u, improved || is_tightening);

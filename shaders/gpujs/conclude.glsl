@@ -36,7 +36,7 @@ bool has_levelled(vec2 leader, inout float window_best) {
   return abs(0.5 * before - 0.5 * window_best) <= 0.5 * size * (TOLERANCE * float(WINDOW));
 }
 
-// `judge` in src/backends/search.ts is the twin.
+// `stopAfterIteration` in src/backends/search.ts is the twin.
 float judge(vec2 leader, bool is_still, uint stalled) {
   if (leader.y == 0.0 && leader.x <= TARGET) return REACHED_TARGET;
   if (ITERATION != 0 && TIGHTENING == 0 && TOLERANCE > 0.0 && is_still) return CONVERGED;

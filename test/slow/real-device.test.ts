@@ -93,6 +93,14 @@ describe('slow readbacks', () => {
     expect(Math.max(...gpu.submissions)).toBeLessThan(100);
   });
 
+  test('are allowed for on a device whose readbacks were quick before', async () => {
+    let readbackMs = 0.5;
+    const { device } = await realDevice({ groupMs: 1, readbackMs: () => readbackMs });
+    await minimize(sphere, { ...options, maxIterations: 1, device });
+    readbackMs = 100;
+    expect((await minimize(sphere, { ...options, device })).iterations).toBeGreaterThan((0.8 * 5000) / 4);
+  });
+
   test('never let a step overshoot', async () => {
     const gpu = await realDevice({ groupMs: 1, readbackMs: 100 });
     const optimizer = await createOptimizer(sphere, { ...options, device: gpu.device });

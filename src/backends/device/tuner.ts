@@ -6,6 +6,8 @@ import { blocksOf } from '../../compiler/walk.js';
 /** The device's time for one submission: far short of a 2 s watchdog, and of a visible pause. */
 const SUBMISSION_MS = 50;
 const UNSPLIT_MS = 75;
+/** What a submission may take if all the time that seemed to be readbacks was in truth the device's. */
+const LONGEST_MS = 95;
 /** Shorter submissions than this would cost more to make than to run. */
 const SHORTEST_MS = 2;
 /** Operations that even a software adapter gets through within SUBMISSION_MS. */
@@ -33,6 +35,8 @@ export function firstSize(program: Program, members: number, moveCost = GENE_COS
 export class SubmissionTuner {
   /** Sums over the submissions so far, in which the latest weigh most. */
   private milliseconds = 0;
+  /** The same with the readbacks left in. They vary, and only this is sure not to fall short. */
+  private waitedMs = 0;
   private parts = 0;
   private largest = 0;
   /** What a single part takes. A GPU may run hundreds in that time, so nothing is gained by going below it. */
@@ -72,6 +76,7 @@ export class SubmissionTuner {
     this.readbackMs = Math.min(this.readbackMs, returned - sent);
     // The device begins a submission when it is sent, or when the one before it ends.
     const milliseconds = Math.max(0, returned - Math.max(sent + this.readbackMs, this.lastReturned));
+    this.waitedMs = MEMORY * this.waitedMs + Math.max(0, returned - Math.max(sent, this.lastReturned));
     this.lastReturned = returned;
     this.totalMs += milliseconds;
     this.milliseconds = MEMORY * this.milliseconds + milliseconds;
@@ -86,6 +91,7 @@ export class SubmissionTuner {
   private sizeFor(milliseconds: number): number {
     if (this.largest === 0) return this.first;
     const fitting = Math.round((milliseconds * this.parts) / this.milliseconds);
-    return Math.max(1, Math.min(fitting, GROWTH * this.largest));
+    const sure = Math.round((Math.max(LONGEST_MS, milliseconds) * this.parts) / this.waitedMs);
+    return Math.max(1, Math.min(fitting, sure, GROWTH * this.largest));
   }
 }

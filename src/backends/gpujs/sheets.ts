@@ -136,7 +136,13 @@ export class Sheets {
       // One framebuffer, with no sheets of its own, serves every read.
       gl.bindFramebuffer(gl.FRAMEBUFFER, this.framebufferOf([]));
       for (const { name, columns, rows, start } of parts) {
-        gl.framebufferTexture2D(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, this.get(name).texture, 0);
+        gl.framebufferTexture2D(
+          gl.FRAMEBUFFER,
+          gl.COLOR_ATTACHMENT0,
+          gl.TEXTURE_2D,
+          this.get(name).texture,
+          0,
+        );
         gl.readPixels(0, 0, columns, rows, gl.RGBA, gl.FLOAT, 4 * start);
       }
       await finished(gl);

@@ -6,16 +6,19 @@ import type { Trace } from '../device/replay.js';
 import { firstSize } from '../device/tuner.js';
 import { clamp, WIDEST } from '../../problem/space.js';
 import { singleSpace } from '../single-space.js';
-import { examine } from './examine.js';
 import type { KernelPlan } from './kernel.js';
 import { layOut, type Layout, REPORT_WORDS } from './layout.js';
 import { leadersSpan, membersSpan, Memory, traceSpan } from './memory.js';
 import { objectiveOf } from './objective.js';
+import { checkOverflow } from './overflow.js';
 import { shaderFor } from './pipelines.js';
 import { Schedule } from './schedule.js';
 import { assembleShader } from './shader.js';
 import { halt, readStates, writeStage } from './state.js';
 import { uniformsOf } from './uniforms.js';
+
+/** A longer readback than Firefox's is a busy machine's, and must not excuse a long submission. */
+const LONGEST_READBACK_MS = 150;
 
 export async function openEngine(
   device: GPUDevice,
@@ -31,12 +34,12 @@ export async function openEngine(
   const schedule = new Schedule(device, layout);
   const dispose = (): void => (memory.dispose(), schedule.dispose());
   try {
-    await memory.allocate(uniforms, layout.sizes);
+    const [, readbackMs] = await Promise.all([memory.allocate(uniforms, layout.sizes), timeReadback(memory)]);
     const shader = shaderFor(device, wgsl, [...memory.buffers.keys()]);
     const preparing = schedule.prepare(shader, kernel, memory.buffers.values());
     // Both must end before a failure frees the buffers.
-    await Promise.allSettled([preparing, examine(device)]);
-    const [{ readbackMs }] = await Promise.all([examine(device), preparing]);
+    await Promise.allSettled([preparing, checkOverflow(device)]);
+    await Promise.all([checkOverflow(device), preparing]);
     writeStage(memory, layout, stage, kernel, space);
     const sampler = new KernelSampler(memory, layout);
     const sizeFor = (moveCost?: number): number =>
@@ -76,6 +79,13 @@ export async function openEngine(
       gene: (index, d) => leaders[index * layout.dimensions + d],
     };
   }
+}
+
+/** How long the host takes to hear of a submission that holds no work. */
+async function timeReadback(memory: Memory): Promise<number> {
+  const began = performance.now();
+  await memory.read([{ name: 'runs', start: 0, length: 1 }]);
+  return Math.min(performance.now() - began, LONGEST_READBACK_MS);
 }
 
 class KernelSampler implements Sampler {

@@ -1,29 +1,22 @@
-/** Tries out a device, once, for what the specification leaves open. */
+/** Tries out, once for each device, what overflow gives, since the specification leaves that open. */
 import source from '../../../shaders/overflow.wgsl?raw';
 import { SwarmoptError } from '../../errors.js';
 import { describeDevice } from './device.js';
 import { Memory } from './memory.js';
 
-/** A longer readback than Firefox's is a busy machine's, and must not excuse a long submission. */
-const LONGEST_READBACK_MS = 150;
 const OPERANDS = Float32Array.of(3e38, -3e38, 2, Infinity);
 /** What IEEE 754 gives for each line of the shader. */
 const EXPECTED = [Infinity, -Infinity, Infinity, -Infinity, Infinity, 0, 1, 2];
 
-export interface Findings {
-  /** How long after its end the host hears of a submission. */
-  readbackMs: number;
-}
-
-const examined = new WeakMap<GPUDevice, Promise<Findings>>();
+const checked = new WeakMap<GPUDevice, Promise<void>>();
 
 /** Throws 'unsupported' for a device on which overflow does not give infinity, as compiled objectives assume. */
-export function examine(device: GPUDevice): Promise<Findings> {
-  if (!examined.has(device)) examined.set(device, runTrial(device));
-  return examined.get(device)!;
+export function checkOverflow(device: GPUDevice): Promise<void> {
+  if (!checked.has(device)) checked.set(device, runTrial(device));
+  return checked.get(device)!;
 }
 
-async function runTrial(device: GPUDevice): Promise<Findings> {
+async function runTrial(device: GPUDevice): Promise<void> {
   const memory = new Memory(device);
   try {
     await memory.allocate({}, new Map([['trial', 4 * (OPERANDS.length + EXPECTED.length)]]));
@@ -44,9 +37,6 @@ async function runTrial(device: GPUDevice): Promise<Findings> {
       const message = `On ${name}, a number that overflows does not act as Infinity, so a bad point could win. Use backend 'wasm' or 'cpu'.`;
       throw new SwarmoptError('unsupported', message);
     }
-    const began = performance.now();
-    await memory.read(spans);
-    return { readbackMs: Math.min(performance.now() - began, LONGEST_READBACK_MS) };
   } finally {
     memory.dispose();
   }
