@@ -43,8 +43,11 @@ function shareThatDiffers(actual, expected, rows, tolerance) {
   return new Set(wrong.map((i) => Math.floor((i * rows) / expected.length))).size / rows;
 }
 
-/** Before each step the reference is given the kernel's state, and both must then choose and breed alike. */
-export async function compareSteps(objectives, options) {
+/**
+ * Before each step the reference is given the kernel's state, and both must then choose and breed alike. `strays` is
+ * the share of rows that may differ, where rounding can put equally crowded survivors in another order.
+ */
+export async function compareSteps(objectives, options, strays = 0) {
   const tolerance = options.precision === 'double' ? 1e-12 : 2e-5;
   const call = readCall(objectives, { seed: 7, ...options });
   const driver = await perform(startDriver({ ...call, runCount: 1, front: new Keeper(call) }));
@@ -63,7 +66,8 @@ export async function compareSteps(objectives, options) {
         expect(
           shareThatDiffers(kernel[name], reference.state[name], population, tolerance),
           `${name}, step ${step}`,
-        ).toBe(0);
+        ).toBeLessThanOrEqual(strays);
+      if (step > 0) expect(kernel.parentVectors.toSorted()).toEqual(reference.state.parentVectors.toSorted());
       for (let member = 0; step === 0 && member < population; member++) {
         const genes = kernel.positions.subarray(member * space.dimensions, (member + 1) * space.dimensions);
         const { vector, violation } = driver.runs[0].evaluator.assess(genes);

@@ -16,13 +16,17 @@ describe.each(['nsga2', 'moead'])('%s', (method) => {
 
   // Large enough for three merges on the GPU, and for sweeps that are cut on wasm.
   test.each(['wasm', 'webgpu'])('one step of thousands of members on %s equals the reference', (backend) =>
-    compareSteps(['floor(64 * x1)', 'floor(64 * x2)', 'floor(64 * (x3 - x1 - x2))'], {
-      bounds: [0, 1],
-      population: 5000,
-      method,
-      backend,
-      precision: backend === 'wasm' ? 'double' : 'single',
-    }),
+    compareSteps(
+      ['floor(64 * x1)', 'floor(64 * x2)', 'floor(64 * (x3 - x1 - x2))'],
+      {
+        bounds: [0, 1],
+        population: 5000,
+        method,
+        backend,
+        precision: backend === 'wasm' ? 'double' : 'single',
+      },
+      backend === 'wasm' ? 0 : 0.01,
+    ),
   );
 
   test('on webgpu the front is sound, and a run resumes exactly', async () => {
