@@ -186,3 +186,30 @@ test('any damage is refused, as is a newer version', async () => {
     { seed: 1, numRuns: 50 },
   );
 });
+
+describe('a saved run of format version 1', () => {
+  const formula = '(x - 1)^2 + (y + 2)^2 + sin(5*x)^2';
+  const options = { bounds: { x: [-5, 5], y: [-5, 5] }, seed: 7, backend: 'cpu', maxIterations: 400 };
+
+  test('of a population goes on exactly', async () => {
+    const own = { ...options, method: 'de', population: 8 };
+    const resume = readFileSync('test/fixtures/saved-run-1-de.bin');
+    expect(timeless(await minimize(formula, { ...own, resume }))).toEqual(
+      timeless(await minimize(formula, own)),
+    );
+  });
+
+  test('of auto keeps what it had spent, and goes on to the minimum', async () => {
+    const optimizer = await createOptimizer(formula, {
+      ...options,
+      resume: readFileSync('test/fixtures/saved-run-1-auto.bin'),
+    });
+    expect((await optimizer.step(0)).iterations).toBe(100);
+    // 2(x − 1) + 5 sin 10x = 0 at x = 1.2467.
+    expect((await optimizer.step(Infinity)).x).toEqual({
+      x: expect.closeTo(1.2467, 3),
+      y: expect.closeTo(-2, 5),
+    });
+    optimizer.dispose();
+  });
+});

@@ -48,23 +48,21 @@ export class Driver {
    */
   *advance(iterations: number): Task<void> {
     this.context.clock.resume();
+    const [run] = this.runs;
+    const last = run.iterations + iterations;
     try {
-      for (
-        let left = iterations, hasUserCodeRun = this.runs[0].evaluations > 0;
-        !this.isDone;
-        hasUserCodeRun = false
-      ) {
+      for (let hasUserCodeRun = run.evaluations > 0; !this.isDone; hasUserCodeRun = false) {
         const { stage } = this;
         try {
           if (this.recovery.noticesChange(hasUserCodeRun)) yield* this.takeUpChange();
           else if (!stage) yield* this.openNext();
           else if (isOver(stage)) yield* this.end(stage);
           else if (stage.role === 'polish') yield* this.iterate(stage, Infinity);
-          else if (left > 0) left -= yield* this.iterate(stage, left);
+          else if (run.iterations < last) yield* this.iterate(stage, last - run.iterations);
           else break;
         } catch (error) {
           this.recovery.recoverOrThrow(error);
-          if (this.searchStage?.hasEnded) this.searchStage = void this.searchStage.engine.dispose();
+          if (this.searchStage?.hasEnded) this.closeSearchStage();
           if (this.stage) this.close(this.recovery.entriesAfterLoss(this.stage));
         }
       }
@@ -87,8 +85,7 @@ export class Driver {
   dispose(): void {
     this.isDisposed = true;
     this.close(undefined);
-    this.searchStage?.engine.dispose();
-    this.searchStage = undefined;
+    this.closeSearchStage();
     this.context.clock.dispose();
     this.onEnd?.();
   }
@@ -97,7 +94,7 @@ export class Driver {
     const entries = (this.pending ??= yield* this.nextEntries());
     if (entries.length === 0) return yield* this.finish();
     const isSearch = entries[0].request.role === 'search';
-    if (isSearch) this.searchStage = void this.searchStage?.engine.dispose();
+    if (isSearch) this.closeSearchStage();
     const stage = (this.stage = yield* openStage(this.context, entries));
     this.pending = undefined;
     if (isSearch) this.searchStage = stage;
@@ -137,11 +134,11 @@ export class Driver {
     return entries;
   }
 
-  private *iterate(stage: ActiveStage, iterations: number): Task<number> {
+  private *iterate(stage: ActiveStage, iterations: number): Task<void> {
     const { clock, options } = this.context;
     // A GPU reports once a submission; anything else can afford to after each iteration.
     const reportsEach = options.onProgress && !stage.placement.isGpu;
-    const done = yield* stage.engine.advance(reportsEach || this.front?.readsEach(stage) ? 1 : iterations);
+    yield* stage.engine.advance(reportsEach || this.front?.readsEach(stage) ? 1 : iterations);
     if (this.front) yield* this.front.read(stage);
     if (options.onProgress?.(this.progress()) === false) clock.abort();
     yield* clock.yieldThread();
@@ -150,7 +147,6 @@ export class Driver {
     if (stop) for (const search of stage.searches) search.stop ??= stop;
     if (options.onProgress && this.recovery.noticesChange(true)) yield* this.takeUpChange();
     else if (!isOver(stage)) yield* this.recovery.backUp(stage);
-    return done;
   }
 
   private *end(stage: ActiveStage): Task<void> {
@@ -172,11 +168,17 @@ export class Driver {
       );
   }
 
+  /** Closes the stage under way. `pending` opens it again. */
   private close(pending: readonly Entry[] | undefined): void {
     this.stage?.engine.dispose();
     if (this.searchStage === this.stage) this.searchStage = undefined;
     this.stage = undefined;
     this.pending = pending;
+  }
+
+  private closeSearchStage(): void {
+    this.searchStage?.engine.dispose();
+    this.searchStage = undefined;
   }
 
   private *finish(): Task<void> {
