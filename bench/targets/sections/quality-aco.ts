@@ -1,4 +1,4 @@
-/** `aco` on `webgpu` against TSPLIB's shortest tours, with the settings of docs/methods/aco.md. */
+/** `aco` on `webgpu` against TSPLIB's shortest tours, with the settings of docs/quality.md. */
 import { minimizeMany } from 'swarmopt';
 import { tour } from 'swarmopt/functions';
 import { atLeast, median, show } from '../measure.js';

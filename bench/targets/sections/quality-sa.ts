@@ -1,4 +1,4 @@
-/** `sa` on `webgpu`: three TSPLIB tours, with the settings that docs/methods/sa.md gives. */
+/** `sa` on `webgpu`: three TSPLIB tours, with the settings that docs/quality.md gives. */
 import { minimizeMany } from 'swarmopt';
 import { tour } from 'swarmopt/functions';
 import { atLeast, median, show } from '../measure.js';
