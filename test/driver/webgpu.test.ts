@@ -118,16 +118,15 @@ test('a hand-written kernel runs, and is checked against its reference', async (
 });
 
 test('a named back end refuses what it cannot compile, and auto says why it uses cpu', async () => {
-  const centre = Math.sqrt(2);
-  const objective = (x) => (x[0] - centre) ** 2;
+  const objective = (x) => x[0] ** 2 + 1e-9 * Math.random();
   await expect(minimize(objective, base)).rejects.toMatchObject({
     code: 'not-compilable',
-    message: /centre/,
+    message: expect.stringMatching(/random/),
   });
   const auto = { ...base, backend: 'auto', device: await openDevice(), maxIterations: 3 };
   expect(await minimize(objective, auto)).toMatchObject({
     backend: 'cpu',
-    warnings: [expect.stringMatching(/centre/)],
+    warnings: [expect.stringMatching(/random/)],
   });
 });
 
@@ -144,7 +143,10 @@ test.each([
     device: await openDevice(),
     maxIterations: 3,
   });
-  expect(result).toMatchObject({ backend: 'cpu', warnings: [expect.stringMatching(/precision/)] });
+  expect(result).toMatchObject({
+    backend: 'wasm',
+    warnings: [expect.stringMatching(/^Running in double precision/)],
+  });
 });
 
 test.each([
