@@ -1,4 +1,5 @@
 /** A fit as an SVG picture: the data and the curve above, the residuals below. */
+import { type Axis, axisOf, escaped, figure, MOST_CHARACTERS, rangeOf, text } from '../svg.js';
 import { count } from '../wording.js';
 import { withoutQuotedNames } from './names.js';
 import type { FitResult } from './options.js';
@@ -9,57 +10,16 @@ const [WIDTH, HEIGHT, LEFT, RIGHT] = [760, 600, 84, 736];
 const PANELS = { fit: { top: 96, bottom: 400 }, residuals: { top: 424, bottom: 544 } };
 /** Okabe and Ito's colours, which stay distinct to the colour-blind. */
 const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000', '#999999'];
-const MOST = { points: 4000, characters: 100 };
+const MOST_POINTS = 4000;
 const CURVE_STEPS = 400;
 
 type Fit = FitResult & { group?: Label | Label[] };
-
-interface Axis {
-  at(value: number): number;
-  ticks: number[];
-}
 
 interface Series {
   x: Float64Array;
   y: Float64Array;
   residuals: Float64Array;
   curve: [number, number][];
-}
-
-/** Text as text: no markup, and none of the characters that XML forbids. */
-function escaped(content: string): string {
-  const characters = [...content.replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, ' ')];
-  const shown =
-    characters.slice(0, MOST.characters).join('') + (characters.length > MOST.characters ? '…' : '');
-  return shown.replace(/[<>&"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
-}
-
-const text = (x: number, y: number, content: string, attributes = ''): string =>
-  `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${attributes}>${escaped(content)}</text>`;
-
-function figure(value: number, digits: number): string {
-  const rounded = Number(value.toPrecision(digits));
-  return rounded !== 0 && (Math.abs(rounded) < 1e-3 || Math.abs(rounded) >= 1e6)
-    ? rounded.toExponential()
-    : String(rounded);
-}
-
-function rangeOf(lists: ArrayLike<number>[]): [number, number] {
-  const values = lists
-    .flatMap((list) => Array.from(list))
-    .filter(Number.isFinite)
-    .sort((a, b) => a - b);
-  return [values[0] ?? 0, values.at(-1) ?? 0];
-}
-
-function axisOf([least, most]: [number, number], from: number, to: number, divisions: number): Axis {
-  const margin = 0.05 * (most - least > 1e-12 * Math.abs(most) ? most - least : Math.abs(most) || 1);
-  const [low, high] = [least - margin, most + margin];
-  const power = 10 ** Math.floor(Math.log10((high - low) / divisions));
-  const step = [1, 2, 5, 10].find((factor) => factor * power * divisions >= high - low)! * power;
-  const first = Math.ceil(low / step);
-  const ticks = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, k) => (first + k) * step);
-  return { at: (value) => from + ((value - low) / (high - low)) * (to - from), ticks };
 }
 
 /** With one column the curve is drawn along it. With more, the observed values are drawn against the fitted. */
@@ -124,7 +84,7 @@ function inTwoLines(entries: string[]): string[] {
   const lines = [entries[0]];
   for (const entry of entries.slice(1)) {
     const longer = `${lines.at(-1)}, ${entry}`;
-    if (longer.length <= MOST.characters - 3) lines[lines.length - 1] = longer;
+    if (longer.length <= MOST_CHARACTERS - 3) lines[lines.length - 1] = longer;
     else if (lines.length < 2) lines.push(entry);
     else return lines.with(1, `${lines[1]}, …`);
   }
@@ -137,7 +97,7 @@ function captions(fits: Fit[], shown: Fit[]): string[] {
     const values = Object.entries(parameters).map(
       ([name, value]) => `${name} = ${figure(value, 5)} ± ${figure(standardErrors[name], 2)}`,
     );
-    const sampled = rows > MOST.points ? `, of which about ${count(MOST.points)} are drawn` : '';
+    const sampled = rows > MOST_POINTS ? `, of which about ${count(MOST_POINTS)} are drawn` : '';
     return [
       ...inTwoLines(values).map((content, k, { length }) => text(LEFT, 84 - 17 * (length - k), content)),
       text(LEFT, 84, `residual sum ${figure(rss, 6)},  R² ${figure(r2, 6)},  ${count(rows)} rows${sampled}`),
@@ -168,7 +128,7 @@ function captions(fits: Fit[], shown: Fit[]): string[] {
 
 export function plotFits(model: string, fits: Fit[]): string {
   const shown = fits.slice(0, COLOURS.length);
-  const series = shown.map((fit) => seriesOf(fit, MOST.points / shown.length));
+  const series = shown.map((fit) => seriesOf(fit, MOST_POINTS / shown.length));
   const names = Object.keys(fits[0].points.columns);
   const left = model.slice(0, withoutQuotedNames(model).indexOf('=')).trim();
   const widest = Math.max(...rangeOf(series.map(({ residuals }) => residuals)).map(Math.abs));

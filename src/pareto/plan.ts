@@ -63,7 +63,7 @@ export function paretoPlan({ problem, options }: PlanContext, choose: () => Choi
       return {
         choice: choose(),
         role: 'search',
-        isNamed: methodName(options.method) !== 'auto',
+        isUsersMethod: methodName(options.method) !== 'auto',
         needsOriginal: true,
         starts: problem.starts,
         maxIterations: hasLimit ? (maxIterations ?? Infinity) : undefined,

@@ -33,7 +33,7 @@ export interface KernelRequest {
   stage: PopulationStage;
   gradients: Gradients | undefined;
   /** Whether the user named the method. */
-  isNamed: boolean;
+  isUsersMethod: boolean;
 }
 
 export interface PlacedEngine {
@@ -55,7 +55,7 @@ export function* openKernels(context: StageContext, request: KernelRequest): Tas
   }
   const compiled = yield* context.compilation.checked();
   if (compiled instanceof SwarmoptError) throw compiled;
-  const precision = precisionOn(named, context, compiled, request.isNamed);
+  const precision = precisionOn(named, context, compiled, request.isUsersMethod);
   const kernels = yield* wait(open(context, request, compiled, backend, precision));
   if (precision === 'single' && compiled.single.imprecision)
     context.warn(`${compiled.single.imprecision} Or use backend: 'wasm' with precision: 'double'.`);
@@ -67,7 +67,9 @@ function* openFastest(context: StageContext, request: KernelRequest): Task<Place
   const { method, setup, searches } = request.stage;
   // `auto` sizes a search to what it will need; one that the user names often converges long before its horizon.
   const iterations =
-    request.isNamed || method.hostUpdate ? Math.min(setup.horizon + 1, LIKELY_ITERATIONS) : setup.horizon + 1;
+    request.isUsersMethod || method.hostUpdate
+      ? Math.min(setup.horizon + 1, LIKELY_ITERATIONS)
+      : setup.horizon + 1;
   const evaluations =
     searches.length * Math.min(setup.population * iterations, searches[0].start.maxEvaluations);
   const effort = request.gradients ? WITH_GRADIENT : 1;
@@ -89,9 +91,9 @@ function* openFastest(context: StageContext, request: KernelRequest): Task<Place
 
   const fillsGpu =
     searches.length * setup.population >= FILLS_GPU.members ||
-    (request.isNamed && compiled.cost >= FILLS_GPU.cost);
+    (request.isUsersMethod && compiled.cost >= FILLS_GPU.cost);
   // A small population that is here for its cost sums many terms, which f32 would blur.
-  const favoursSpeed = isAsked || (request.isNamed && isLarge);
+  const favoursSpeed = isAsked || (request.isUsersMethod && isLarge);
   let refusal: SwarmoptError | undefined;
   for (const name of Object.keys(COMPILED_BACKENDS) as CompiledBackendName[]) {
     const { isGpu, isWebGpu, load } = COMPILED_BACKENDS[name];
@@ -195,10 +197,10 @@ export const IN_SCALAR_CODE: Placement = { ...SCALAR_CODE, isGpu: false, precisi
  */
 export function* scalarCodeFor(
   { backends, compilation, problem, reliesOnCompiledCode }: StageContext,
-  { isNamed, needsOriginal }: { isNamed: boolean; needsOriginal?: boolean },
+  { isUsersMethod, needsOriginal }: { isUsersMethod: boolean; needsOriginal?: boolean },
 ): Task<CompiledProblem | undefined> {
   const isAllowed = backends.isAny || backends.named === SCALAR_CODE.backend;
-  if (!isAllowed || isNamed || needsOriginal || problem.wgsl !== undefined || !reliesOnCompiledCode)
+  if (!isAllowed || isUsersMethod || needsOriginal || problem.wgsl !== undefined || !reliesOnCompiledCode)
     return undefined;
   const backend = yield* wait(COMPILED_BACKENDS[SCALAR_CODE.backend].load());
   const compiled = (yield* wait(backend.probe().catch(() => undefined))) && (yield* compilation.checked());

@@ -52,7 +52,7 @@ export function* openPopulation(
   );
   const horizon = Math.max(1, [allowed, defaults.maxIterations, 1000].find(Number.isFinite)!);
   // Slack lets a population close in on an equality. A search that steps onto its points would only lose them.
-  const closesIn = !method.totalEvaluations && (first.isNamed || space.kinds.includes('real'));
+  const closesIn = !method.totalEvaluations && (first.isUsersMethod || space.kinds.includes('real'));
   const rules = { ...stopRulesOf(context, first, defaults), ...(closesIn && slackOf(context, horizon)) };
   const vectorLength = gradients ? space.dimensions : (context.problem.objectives?.signs.length ?? 0);
   const setup = { settings, space, population, horizon, tolerance: rules.tolerance, vectorLength };
@@ -73,7 +73,7 @@ export function* openPopulation(
   const states = hasMoved ? requests.map(({ resumed }) => resumed!.population!) : undefined;
   const stage: PopulationStage = { method, setup, rules, searches, states };
 
-  const kernels = yield* openKernels(context, { stage, gradients, isNamed: first.isNamed });
+  const kernels = yield* openKernels(context, { stage, gradients, isUsersMethod: first.isUsersMethod });
   const { placement, engine } = kernels ?? (yield* openReference(context, stage, requests, gradients));
   if (!kernels || !method.hostUpdate) return { choice, placement, engine, searches, setup };
   const { withHostUpdate } = yield* wait(import('./host-update.js'));

@@ -96,7 +96,7 @@ export function chainPlan(context: PlanContext, choices: readonly Choice[]): Pla
       return {
         choice: choiceAt(state),
         role: 'search',
-        isNamed: true,
+        isUsersMethod: true,
         starts: restarts > 0 ? [] : inherited,
         keep: position < choices.length - 1 ? ELITE_SIZE : 0,
         maxIterations: left.maxIterations && Math.max(left.maxIterations, 0),

@@ -20,7 +20,7 @@ export interface StageRequest {
   /** A polish moves continuous variables only, keeps its own tolerance, and adds nothing to `iterations`. */
   role: 'search' | 'polish';
   /** Whether the user named the method, and so wants its warnings and details. */
-  isNamed: boolean;
+  isUsersMethod: boolean;
   starts: readonly Float64Array[];
   /** Left out, the method's default holds. */
   maxIterations?: number;

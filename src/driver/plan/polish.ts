@@ -69,7 +69,7 @@ export function withPolish<State>(
     return {
       choice: (choice ??= choiceOf((yield* loadMethod(methodName))!)),
       role: 'polish',
-      isNamed: false,
+      isUsersMethod: false,
       starts: [(needsMending ? falselyFeasible : best).genes.slice()],
       maxEvaluations: Math.min(maxEvaluations - evaluations, fair),
       deadline: maxSeconds,

@@ -27,7 +27,7 @@ export function* endStage(context: StageContext, stage: ActiveStage, plan: Plan)
 
   entries.forEach(({ owner: run, request }, i) => {
     const { outcome, state } = findings[i];
-    const report = request.isNamed ? stage.reports?.[i] : undefined;
+    const report = request.isUsersMethod ? stage.reports?.[i] : undefined;
     for (const warning of report?.warnings ?? []) run.warn(warning);
     if (report?.details) run.state.details = { ...report.details(userTermsOf(context.problem)) };
     if (outcome.stop !== 'aborted' && !context.problem.penalty) {

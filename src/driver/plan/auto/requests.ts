@@ -34,7 +34,7 @@ export class Requests {
     return {
       choice: this.choices.get(key)!,
       role: 'search',
-      isNamed: false,
+      isUsersMethod: false,
       starts: this.startsOf(attempt, run, takesStart),
       maxIterations:
         maxIterations === undefined
