@@ -13,7 +13,6 @@ import { inspection } from './outer/inspection.js';
 import { isNative, sourceOf } from './outer/properties.js';
 
 export { throwsAt } from './fault.js';
-export { LOOP_FUEL } from './lower/context.js';
 
 /** A function, or text: a formula, a JavaScript function, or a function's body with a `return`. */
 export type Source = string | ((x: never, data: never) => unknown);

@@ -66,7 +66,10 @@ test.each([',', '\t', '   '])('names with spaces, between %j', async (delimiter)
 });
 
 test.each([
-  [`${CLEAN}5,\n,6\n7,NA\n#N/A,8\n`, '4 rows with a missing value were left out, the first at line 6.'],
+  [
+    `${CLEAN}5,\n,6\n7,NA\n#N/A,8\n9,---\n`,
+    '5 rows with a missing value were left out, the first at line 6.',
+  ],
   [headed('x,y\ns,m'), '1 line with no data was left out, at line 2.'],
   [`${CLEAN}Total,1257.251\n`, '1 line with no data was left out, at line 6.'],
   [CLEAN.replace('\n3', '\n#2.7,99\n3'), '1 row marked as a comment was left out, at line 4.'],

@@ -11,7 +11,10 @@ const rosenbrock = (x) => {
   return sum;
 };
 /** The same function, in a form that does not compile. */
-const opaque = (objective) => (x) => objective(x);
+function opaque(objective) {
+  const seen = { calls: 0 };
+  return (x) => (seen.calls++, objective(x));
+}
 const near = (values, digits = 9) => values.map((value) => expect.closeTo(value, digits));
 const listOf = (length, entry) => Array.from({ length }, (_, d) => entry(d));
 

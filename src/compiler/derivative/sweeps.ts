@@ -25,7 +25,7 @@ export interface Request {
 }
 
 /** How the program's names are read while a round is run again. */
-interface Frame {
+interface SweepBlock {
   variables: Map<Place, Expression>;
   /** The arrays whose stores matter; all of them if absent. */
   arrays?: Set<Place>;
@@ -42,7 +42,7 @@ export class Sweeps {
   private readonly loops: Map<Statement, LoopFacts>;
   private readonly sums: Map<Statement, Adjoints>;
   private readonly steady: Set<Place>;
-  private frame: Frame = { variables: new Map() };
+  private frame: SweepBlock = { variables: new Map() };
 
   constructor(
     program: Program,

@@ -83,7 +83,11 @@ class Obstacles {
       this.count === 1 ? first.message : [`Cannot compile, for ${this.count} reasons:`, ...lines].join('\n');
     if (this.missing.size > 0) {
       const entries = [...new Set([...lent(), ...this.missing])].join(', ');
-      message += `\nPass outer values through \`data\`, or lend them with this option:\n  scope: () => ({ ${entries} })`;
+      const looksMinified = [...this.missing].every((name) => name.length <= 2);
+      const spelling = looksMinified
+        ? ' (if a minifier chose these names, list them as your source spells them)'
+        : '';
+      message += `\nPass outer values through \`data\`, or lend them with this option${spelling}:\n  scope: () => ({ ${entries} })`;
     }
     return new SwarmoptError(first.code, message, { place: first.place });
   }

@@ -40,7 +40,8 @@ export function* openSequential(
   const reports = requests.map((): Report => ({ warnings: [] }));
 
   const started = requests.map((own, i): CpuSearch => {
-    const leader = own.resumed?.progress.leader;
+    // A plan's own search is made again from its start, so that the plan learns what it would have.
+    const leader = first.isUsersMethod ? own.resumed?.progress.leader : undefined;
     const starts = leader && leader.value < Infinity ? [leader.genes] : own.request.starts;
     const rules = stopRulesOf(context, own.request, defaults);
     const search = createSearch(context, own, rules, {

@@ -47,27 +47,13 @@ function* identity(context: StageContext, runCount: number): Task<Identity> {
   return { parts: digests.get(context)!, samples: yield* samplesOf(context) };
 }
 
+// prettier-ignore
+const STOPPING_RULES = [
+  'maxIterations', 'maxEvaluations', 'maxSeconds', 'target', 'tolerance', 'stallIterations', 'stallSeconds', 'polish',
+] as const;
+
 function rulesOf({ options }: StageContext): string {
-  const {
-    maxIterations,
-    maxEvaluations,
-    maxSeconds,
-    target,
-    tolerance,
-    stallIterations,
-    stallSeconds,
-    polish,
-  } = options;
-  return [
-    maxIterations,
-    maxEvaluations,
-    maxSeconds,
-    target,
-    tolerance,
-    stallIterations,
-    stallSeconds,
-    polish,
-  ].join();
+  return STOPPING_RULES.map((name) => options[name]).join();
 }
 
 export function* save({ context, runs, stage, searchStage, placement, front }: Driver): Task<Uint8Array> {

@@ -79,7 +79,11 @@ export class Column {
         else if (!Number.isNaN(withPoint)) mark.failures[','] ??= cell;
         else if (!Number.isNaN(withComma)) mark.failures['.'] ??= cell;
         else if (isTime(text)) [kind, this.times[row]] = ['a date or a time', text];
-        else this.complaints.refuseCell(cell, `is not ${this.first?.kind ?? 'a number'}`);
+        else
+          this.complaints.refuseCell(
+            cell,
+            `is not ${this.first?.kind ?? 'a number'}. To leave its row out, empty the cell or write NA`,
+          );
       }
     }
     // Zero is the same on either scale.

@@ -2,7 +2,7 @@
 
 export type Mark = '.' | ',';
 
-const MISSING = /^(?:|[-–—?.]|n\/?a|nan|null|none|nil|missing|#n\/a|<na>|\\n)$/i;
+const MISSING = /^(?:|[-–—]+|[?.]|n\/?a|nan|null|none|nil|missing|#n\/a|<na>|\\n)$/i;
 const LONGEST = 400;
 
 function patternFor(mark: Mark): RegExp {

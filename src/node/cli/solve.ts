@@ -30,8 +30,10 @@ export function addSolveCommand(program: Command): void {
       numberFlag('--equality-tolerance'),
     )
     .action(run);
-  for (const option of command.options)
+  for (const option of command.options) {
     if (['--target', '--checkpoint'].includes(option.long!)) option.hideHelp();
+    if (option.long === '--bounds') option.description = '-5:5, x=-2:2 or k=1e-6:1:log; repeat for more';
+  }
 
   // An equation such as "-x = 1" is an argument, not a flag.
   const parseOptions = command.parseOptions.bind(command);
