@@ -1,55 +1,61 @@
 // Samples the normal distribution of CMA-ES; `draw` and `place` in src/methods/cmaes/distribution.ts are the
-// reference. The host adapts the distribution, and sends it before each iteration: the mean, then the root
-// of the covariance, row by row or as a diagonal.
+// reference. A pack is one gene. The distribution is over the FREE genes: `i` and `j` count those, and `d` all.
 
-var<private> normals: array<Pack, select(PACKS, 1u, DIAGONAL)>;
+var<private> normals: array<f32, select(FREE, 1u, DIAGONAL)>;
+var<private> normal_squares: f32;
 
-fn model_pack(first: u32, stride: u32) -> Pack {
-  var entries = Pack(0.0);
-  for (var lane = 0u; lane < WIDTH; lane++) {
-    let entry = model[now.run * MODEL_LENGTH + first + lane * stride].entries;
-    entries = select(entries, Pack(entry), LANES == PackBits(lane));
-  }
-  return entries;
+// FREE for a gene that is fixed.
+fn free_index(d: u32) -> u32 {
+  return select(u32(table(FREE_INDICES + d)), d, FREE == DIMENSIONS);
+}
+
+fn free_gene(i: u32) -> u32 {
+  return select(u32(table(FREE_GENES + i)), i, FREE == DIMENSIONS);
+}
+
+// In `distribution.axes`.
+fn axis(i: u32) -> u32 {
+  return now.run * FREE + i;
+}
+
+// In `distribution.cells`, of which row i has the columns from `first_column(i)` to i.
+fn cell(i: u32, j: u32) -> u32 {
+  return now.run * CELLS + select(i * FREE + j, i, DIAGONAL);
+}
+
+fn first_column(i: u32) -> u32 {
+  return select(0u, i, DIAGONAL);
 }
 
 fn prepare(member: u32) {
-  for (var pack = 0u; !DIAGONAL && pack < PACKS; pack++) {
-    normals[pack] = pack_normal(this_key, pack * WIDTH);
-  }
+  normal_squares = 0.0;
 }
 
-fn step_of(pack: u32) -> Pack {
-  if DIAGONAL {
-    return model_pack(DIMENSIONS + pack * WIDTH, 1u) * pack_normal(this_key, pack * WIDTH);
+// The root is lower triangular, so a gene needs only the draws up to its own.
+fn propose(member: u32, d: u32) -> f32 {
+  let i = free_index(d);
+  if i == FREE {
+    return clamp(origin(d), lower(d), upper(d));
   }
-  var sum = Pack(0.0);
-  for (var other = 0u; other < PACKS; other++) {
-    let draws = normals[other];
-    for (var lane = 0u; lane < WIDTH; lane++) {
-      sum += model_pack((pack * WIDTH + 1u) * DIMENSIONS + other * WIDTH + lane, DIMENSIONS) * gene_of(draws, lane);
+  let draw = pack_normal(this_key, d);
+  normal_squares += draw * draw;
+  var stretched = draw;
+  if !DIAGONAL {
+    normals[i] = draw;
+    stretched = 0.0;
+    for (var j = 0u; j <= i; j++) {
+      stretched += distribution.cells[cell(i, j)].root * normals[j];
     }
   }
-  return sum;
+  samples[slot(member, STEPS + i)] = stretched;
+  return fold(distribution.axes[axis(i)].mean + distribution.axes[axis(i)].scales * stretched, d);
 }
 
-// `fold` in src/methods/cmaes/fold.ts is the twin.
-fn fold(genes: Pack, pack: u32) -> Pack {
-  let margin = MARGIN * width(pack);
-  let low = lower(pack) - margin;
-  let high = upper(pack) + margin;
-  let mirrored = clamp(select(select(genes, 2.0 * high - genes, genes > high), 2.0 * low - genes, genes < low), low, high);
-  let rise = min(mirrored - low, 2.0 * margin) * scale(pack) * (0.5 / MARGIN);
-  let fall = min(high - mirrored, 2.0 * margin) * scale(pack) * (0.5 / MARGIN);
-  var folded = select(mirrored, upper(pack) - margin * fall * fall, mirrored > upper(pack) - margin);
-  folded = select(folded, lower(pack) + margin * rise * rise, mirrored < lower(pack) + margin);
-  return clamp(folded, lower(pack), upper(pack));
+fn accept(member: u32, score: Score) -> f32 {
+  samples[slot(member, SQUARES)] = normal_squares;
+  return NEVER;
 }
 
-fn propose(member: u32, pack: u32) -> Pack {
-  return fold(model_pack(pack * WIDTH, 1u) + step_of(pack), pack);
-}
-
-fn start(member: u32, pack: u32, genes: Pack) -> Pack {
-  return select(propose(member, pack), genes, member < runs[now.run].given);
+fn finish(best: Report, improved: bool) -> f32 {
+  return distribution.outcome[now.run].motion;
 }

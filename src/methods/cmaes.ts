@@ -1,7 +1,7 @@
 /**
  * The covariance matrix adaptation evolution strategy: Hansen and Ostermeier 2001, with the active update of
  * Jastrebski and Arnold 2006, the diagonal form of Ros and Hansen 2008, and the restarts of Auger and Hansen
- * 2005. shaders/cmaes.wgsl is its kernel, which only samples: the distribution is kept here, in f64.
+ * 2005. shaders/cmaes*.wgsl are its kernel. Where a kernel only samples, `hostUpdate` keeps the distribution.
  *
  * A member's draws: one for each gene.
  */

@@ -11,9 +11,7 @@ describe.each(Object.keys(KERNELS))('%s', (method) => {
   for (const { name, objective, options, leeway } of CASES[method]) {
     test(`one step equals the reference: ${name}`, () =>
       compareSteps(objective, { ...options, backend }, leeway));
-    // What the host learns is the driver's to save.
-    if (method !== 'cmaes')
-      test(`resumes exactly: ${name}`, () => compareResumed(objective, { ...options, backend }));
+    test(`resumes exactly: ${name}`, () => compareResumed(objective, { ...options, backend }));
   }
 
   // A grid has no randomness, and so no distribution.

@@ -83,11 +83,17 @@ describe('slow readbacks', () => {
   const options = { ...base, population: 256, maxSeconds: 5 };
 
   test.each([
-    ['100 ms', 100],
-    ['up to 100 ms', (now) => 100 - ((now * 37) % 100)],
-  ])('of %s leave four fifths of the throughput', async (_, readbackMs) => {
+    ['100 ms', 'pso', 100],
+    ['up to 100 ms', 'pso', (now) => 100 - ((now * 37) % 100)],
+    ['100 ms', 'cmaes', 100],
+  ])('of %s leave %s four fifths of the throughput', async (_, method, readbackMs) => {
     const gpu = await realDevice({ groupMs: 1, readbackMs });
-    const { iterations } = await minimize(sphere, { ...options, device: gpu.device });
+    const { iterations } = await minimize(sphere, {
+      ...options,
+      method,
+      maxIterations: 1e6,
+      device: gpu.device,
+    });
     // The device could make an iteration every 4 ms.
     expect(iterations).toBeGreaterThan((0.8 * 5000) / 4);
     expect(Math.max(...gpu.submissions)).toBeLessThan(100);
@@ -140,6 +146,7 @@ test.each([4, 400])('a fault comes with the genes of a member that met it, among
 test.each([
   { name: 'de', strategy: 'current-to-pbest/1' },
   { name: 'aco' },
+  { name: 'cmaes' },
   { name: 'ga', selection: 'roulette', elites: 5 },
 ])('an iteration of 65,536 members takes at most 8 dispatches: %j', async (method) => {
   const gpu = await realDevice({ groupMs: 0, dispatchMs: 0 });
@@ -183,6 +190,7 @@ describe('a second call creates no pipeline', () => {
     ['ga', { crossoverRate: 0.3, mutationRate: 0.2, mutationScale: 0.3, spread: 0.1, window: 9 }],
     ['aco', { deviation: 0.5, locality: 0.3 }],
     ['de', {}],
+    ['cmaes', { step: 0.1, parents: 9, active: false }],
   ])('with other numbers for %s', async (name, settings) => {
     const gpu = await realDevice();
     await minimizeMany(fitting, { ...first, method: name, device: gpu.device });

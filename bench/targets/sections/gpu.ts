@@ -10,7 +10,8 @@ export async function run(): Promise<void> {
   await countDispatches(SWARM.population);
   await compareWideWithTall(64, 1_000_000, 1000);
   await timeSecondCall();
-  await compareSlowReadbacks(5);
+  await compareSlowReadbacks('pso', 5);
+  await compareSlowReadbacks('cmaes', 5);
 }
 
 export async function countDispatches(population: number): Promise<void> {
@@ -79,10 +80,11 @@ export async function timeSecondCall(): Promise<void> {
   atMost('pipelines for a second call with other numbers', pipelines, 0);
 }
 
-export async function compareSlowReadbacks(maxSeconds: number): Promise<void> {
+export async function compareSlowReadbacks(method: 'pso' | 'cmaes', maxSeconds: number): Promise<void> {
+  const options = { ...OPTIONS, method, population: 4096 };
   const evaluate = async (): Promise<number> =>
-    (await minimize(rastrigin, { ...OPTIONS, population: 4096, maxSeconds })).evaluations;
-  await minimize(rastrigin, { ...OPTIONS, population: 4096, maxIterations: 1 });
+    (await minimize(rastrigin, { ...options, maxSeconds })).evaluations;
+  await minimize(rastrigin, { ...options, maxIterations: 1 });
   const prompt = await evaluate();
   const { mapAsync } = GPUBuffer.prototype;
   GPUBuffer.prototype.mapAsync = async function (...args) {
@@ -90,5 +92,5 @@ export async function compareSlowReadbacks(maxSeconds: number): Promise<void> {
     return sleep(100, undefined);
   };
   const slow = await evaluate().finally(() => (GPUBuffer.prototype.mapAsync = mapAsync));
-  atLeast('throughput kept with 100 ms added to each readback', slow / prompt, 0.8);
+  atLeast(`throughput that ${method} keeps with 100 ms added to each readback`, slow / prompt, 0.8);
 }

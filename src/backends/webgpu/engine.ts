@@ -41,16 +41,17 @@ export async function openEngine(
     await Promise.allSettled([preparing, checkOverflow(device)]);
     await Promise.all([checkOverflow(device), preparing]);
     writeStage(memory, layout, stage, kernel, space);
-    const sampler = new KernelSampler(memory, layout);
+    const sampler = layout.sizes.has('model') ? new KernelSampler(memory, layout) : undefined;
     const sizeFor = (moveCost?: number): number =>
       stage.wgsl === undefined ? firstSize(stage.program, schedule.membersInPart, moveCost) : 1;
     const engine = deviceEngine(stage, {
       parts: schedule.parts,
       longestTrace: layout.longestTrace,
       firstSize: sizeFor(),
-      firstMovingSize: kernel.cost && sizeFor(kernel.cost),
+      // One iteration at most, since the count leaves out the kernel's own dispatches.
+      firstMovingSize: kernel.cost && Math.min(sizeFor(kernel.cost), schedule.parts),
       readbackMs,
-      submit: (submission) => submit(submission, stage.method.hostUpdate && sampler),
+      submit: (submission) => submit(submission, sampler),
       readStates: () => readStates(memory, layout),
       halt: (index) => halt(memory, index),
       dispose,

@@ -9,10 +9,12 @@
  * - `finish(best: Report, improved: bool) -> f32`: runs on one thread a run, and returns the run's motion.
  *
  * From `accept` on, `vector(member, index)` and `vector_pack(member, pack)` give what the objective returned
- * beside the score. A method with a host update gets the host's table in a buffer named `model`.
+ * beside the score. A kernel with a buffer named `model` leaves learning to the method's host update, and gets
+ * the host's table there.
  * shaders/population.wgsl has the rest of what a kernel can read.
  */
 import type { PopulationStage } from '../backend.js';
+import type { SearchStart } from '../search.js';
 
 export type KernelSetup<Settings> = PopulationStage<Settings>['setup'];
 
@@ -72,6 +74,8 @@ export interface KernelPlan {
   /** Numbers that may differ from call to call. `firstInertia` is read as `settings.first_inertia`. */
   settings?: Record<string, Scalar>;
   buffers: readonly StateBuffer[];
+  /** The arrays of a search's state that the host fills before the start. All else begins as zeros. */
+  firstState?(start: SearchStart): Record<string, Float64Array>;
   /** Numbers that the kernel reads with `table(index)`. */
   table?: ArrayLike<number>;
   /** Set where the kernel handles genes one at a time; a Pack is then an f32. */

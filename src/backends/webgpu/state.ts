@@ -12,12 +12,14 @@ import { leadersSpan, type Memory } from './memory.js';
 /** The place of `halted` in struct Run of shaders/population.wgsl. */
 const HALTED_WORD = 5;
 
+type Arrays = Record<string, Float64Array>;
+
 /** Where one run's share of some of the reference's arrays lies in a buffer. */
 interface Region {
   /** The stretches that hold it, among the words of the whole buffer. */
   wordsIn(buffer: Float32Array, run: number): Float32Array[];
-  decode(words: readonly Float32Array[]): Record<string, Float64Array>;
-  encode(state: PopulationState, words: readonly Float32Array[], narrowGene: GeneNarrower): void;
+  decode(words: readonly Float32Array[]): Arrays;
+  encode(state: Arrays, words: readonly Float32Array[], narrowGene: GeneNarrower): void;
 }
 
 const wholesOf = (words: Float32Array): Uint32Array =>
@@ -37,7 +39,7 @@ function structRegion({ length, fields, whole }: Structs, offset: number): Regio
         const view = whole?.includes(field) ? wholesOf(words) : words;
         return [field, new Float64Array(length).map((_, i) => widen(view[i * stride + k]))];
       });
-      return Object.fromEntries(columns) as Record<string, Float64Array>;
+      return Object.fromEntries(columns) as Arrays;
     },
     encode(state, [words]) {
       const wholes = wholesOf(words);
@@ -123,7 +125,9 @@ export function writeStage(
   SPACE_ROWS.forEach((name, row) => memory.write('rows', row * layout.dimensions, space[name]));
   writeRuns(memory, stage);
   writeNumbers(memory, layout, stage, kernel);
-  if (stage.states) writeStates(memory, layout, stage, geneNarrower(stage.setup.space, space));
+  const states =
+    stage.states ?? (kernel.firstState && stage.searches.map(({ start }) => kernel.firstState!(start)));
+  if (states) writeStates(memory, layout, stage, states, geneNarrower(stage.setup.space, space));
   if (stage.searches.some(({ iteration }) => iteration === 0)) writeStarts(memory, layout, stage, space);
 }
 
@@ -165,7 +169,13 @@ function writeNumbers(
   memory.write('numbers', 0, numbers);
 }
 
-function writeStates(memory: Memory, layout: Layout, stage: CompiledStage, narrowGene: GeneNarrower): void {
+function writeStates(
+  memory: Memory,
+  layout: Layout,
+  stage: CompiledStage,
+  states: readonly Arrays[],
+  narrowGene: GeneNarrower,
+): void {
   const leaders = new Float32Array(layout.runs * layout.dimensions);
   stage.searches.forEach(({ leader }, run) =>
     leaders.set(leader.genes.map(narrowGene), run * layout.dimensions),
@@ -174,7 +184,7 @@ function writeStates(memory: Memory, layout: Layout, stage: CompiledStage, narro
   for (const [name, regions] of regionsOf(layout)) {
     const words = new Float32Array(layout.sizes.get(name)! / 4);
     for (const region of regions)
-      stage.states!.forEach((state, run) => region.encode(state, region.wordsIn(words, run), narrowGene));
+      states.forEach((state, run) => region.encode(state, region.wordsIn(words, run), narrowGene));
     memory.write(name, 0, words);
   }
 }

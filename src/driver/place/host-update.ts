@@ -1,8 +1,9 @@
 /**
- * Runs a method whose kernel only draws and scores members: its distribution is updated here, between
- * iterations. Once f32 can take no search further, those that are unfinished go on in f64 on the CPU.
+ * Runs a method that has a host update. Where its kernel only draws and scores members, the distribution is
+ * updated here, between iterations. Once f32 can take no search further, those that are unfinished go on in
+ * f64 on the CPU.
  */
-import type { Engine, PopulationStage, SearchState } from '../../backends/backend.js';
+import type { Engine, PopulationStage, Sampler, SearchState } from '../../backends/backend.js';
 import { cpuEngine, type CpuSearch } from '../../backends/cpu/engine.js';
 import { copyState, populationSearch } from '../../backends/cpu/population.js';
 import type { Search } from '../../backends/search.js';
@@ -19,37 +20,57 @@ export function withHostUpdate(
   requests: readonly SearchRequest[],
   { engine: device, placement }: PlacedEngine,
 ): Engine {
-  const sampler = device.sampler!;
+  const { sampler } = device;
   const updates = searches.map(({ start }) =>
     method.hostUpdate!({ ...setup, ...start }, EPSILON[placement.precision!]),
   );
-  const [values, violations] = [new Float64Array(setup.population), new Float64Array(setup.population)];
+  const values = new Float64Array(sampler ? setup.population : 0);
+  const violations = values.slice();
   /** The searches that have moved to the CPU, by index. */
   const moved = new Map<number, CpuSearch>();
   let cpu: Engine | undefined;
   let hasCpuBegun = false;
+  /** Set if the device's last iterations came back during a read, and `advance` has yet to tell of them. */
+  let hasUntold = false;
+  const isOver = (): boolean => searches.every(({ stop }) => stop);
 
-  function* iterate(): Task<void> {
+  function* iterate(kernel: Sampler): Task<number> {
     const moving = searches.flatMap((search, index) => (search.stop ? [] : [index]));
-    for (const index of moving) sampler.send(index, updates[index].table());
+    for (const index of moving) kernel.send(index, updates[index].table());
     yield* device.advance(1);
     for (const index of moving) {
       const search = searches[index];
       const round = search.roundAt(search.iteration - 1);
-      sampler.readScores(index, values, violations);
+      kernel.readScores(index, values, violations);
       const motion = updates[index].learn(round, values, violations);
       if (search.hasConverged(motion, round.iteration)) search.stop ??= 'converged';
     }
+    return 1;
   }
 
-  /** Lets a search go on if it stopped on f32's word, and has budget left. */
-  function clearSingleStop(search: Search, index: number): void {
-    const hasBudget = search.allowance > 0 && search.iteration <= search.start.maxIterations;
-    if (!hasBudget || (search.stop !== 'converged' && search.stop !== 'target')) return;
+  /** Whether a search stopped on f32's word, and has budget left. */
+  function mayGoOn({ allowance, iteration, start, stop }: Search): boolean {
+    return allowance > 0 && iteration <= start.maxIterations && (stop === 'converged' || stop === 'target');
+  }
+
+  function* leaveSingle(): Task<void> {
+    if (placement.precision !== 'single') return;
+    const unfinished = [...searches.keys()].filter(
+      (index) => mayGoOn(searches[index]) && !meetsTarget(index),
+    );
+    if (!sampler)
+      for (const index of unfinished) copyState((yield* device.readState(index))!, updates[index].state);
+    for (const index of unfinished) searches[index].stop = undefined;
+    moveToCpu(false);
+  }
+
+  /** Scores a search's leader afresh, in f64. */
+  function meetsTarget(index: number): boolean {
+    const { leader } = searches[index];
     // A value that f32 rounded down would otherwise stay in the lead.
-    const { value, violation } = requests[index].evaluator.offer(search.leader.genes);
-    Object.assign(search.leader, { value, violation });
-    if (violation > 0 || value > rules.target) search.stop = undefined;
+    const { value, violation } = requests[index].evaluator.offer(leader.genes);
+    Object.assign(leader, { value, violation });
+    return violation === 0 && value <= rules.target;
   }
 
   function moveToCpu(isResumed: boolean): void {
@@ -67,19 +88,31 @@ export function withHostUpdate(
 
   return {
     *advance(iterations) {
+      const untold = hasUntold ? yield* device.advance(iterations) : 0;
+      hasUntold = false;
+      if (untold > 0) return untold;
       hasCpuBegun = cpu !== undefined;
       if (cpu) return yield* cpu.advance(iterations);
-      yield* iterate();
-      if (placement.precision === 'single' && searches.every(({ stop }) => stop)) {
-        searches.forEach(clearSingleStop);
-        moveToCpu(false);
-      }
-      return 1;
+      const made = yield* sampler ? iterate(sampler) : device.advance(iterations);
+      if (isOver()) yield* leaveSingle();
+      return made;
     },
     *readState(index): Task<PopulationState> {
       if (hasCpuBegun && moved.has(index)) return moved.get(index)!.state!;
-      const { positions, values: scores, violations: shortfalls } = (yield* device.readState(index))!;
-      return { positions, values: scores, violations: shortfalls, ...updates[index].state };
+      const wasOver = isOver();
+      const state = (yield* device.readState(index))!;
+      // A read first catches up with the submissions in flight, in which the searches may have stopped.
+      if (!wasOver && isOver()) {
+        hasUntold = true;
+        yield* leaveSingle();
+      }
+      if (!sampler) return state;
+      return {
+        positions: state.positions,
+        values: state.values,
+        violations: state.violations,
+        ...updates[index].state,
+      };
     },
     stateToResume(index): SearchState | undefined {
       const one = moved.get(index);

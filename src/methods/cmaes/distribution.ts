@@ -9,19 +9,43 @@ import { EVERYONE, normal, subkey, uniform } from '../../random.js';
 import type { PopulationSetup } from '../method.js';
 import { fold, MARGIN, unfold } from './fold.js';
 import { DiagonalShape, FullShape, type Shape } from './shape.js';
-import { type CmaesSettings, freeGenes, isDiagonal, type Strategy, strategyOf } from './strategy.js';
+import {
+  type CmaesSettings,
+  freeGenes,
+  isDiagonal,
+  type SharedSetup,
+  type Strategy,
+  strategyOf,
+  usualLength,
+} from './strategy.js';
 
 /** The widest deviation, as a share of a variable's range, or of its first box where it has no bound. */
 const WIDEST_SHARE = { bounded: 0.5, unbounded: 1e20 };
 const DEVIATION_RANGE = { least: 1e-300, most: 1e300 };
 /** A discrete gene's least deviation, in its own steps, so that neighbouring values are still tried. */
 const DISCRETE_FLOOR = 0.2;
-const WORST_CONDITION = 1e14;
+/** A variance within this many units in the last place of a greater one can't be told from it. */
+export const VARIANCE_ROUNDING = 45;
+
+/** The least and the greatest deviation of each free gene. */
+export function deviationLimits(setup: SharedSetup): { floors: Float64Array; ceilings: Float64Array } {
+  const { kinds, lower, upper, width } = setup.space;
+  const free = freeGenes(setup.space);
+  // With many discrete genes, most samples must still leave all of them alone.
+  const discreteFloor = Math.min(DISCRETE_FLOOR, strategyOf(setup).mass / free.length);
+  return {
+    floors: Float64Array.from(free, (d) => (kinds[d] === 'real' ? DEVIATION_RANGE.least : discreteFloor)),
+    ceilings: Float64Array.from(free, (d) => {
+      const share = upper[d] - lower[d] < Infinity ? WIDEST_SHARE.bounded : WIDEST_SHARE.unbounded;
+      return Math.min(share * width[d], DEVIATION_RANGE.most);
+    }),
+  };
+}
 
 export class Distribution {
   /** For the free genes. The mean is in the unfolded space. */
   readonly state: Record<
-    'mean' | 'scales' | 'covariance' | 'stepPath' | 'path' | 'root' | 'spreads' | 'lengths' | 'generations',
+    'mean' | 'scales' | 'covariance' | 'stepPath' | 'path' | 'root' | 'spreads' | 'generations',
     Float64Array
   >;
   private readonly space: Space;
@@ -33,7 +57,6 @@ export class Distribution {
   /** The parents' weighted means of y and of z. */
   private readonly meanStep: Float64Array;
   private readonly meanNormal: Float64Array;
-  private readonly turned: Float64Array;
   private kernelTable: Float64Array | undefined;
 
   constructor(setup: PopulationSetup<CmaesSettings>) {
@@ -44,13 +67,7 @@ export class Distribution {
     const zeros = (): Float64Array => new Float64Array(free.length);
     this.isReal = Array.from(free, (d) => kinds[d] === 'real');
     this.shape = new (isDiagonal(space, settings) ? DiagonalShape : FullShape)(free.length);
-    // With many discrete genes, most samples must still leave all of them alone.
-    const discreteFloor = Math.min(DISCRETE_FLOOR, strategyOf(setup).mass / free.length);
-    this.floors = each((d) => (kinds[d] === 'real' ? DEVIATION_RANGE.least : discreteFloor));
-    this.ceilings = each((d) => {
-      const share = upper[d] - lower[d] < Infinity ? WIDEST_SHARE.bounded : WIDEST_SHARE.unbounded;
-      return Math.min(share * width[d], DEVIATION_RANGE.most);
-    });
+    ({ floors: this.floors, ceilings: this.ceilings } = deviationLimits(setup));
     const first = (d: number): number =>
       starts[0]?.[d] ?? origin[d] + width[d] * (0.1 + 0.8 * uniform(subkey(key, EVERYONE), d));
     this.state = {
@@ -61,10 +78,9 @@ export class Distribution {
       path: zeros(),
       root: this.shape.root,
       spreads: this.shape.spreads,
-      lengths: this.shape.lengths,
       generations: new Float64Array(1),
     };
-    [this.meanStep, this.meanNormal, this.turned] = [zeros(), zeros(), zeros()];
+    [this.meanStep, this.meanNormal] = [zeros(), zeros()];
     this.resize(1);
   }
 
@@ -174,21 +190,20 @@ export class Distribution {
 
   /** Whether numbers of precision `epsilon` no longer resolve it. */
   isExhausted(epsilon: number): boolean {
-    const { mean, scales } = this.state;
-    const [narrowest] = this.shape.lengths;
+    const { mean, scales, spreads } = this.state;
+    const thinness = this.shape.thinness();
     for (let i = 0; i < mean.length; i++)
-      if (this.isReal[i] && scales[i] * narrowest < epsilon * Math.abs(mean[i])) return true;
-    return this.shape.condition > WORST_CONDITION;
+      if (this.isReal[i] && scales[i] * spreads[i] * thinness < epsilon * Math.abs(mean[i])) return true;
+    return thinness ** 2 < VARIANCE_ROUNDING * Number.EPSILON;
   }
 
   /** Cumulative step-size adaptation. While the steps rush on, the covariance's path is held back (h_σ = 0). */
   private followSteps({ mass, stepRate, stepDamping }: Strategy): { growth: number; isRushing: boolean } {
     const { stepPath } = this.state;
     const n = stepPath.length;
-    this.shape.turn(this.meanNormal, this.turned);
     const pull = Math.sqrt(stepRate * (2 - stepRate) * mass);
-    for (let i = 0; i < n; i++) stepPath[i] = (1 - stepRate) * stepPath[i] + pull * this.turned[i];
-    const ratio = norm(stepPath) / (Math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n)));
+    for (let i = 0; i < n; i++) stepPath[i] = (1 - stepRate) * stepPath[i] + pull * this.meanNormal[i];
+    const ratio = norm(stepPath) / usualLength(n);
     const filled = Math.sqrt(1 - (1 - stepRate) ** (2 * this.state.generations[0]));
     return {
       growth: Math.exp(Math.min(1, (stepRate / stepDamping) * (ratio - 1))),

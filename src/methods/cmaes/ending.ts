@@ -1,51 +1,61 @@
 /**
  * The criteria that end a search by its scores, after Hansen 2009. None has a fixed threshold on values,
- * so the objective's scale does not matter.
+ * so the objective's scale does not matter. shaders/cmaes-ending.wgsl is the twin.
  */
 import { beats, ranking } from '../../problem/score.js';
 import type { PopulationSetup } from '../method.js';
 import { freeGenes } from './strategy.js';
 
 /** Values within this many units in the last place count as equal. */
-const ROUNDING = 16;
+export const ROUNDING = 16;
 /** A search is given up once its values move by less than this share of their distance from the record. */
-const HOPELESS = 1e-5;
+export const HOPELESS = 1e-5;
 /** Stagnation is this many blocks, and this share of all so far, without a better median. */
-const PATIENCE = { blocks: 3, share: 0.2 };
+export const PATIENCE = { blocks: 3, share: 0.2 };
 
 /** The places in `ending`. A block's scores follow: for each of two ranks, its values and its violations. */
-const AT = {
+export const AT = {
   flatLow: 0,
   flatHigh: 1,
   flatGenerations: 2,
   generations: 3,
   idleBlocks: 4,
   bestMedians: 5,
-  block: 9,
+  record: 9,
+  block: 10,
 };
+
+/** The rank of a good member, the generations for which scores must be flat, and those of a block. */
+export function endingSizes(
+  { space, population }: Pick<PopulationSetup<unknown>, 'space' | 'population'>,
+  parents: number,
+): { quartile: number; flatLength: number; blockLength: number } {
+  const learning = Math.ceil((30 * freeGenes(space).length) / population);
+  return {
+    quartile: Math.min(Math.ceil(population / 4), parents - 1),
+    flatLength: 10 + learning,
+    blockLength: 40 + Math.ceil(learning / 3),
+  };
+}
 
 export class Ending {
   /** All that it carries from one generation to the next. */
   readonly state: { ending: Float64Array };
-  private readonly record: number;
   private readonly quartile: number;
   private readonly flatLength: number;
   private readonly blockLength: number;
 
   constructor(
-    { space, population, record = Infinity }: PopulationSetup<unknown>,
+    setup: PopulationSetup<unknown>,
     private readonly parents: number,
     private readonly epsilon: number,
   ) {
-    const learning = Math.ceil((30 * freeGenes(space).length) / population);
-    this.record = record;
-    this.quartile = Math.min(Math.ceil(population / 4), parents - 1);
-    this.flatLength = 10 + learning;
-    this.blockLength = 40 + Math.ceil(learning / 3);
+    const sizes = endingSizes(setup, parents);
+    ({ quartile: this.quartile, flatLength: this.flatLength, blockLength: this.blockLength } = sizes);
     const ending = new Float64Array(AT.block + 4 * this.blockLength);
-    this.state = {
-      ending: ending.fill(Infinity, AT.flatLow, AT.flatHigh + 1).fill(Infinity, AT.bestMedians, AT.block),
-    };
+    ending.fill(Infinity, AT.flatLow, AT.flatHigh + 1).fill(Infinity, AT.bestMedians, AT.record);
+    ending[AT.record] = setup.record ?? Infinity;
+    this.state = { ending };
   }
 
   /** Takes a generation, with its members in order of rank. Returns whether the search is over. */
@@ -61,7 +71,7 @@ export class Ending {
         : this.isFlat(
             values[best],
             violations[good] > 0 ? Infinity : values[good],
-            values[best] - this.record,
+            values[best] - ending[AT.record],
           );
 
     const place = ending[AT.generations]++ % blockLength;

@@ -15,6 +15,9 @@ export interface CmaesSettings {
   growth: number;
 }
 
+/** What all the runs of a stage have in common. */
+export type SharedSetup = Pick<PopulationSetup<CmaesSettings>, 'space' | 'settings' | 'population'>;
+
 export interface Strategy {
   parents: number;
   /** wᵢ: the parents', which sum to 1, and then the negative ones of the worst members, the worst last. */
@@ -36,7 +39,7 @@ export interface Strategy {
 
 /** Above this, learning a full matrix takes longer than most searches last. */
 const USUAL_MOST_IN_FULL = 100;
-/** The host's work grows with the parents, so a device's huge population selects harder instead. */
+/** The update's work grows with the parents, so a device's huge population selects harder instead. */
 const USUAL_MOST_PARENTS = 2048;
 
 export function freeGenes({ kinds, width }: Space): number[] {
@@ -47,6 +50,11 @@ export function usualPopulation(space: Space): number {
   return 4 + Math.floor(3 * Math.log(Math.max(freeGenes(space).length, 2)));
 }
 
+/** The expected length of n standard normal draws. */
+export function usualLength(n: number): number {
+  return Math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n));
+}
+
 export function isDiagonal({ dimensions }: Space, { covariance }: CmaesSettings): boolean {
   return covariance ? covariance === 'diagonal' : dimensions > USUAL_MOST_IN_FULL;
 }
@@ -54,7 +62,7 @@ export function isDiagonal({ dimensions }: Space, { covariance }: CmaesSettings)
 const sumOf = (numbers: readonly number[]): number => numbers.reduce((sum, number) => sum + number, 0);
 const massOf = (weights: readonly number[]): number => sumOf(weights) ** 2 / sumOf(weights.map((w) => w * w));
 
-export function strategyOf({ space, settings, population }: PopulationSetup<CmaesSettings>): Strategy {
+export function strategyOf({ space, settings, population }: SharedSetup): Strategy {
   const n = Math.max(freeGenes(space).length, 1);
   const parents = settings.parents ?? Math.min(population >> 1, USUAL_MOST_PARENTS);
   const middle = (population + 1) / 2;
