@@ -68,15 +68,18 @@ export class LandscapeView implements View<Landscape> {
 
   async pose(landscape: Landscape, { view, start }: Setup, { method }: Entrant): Promise<void> {
     const before = this.terrain?.landscape;
+    [this.start, this.glides, this.snapshot] = [start, traitsOf(method).glides === true, undefined];
+    this.stale.glow = this.stale.marks = true;
+    const projection = landscape.bounds.length === 1 ? 'curve' : view;
+    // Another run over the same ground needs neither new shaders nor new samples.
+    if (this.hasObjective && landscape === before && projection === this.camera.projection) return;
     const isNew =
       before?.wgsl !== landscape.wgsl ||
       `${before.compiled.data.values}` !== `${landscape.compiled.data.values}`;
     if (isNew && this.hasObjective) await this.painter.setObjective(landscape.compiled);
     this.terrain = new Terrain(landscape);
-    const projection = this.terrain.isCurve ? 'curve' : view;
     if (projection !== this.camera.projection || `${before?.bounds}` !== `${landscape.bounds}`)
       this.camera.reset(projection);
-    [this.start, this.glides, this.snapshot] = [start, traitsOf(method).glides === true, undefined];
     this.invalidate();
     if (this.hasObjective) return;
     // Compiling shaders may hold up every canvas, so the preview must reach the screen first.

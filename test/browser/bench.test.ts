@@ -93,8 +93,8 @@ test('a short sweep on every back end is plotted, exported and loaded again', as
   expect(report.machine.runtime).toContain('Chrome');
   expect(report.verification.map(({ backend, passed }) => [backend, passed])).toEqual([
     ['webgpu', true],
-    ['gpujs', true],
     ['wasm', true],
+    ['gpujs', true],
   ]);
   expect(report.speed).toHaveLength(8);
   expect(report.speed[0].deviceSeconds).toBeGreaterThan(0);
