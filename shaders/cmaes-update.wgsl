@@ -31,21 +31,25 @@ fn recombine(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) 
     return;
   }
   var sum = Sums(0.0, 0.0, 0.0);
-  for (var chosen = slice; chosen < settings.selected; chosen += SLICES) {
-    let is_parent = chosen < settings.parents;
-    let member = ranked(select(stage.population - settings.selected + chosen, chosen, is_parent));
-    let stretched = samples[slot(member, STEPS + i)];
-    var weight = table(WEIGHTS + chosen);
-    if !is_parent {
-      // A bad sample counts by its direction alone, or a long one could make C indefinite.
-      weight *= f32(FREE) / max(samples[slot(member, SQUARES)], TINY);
-    } else if i == j {
-      sum.steps += weight * stretched;
-      sum.normals += weight * pack_normal(subkey(now.key, member), free_gene(i));
-    }
-    sum.products += weight * stretched * samples[slot(member, STEPS + j)];
+  for (var rank = slice; rank < settings.parents; rank += SLICES) {
+    sum.products += table(WEIGHTS + rank) * product(ranked(rank), i, j);
+  }
+  for (var chosen = settings.parents + slice; chosen < settings.selected; chosen += SLICES) {
+    let member = ranked(stage.population - settings.selected + chosen);
+    // A bad sample counts by its direction alone, or a long one could make C indefinite.
+    let shortening = f32(FREE) / max(samples[sample_slot(member, FREE)].entry, TINY);
+    sum.products += table(WEIGHTS + chosen) * shortening * product(member, i, j);
+  }
+  for (var rank = slice; i == j && rank < settings.parents; rank += SLICES) {
+    let member = ranked(rank);
+    sum.steps += table(WEIGHTS + rank) * samples[sample_slot(member, i)].entry;
+    sum.normals += table(WEIGHTS + rank) * pack_normal(subkey(now.key, member), free_gene(i));
   }
   distribution.sums[cell(i, j) * SLICES + slice] = sum;
+}
+
+fn product(member: u32, i: u32, j: u32) -> f32 {
+  return samples[sample_slot(member, i)].entry * samples[sample_slot(member, j)].entry;
 }
 
 fn sums_of(i: u32, j: u32) -> Sums {

@@ -27,6 +27,11 @@ fn first_column(i: u32) -> u32 {
   return select(0u, i, DIAGONAL);
 }
 
+// A member's y, then the squared length of its z. They lie together, as `recombine` reads them.
+fn sample_slot(member: u32, i: u32) -> u32 {
+  return member_slot(member) * (FREE + 1u) + i;
+}
+
 fn prepare(member: u32) {
   normal_squares = 0.0;
 }
@@ -47,12 +52,12 @@ fn propose(member: u32, d: u32) -> f32 {
       stretched += distribution.cells[cell(i, j)].root * normals[j];
     }
   }
-  samples[slot(member, STEPS + i)] = stretched;
+  samples[sample_slot(member, i)].entry = stretched;
   return fold(distribution.axes[axis(i)].mean + distribution.axes[axis(i)].scales * stretched, d);
 }
 
 fn accept(member: u32, score: Score) -> f32 {
-  samples[slot(member, SQUARES)] = normal_squares;
+  samples[sample_slot(member, FREE)].entry = normal_squares;
   return NEVER;
 }
 

@@ -1,6 +1,10 @@
 /** The update of CMA-ES on the device, over runs long enough to take its rarer paths. */
 import { createOptimizer, minimize, minimizeMany } from 'swarmopt';
 import { describe, expect, test } from 'vitest';
+import { startDriver } from '../../src/driver/run/start.js';
+import { readOptions } from '../../src/problem/options.js';
+import { readProblem } from '../../src/problem/problem.js';
+import { perform } from '../../src/task.js';
 import { compareSteps, wavy } from '../kernels/one-step.js';
 import { realDevice } from '../support/real-device.js';
 
@@ -73,4 +77,38 @@ test('the grouping of iterations, and reads between them, change nothing, up to 
     const { device } = await realDevice(timing);
     expect(outcomes(await minimizeMany(raised, { ...options, device }))).toEqual(expected);
   }
+});
+
+test('a search that f32 ends while its state is being read still goes on in f64', async () => {
+  const { device } = await realDevice({ groupMs: 0.01, readbackMs: 100 });
+  const checked = readOptions({ ...quiet, population: 256, device });
+  const driver = await perform(
+    startDriver({ problem: readProblem(raised, checked, 1), options: checked, runCount: 1 }),
+  );
+  await perform(driver.advance(0));
+  const {
+    engine,
+    searches: [search],
+  } = driver.searchStage;
+  let told = 1;
+  const isOnCpu = () => engine.stateToResume(0) !== undefined;
+  while (!isOnCpu()) {
+    told += await perform(engine.advance(Infinity));
+    if (search.iteration < 5) continue;
+    expect(isOnCpu()).toBe(false);
+    await perform(engine.readState(0));
+  }
+  expect(search.stop).toBeUndefined();
+  while (!search.stop) told += await perform(engine.advance(Infinity));
+  driver.dispose();
+  expect(told).toBe(search.iteration);
+  expect(search.leader.value - 100).toBeLessThan(1e-12);
+  expect(search.leader.genes[0]).not.toBe(Math.fround(search.leader.genes[0]));
+});
+
+test('a lost device costs the search nothing of its precision', async () => {
+  const { device } = await realDevice({ groupMs: 10, lostAt: 25 });
+  const { x, warnings } = await minimize(raised, { ...quiet, population: 256, device });
+  expect(warnings).toEqual([expect.stringMatching(/went on from its last saved state/)]);
+  for (const gene of x) expect(gene).toBeCloseTo(Math.PI, 6);
 });

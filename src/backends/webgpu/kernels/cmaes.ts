@@ -89,8 +89,7 @@ function updatedOnDevice(setup: KernelSetup<CmaesSettings>, strategy: Strategy):
           { name: 'history', length: AT.block + 4 * sizes.blockLength, fields: ['ending'] },
         ],
       },
-      // Each member's y, and the squared length of its z.
-      { name: 'samples', arrays: { steps: free, squares: 1 }, scratch: true },
+      { name: 'samples', length: population * (free + 1), fields: ['entry'], scratch: true },
       sort.buffer,
     ],
     firstState(start) {
