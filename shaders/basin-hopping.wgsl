@@ -32,7 +32,9 @@ fn record_minimum() {
   var place = 0u;
   var is_known = false;
   for (var other = 0u; other < SLOTS && !is_known; other++) {
-    is_known = is_near(other);
+    let gap = abs(score.value - recorded(MINIMUM_VALUES + other));
+    let is_copy = f32(DIMENSIONS) > FEW_VARIABLES && gap < SAME_SHARE * walker.temperatures;
+    is_known = (is_copy && recorded(HITS + other) > 0.0) || is_near(other);
     let is_worse = recorded(HITS + other) == 0.0 || is_below(recorded_score(place), recorded_score(other));
     place = select(place, other, is_known || (recorded(HITS + place) > 0.0 && is_worse));
   }

@@ -157,6 +157,29 @@ test("details.minima lists Himmelblau's four minima, with the user's own values"
   }
 });
 
+test('the turned and reordered copies of a cluster are one minimum', async () => {
+  const energy = (x) => {
+    let sum = 0;
+    for (let i = 0; i < 21; i += 3)
+      for (let j = 0; j < i; j += 3) {
+        const sixth = Math.hypot(x[i] - x[j], x[i + 1] - x[j + 1], x[i + 2] - x[j + 2]) ** -6;
+        sum += 4 * (sixth * sixth - sixth);
+      }
+    return sum;
+  };
+  const { details } = await minimize(energy, {
+    bounds: [-2, 2],
+    dimensions: 21,
+    method: 'basin-hopping',
+    seed: 1,
+  });
+  const common = details.minima.filter(({ hits }) => hits > 2).map(({ value }) => value);
+  // The four minima of seven Lennard-Jones atoms (Hoare and Pal 1971).
+  expect(common.slice(0, 4)).toEqual(
+    [-16.505, -15.935, -15.593, -15.533].map((value) => expect.closeTo(value, 3)),
+  );
+});
+
 test('a separable sum is searched one variable at a time, as a black box too', async () => {
   let calls = 0;
   const eggs = (x) =>

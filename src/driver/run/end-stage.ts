@@ -36,7 +36,7 @@ export function* endStage(context: StageContext, stage: ActiveStage, plan: Plan)
         method.family === 'population' &&
         method.minima?.({ ...stage.setup!, ...searches[i].start }, state);
       for (const minimum of found || (request.endsAtMinimum ? [{ ...outcome, hits: 1 }] : []))
-        addMinimum(run.state.minima, minimum, context.problem.space);
+        addMinimum(run.state.minima, minimum, context.problem.space, outcome.fall);
     }
     run.endSearch({ method: method.name, backend: placement.backend, stop: outcome.stop });
     // An aborted stage is still to be done, should the run be resumed.

@@ -15,20 +15,24 @@ const MOST_MINIMA = 100;
  * answer, turned or with its parts in another order, and its copies would fill the list.
  */
 const FEW_VARIABLES = 8;
-const SAME_VALUE = 1e-8;
+/** Values are one within this share of their size, or of how far the search came down if that is less. */
+const SAME_VALUE = { size: 3e-5, fall: 1e-3 };
 
 /** Adds to a list that is kept best first. */
 export function addMinimum(
   minima: Minimum[],
   { genes, value, violation, hits }: Minimum,
   space: Space,
+  fall = 0,
 ): void {
   if (value === Infinity || violation > 0) return;
   const byValue = space.dimensions > FEW_VARIABLES;
+  const margin = Math.max(
+    1e-12 * Math.abs(value),
+    Math.min(SAME_VALUE.size * Math.abs(value), SAME_VALUE.fall * fall || 0),
+  );
   const at = minima.findIndex(
-    (known) =>
-      (byValue && Math.abs(known.value - value) <= SAME_VALUE * Math.abs(value)) ||
-      areNear(known.genes, genes, space),
+    (known) => (byValue && Math.abs(known.value - value) <= margin) || areNear(known.genes, genes, space),
   );
   const [known] = at < 0 ? [] : minima.splice(at, 1);
   const found = { genes, value, violation };

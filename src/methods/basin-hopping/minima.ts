@@ -4,6 +4,9 @@ import type { Space } from '../../problem/space.js';
 import type { PopulationState } from '../method.js';
 import { type Members, MOST_MINIMA, TUNING } from './settings.js';
 
+/** More than a result lists, since many may be copies of one minimum. */
+const MOST_MERGED = 10 * MOST_MINIMA;
+
 /** A slot with no hits is empty. */
 export type Minima = Record<'minima' | 'minimumValues' | 'minimumViolations' | 'hits', Float64Array>;
 
@@ -31,9 +34,11 @@ export function record(space: Space, members: Members, kept: Minima, member: num
   const { minima, minimumValues, minimumViolations, hits } = kept;
   const slots = hits.length / members.ages.length;
   const [value, violation] = [members.baseValues[member], members.baseViolations[member]];
+  const margin = TUNING.SAME_SHARE * members.temperatures[member];
   let [slot, isKnown] = [member * slots, false];
   for (let other = member * slots; other < (member + 1) * slots && !isKnown; other++) {
-    isKnown = hits[other] > 0 && areNear(space, members.bases, member, minima, other);
+    const isCopy = space.dimensions > TUNING.FEW_VARIABLES && Math.abs(value - minimumValues[other]) < margin;
+    isKnown = hits[other] > 0 && (isCopy || areNear(space, members.bases, member, minima, other));
     const isWorse = beats(
       minimumValues[slot],
       minimumViolations[slot],
@@ -59,7 +64,7 @@ export function mergedMinima(space: Space, state: PopulationState): (Candidate &
     if (hits[slot] === 0) continue;
     const known = merged.find(({ genes }) => areNear(space, genes, 0, minima, slot));
     if (known) known.hits += hits[slot];
-    else if (merged.length < MOST_MINIMA) {
+    else if (merged.length < MOST_MERGED) {
       const genes = minima.slice(slot * dimensions, (slot + 1) * dimensions);
       merged.push({
         genes,

@@ -70,6 +70,8 @@ export const TUNING = {
   NEIGHBOUR_RATE: 0.6,
   /** Minima closer than this in every gene are recorded as one. */
   NEARNESS: 2e-3,
+  /** With more variables than this, minima of one value are recorded as one, or its copies would fill the record. */
+  FEW_VARIABLES: 8,
 };
 
 export const MOST_MINIMA = 100;

@@ -53,7 +53,12 @@ export function recorder(
     const [slot, isKnown] = [builder.define(int(0)), builder.define(bool(false))];
     builder.for(0, slots, (other) =>
       builder.if(not(isKnown), () => {
-        builder.assign(isKnown, isNear(other));
+        const gap = abs(sub(score.value, values.get(other)));
+        const isCopy = and(lt(0, hits.get(other)), lt(gap, mul(members.temperatures.get, TUNING.SAME_SHARE)));
+        builder.assign(
+          isKnown,
+          dimensions > TUNING.FEW_VARIABLES ? or(isCopy, isNear(other)) : isNear(other),
+        );
         const isWorse = or(eq(hits.get(other), 0), isBelow(scoreAt(slot), scoreAt(other)));
         builder.assign(slot, select(or(isKnown, and(lt(0, hits.get(slot)), isWorse)), other, slot));
       }),
