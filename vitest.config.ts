@@ -10,7 +10,13 @@ const APART: Record<string, string[]> = {
   queue: ['test/queue/*.test.ts'],
   deno: ['test/deno/*.test.ts'],
   packaging: ['test/packaging/*.test.ts'],
-  slow: ['test/slow/*.test.ts', 'test/browser/{bench,demo,gpujs}.test.ts'],
+  slow: [
+    'test/slow/*.test.ts',
+    'test/browser/{bench,demo,gpujs}.test.ts',
+    // A software adapter takes a second or more to compile each of their shaders.
+    'test/{contract,kernels,driver}/webgpu.test.ts',
+    'test/compiler/wgsl-programs.test.ts',
+  ],
 };
 
 export default defineConfig(({ mode }) => ({

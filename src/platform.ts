@@ -1,5 +1,8 @@
 import { SwarmoptError } from './errors.js';
 
+/** Raised whenever a method comes to ask for other points than before, so that old journals can't be replayed. */
+export const METHODS_EDITION = 2;
+
 /** A list for several objectives, unless the point failed. */
 export type JournalValue = number | number[];
 
@@ -13,8 +16,8 @@ export interface JournalLine {
 export interface Journal {
   /** The seed of the run that began it. */
   seed: number;
-  /** The edition of `auto`'s plan when it was begun. */
-  autoEdition: number;
+  /** The edition of the methods when it was begun. */
+  edition: number;
   /** What it held when it was opened. */
   lines(): Iterable<JournalLine>;
   /** Gives each recorded value once. */

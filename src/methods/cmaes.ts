@@ -27,6 +27,7 @@ const FINISHING_FACTOR = 16;
 export const cmaes: PopulationMethod<CmaesSettings> = {
   name: 'cmaes',
   family: 'population',
+  edition: 2,
   kinds: ['real', 'integer', 'choice'],
   settings: {
     step: is.withDefault(0.2, is.number(1e-15, 0.5)),

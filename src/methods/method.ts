@@ -20,6 +20,8 @@ interface Described<Settings> {
   name: string;
   /** One check for each setting, which also supplies its default. */
   settings: Checks<Settings>;
+  /** The edition in which it last came to ask for other points, if it has; see `METHODS_EDITION`. */
+  edition?: number;
   /** The kinds of variable that it can search. */
   kinds: readonly Kind[];
   /** Stopping rules for which the user gave no value. */

@@ -2,15 +2,13 @@
 import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readFileSync, readSync, truncateSync, writeSync } from 'node:fs';
 import { messageOf, SwarmoptError } from '../errors.js';
-import type { Journal, JournalLine, JournalValue } from '../platform.js';
+import { type Journal, type JournalLine, type JournalValue, METHODS_EDITION } from '../platform.js';
 import { isRecord } from '../problem/checks.js';
 import { count, quote } from '../wording.js';
 
 const FORMAT = 'swarmopt-journal';
 /** In version 2 a value may be a list, for several objectives. Runs with one objective still write version 1. */
 const VERSIONS = { numbers: 1, lists: 2 };
-/** Which plan of `auto` asks for the points of a new journal. A header that names none is of the first. */
-const AUTO_EDITION = 2;
 /** It is read as one string, and engines cap those near 512 MB. */
 const MAX_BYTES = 500_000_000;
 const NOT_FINITE = ['NaN', 'Infinity', '-Infinity'];
@@ -39,7 +37,7 @@ export function openJournal(path: string, description: string, seed: number, has
     if (!stats.isFile()) refuse('is not an ordinary file.');
     const version = hasLists ? VERSIONS.lists : VERSIONS.numbers;
     if (stats.size === 0)
-      append(`${JSON.stringify({ format: FORMAT, version, problem, seed, auto: AUTO_EDITION })}\n`);
+      append(`${JSON.stringify({ format: FORMAT, version, problem, seed, edition: METHODS_EDITION })}\n`);
     const header = readHeader(file, problem, refuse);
     if (stats.size > MAX_BYTES)
       refuse(`has ${count(stats.size)} bytes, past the limit of ${count(MAX_BYTES)}.`);
@@ -95,7 +93,7 @@ function readHeader(
   file: number,
   problem: string,
   refuse: (why: string) => never,
-): Pick<Journal, 'seed' | 'autoEdition'> {
+): Pick<Journal, 'seed' | 'edition'> {
   const start = Buffer.alloc(4096);
   const header = parse(
     start
@@ -113,7 +111,7 @@ function readHeader(
     );
   }
   if (!Number.isSafeInteger(header.seed) || Number(header.seed) < 0) refuse('has a damaged seed.');
-  return { seed: Number(header.seed), autoEdition: typeof header.auto === 'number' ? header.auto : 1 };
+  return { seed: Number(header.seed), edition: typeof header.edition === 'number' ? header.edition : 1 };
 }
 
 function readLines(text: string, refuse: (why: string) => never): { lines: JournalLine[]; isTorn: boolean } {

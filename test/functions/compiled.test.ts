@@ -51,7 +51,9 @@ const CALLS = [
 ];
 
 test('the calls cover the module', () => {
-  expect(new Set(CALLS.map(([name]) => name))).toEqual(new Set(Object.keys(functions)));
+  // multi.test.ts has those for several objectives.
+  const several = ['zdt', 'dtlz', 'hypervolume', 'igd'];
+  expect(new Set([...CALLS.map(([name]) => name), ...several])).toEqual(new Set(Object.keys(functions)));
 });
 
 describe.each([

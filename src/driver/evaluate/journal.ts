@@ -7,9 +7,6 @@ import type { Functions } from '../../problem/functions.js';
 import type { Problem } from '../../problem/problem.js';
 import { isPromise } from '../../task.js';
 
-/** The edition of `auto` that new journals name. An earlier one asked for other points, so it can't be replayed. */
-const AUTO_EDITION = 2;
-
 export interface OpenJournal {
   /** The seed of the run that began it. */
   seed: number;
@@ -20,13 +17,13 @@ export interface OpenJournal {
   close(): void;
 }
 
-/** `seed` is recorded if the journal is new. */
+/** `seed` is recorded if the journal is new. One from before the plan's `edition` is not replayed. */
 export function openJournal(
   path: string,
   problem: Problem,
   functions: Functions,
   seed: number,
-  isAuto: boolean,
+  edition: number,
 ): OpenJournal {
   const journal = platform.openJournal(
     path,
@@ -34,8 +31,7 @@ export function openJournal(
     seed,
     problem.objectives !== undefined,
   );
-  const lines =
-    isAuto && !problem.objectives && journal.autoEdition !== AUTO_EDITION ? [...journal.lines()] : [];
+  const lines = journal.edition < edition ? [...journal.lines()] : [];
   const known = new Map(lines.map(({ run, x, value }) => [JSON.stringify([run, x]), value]));
   const recall: Journal['recall'] = (run, x) =>
     (known.size > 0 ? known.get(JSON.stringify([run, x])) : undefined) ?? journal.recall(run, x);

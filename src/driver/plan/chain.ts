@@ -91,8 +91,7 @@ export function chainPlan(context: PlanContext, choices: readonly Choice[]): Pla
       if (position === choices.length || (position > 0 && maxIterations === 0)) return state.stop;
       const left = share(state, run);
       if (left.maxEvaluations <= 0) return 'max-evaluations';
-      const inherited =
-        position === 0 ? problem.starts : run.best ? [run.best.genes.slice(), ...elite] : elite;
+      const inherited = run.best ? [run.best.genes.slice(), ...elite] : problem.starts;
       return {
         choice: choiceAt(state),
         role: 'search',

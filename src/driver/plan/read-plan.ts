@@ -13,7 +13,8 @@ export interface NamedPlan {
   /** As a result gives it. */
   name: string;
   plan: Plan;
-  isAuto?: boolean;
+  /** The edition of the methods in which its points last changed, if they have. */
+  edition?: number;
   /** Whether its results have `details.minima`. */
   listsMinima: boolean;
   warnings: string[];
@@ -35,7 +36,7 @@ export function* readPlan(context: PlanContext, facts: () => Task<Facts>): Task<
     return {
       name: 'auto',
       plan: auto(context, yield* facts()),
-      isAuto: true,
+      edition: 2,
       listsMinima: true,
       warnings: [],
     };
@@ -53,6 +54,7 @@ export function* readPlan(context: PlanContext, facts: () => Task<Facts>): Task<
   return {
     name: methods.map(({ name }) => name).join(', '),
     plan: chainPlan(context, choices),
+    edition: Math.max(...methods.map(({ edition = 1 }) => edition)),
     listsMinima: methods.some((one) => one.family === 'population' && one.minima),
     warnings: ignoresPopulation ? [`The population option has no effect on ${methods[0].name}.`] : [],
   };

@@ -68,7 +68,7 @@ export function* startDriver({
     let seed = saved?.runs[0].state.seed ?? options.seed ?? drawSeed();
     if (options.journal !== undefined) {
       const { openJournal } = yield* wait(import('../evaluate/journal.js'));
-      journal = openJournal(options.journal, problem, functions, seed, plan.isAuto === true);
+      journal = openJournal(options.journal, problem, functions, seed, plan.edition ?? 1);
       context.functions = journal.functions;
       if (!saved) seed = options.seed ?? journal.seed;
     }
