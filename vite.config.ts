@@ -44,8 +44,8 @@ export default defineConfig(({ mode }) => ({
     lib: { formats: ['es'], entry: mode === 'node' ? NODE_ENTRIES : PAGE_ENTRIES },
     rolldownOptions: {
       external: [/^node:/, ...external],
-      // In Node's copy most dynamic imports lead into the core chunk, as is meant.
-      checks: { ineffectiveDynamicImport: mode !== 'node' },
+      // Ask and tell imports every method, as does Node's core chunk. A page that needs neither still loads them lazily.
+      checks: { ineffectiveDynamicImport: false },
       output: {
         chunkFileNames: 'chunks/[name]-[hash].js',
         codeSplitting: mode === 'node' ? { groups: [{ name: 'core', test: CORE }] } : true,

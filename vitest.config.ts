@@ -12,10 +12,17 @@ const APART: Record<string, string[]> = {
   packaging: ['test/packaging/*.test.ts'],
   slow: [
     'test/slow/*.test.ts',
-    'test/browser/{bench,demo,gpujs}.test.ts',
+    'test/browser/*.test.ts',
     // A software adapter takes a second or more to compile each of their shaders.
     'test/{contract,kernels,driver}/webgpu.test.ts',
-    'test/compiler/wgsl-programs.test.ts',
+    'test/kernels/{sort,other-backends}.test.ts',
+    'test/compiler/{wgsl-programs,sums}.test.ts',
+    'test/driver/recovery.test.ts',
+    'test/pareto/kernels.test.ts',
+    // These try many generated programs, points or seeds.
+    'test/compiler/{front-programs,front-wide,single}.test.ts',
+    'test/calculus/exact.test.ts',
+    'test/methods/cmaes.test.ts',
   ],
 };
 

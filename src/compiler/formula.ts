@@ -85,6 +85,7 @@ class FormulaParser {
   private depth = 0;
 
   constructor(private readonly text: string) {
+    checkLength(text);
     this.tokens = tokenise(text);
     for (const token of text.includes('`') ? this.tokens : []) {
       if (token.text === '`') this.fail('a backquote is not closed.', token);
@@ -139,7 +140,7 @@ class FormulaParser {
   }
 
   private node(start: number, fields: { type: Expression['type'] } & Record<string, unknown>): Expression {
-    return { ...fields, start, end: this.tokens[this.place - 1].end } as Expression;
+    return Object.assign(fields, { start, end: this.tokens[this.place - 1].end }) as Expression;
   }
 
   /** An expression whose operators all bind tighter than `floor`. */
@@ -268,7 +269,6 @@ export function checkLength(text: string): void {
 }
 
 export function parseFormula(text: string): Expression {
-  checkLength(text);
   const parser = new FormulaParser(text);
   const node = parser.expression();
   if (parser.token.kind !== 'end') parser.unexpected('an operator');
@@ -285,7 +285,6 @@ export interface Relation {
 
 /** The comparisons in `a <= b`, `a = b` or a chain such as `0 <= x <= 1`. */
 export function splitRelation(text: string): Relation[] {
-  checkLength(text);
   const parser = new FormulaParser(text);
   const side = (): string => {
     const { start } = parser.token;
