@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { createOptimizer, minimize } from 'swarmopt';
 import { openDevice } from '../support/gpu.js';
+import { realDevice } from '../support/real-device.js';
 
 const swarm = { bounds: [-5, 5], dimensions: 8, method: 'pso', population: 512, seed: 1, maxIterations: 200 };
 const sphere = (x) => x.reduce((sum, v) => sum + v * v, 0);
@@ -148,4 +149,14 @@ describe('a lost device', () => {
     expect(result.stages[0].backend).toBe('wasm');
     expect(result.value).toBeLessThan(1e-4);
   });
+});
+
+test('a long run on a GPU goes on from a copy of its population, not from its start', async () => {
+  const options = { ...swarm, backend: 'webgpu', maxIterations: 120, polish: false };
+  const unbroken = await minimize(sphere, options);
+  const gpu = await realDevice({ groupMs: 5, lostAt: 100 });
+  const mended = await minimize(sphere, { ...options, device: gpu.device });
+  expect(gpu.isLost).toBe(true);
+  expect(mended.x).toEqual(unbroken.x);
+  expect(mended.evaluations).toBeLessThan(1.5 * unbroken.evaluations);
 });

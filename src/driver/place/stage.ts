@@ -17,7 +17,8 @@ export interface StageContext extends EvaluationContext {
   reliesOnCompiledCode: boolean;
   /** How many GPU devices the run has lost. */
   lostDevices: number;
-  /** Whether the run may be saved after an interruption. */
+  /** Whether the caller steps the run, and whether it may be saved after an interruption. */
+  isStepped: boolean;
   isSavable: boolean;
   /** Warns in every run's result. */
   warn(warning: string): void;

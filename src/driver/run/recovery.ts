@@ -10,7 +10,7 @@ import { type ActiveStage, type Entry, readingCost, statesOf } from './active-st
 import { Pacer } from './pacer.js';
 
 /** The least time between two copies of a GPU's population. */
-const BACKUP_MS = 250;
+const BACKUP_MS = 2000;
 /** Outer values can change only while the user's code runs: in `onProgress`, or when the thread is handed back. */
 const RECHECK_MS = 20;
 
@@ -20,9 +20,9 @@ export class Recovery {
 
   constructor(private readonly context: StageContext) {}
 
-  /** Copies a GPU's population to the host now and then. */
+  /** Copies a GPU's population to the host now and then, but not for a caller who steps it, perhaps once a frame. */
   *backUp(stage: ActiveStage): Task<void> {
-    if (!stage.placement.isGpu) return;
+    if (!stage.placement.isGpu || this.context.isStepped) return;
     if (this.backup?.stage !== stage) this.backup = { stage, pacer: new Pacer(BACKUP_MS) };
     if (!this.backup.pacer.isDue(readingCost(stage))) return;
     const began = performance.now();

@@ -36,7 +36,7 @@ interface SavedSearch extends Pick<Entry, 'run' | 'key' | 'record' | 'planState'
 
 /** The least time between two checkpoints. */
 const CHECKPOINT_MS = 100;
-/** A sequential search does not resume exactly. One that follows another is saved midway only after this long. */
+/** A sequential search does not resume exactly. Unless it is the user's own first, it is saved midway only after this long. */
 const SEQUENTIAL_SECONDS = 10;
 
 const digests = new WeakMap<StageContext, Identity['parts']>();
@@ -174,7 +174,8 @@ export function* keepCheckpoint(driver: Driver, path: string, isNew: boolean): T
 
   driver.checkpoint = function* (isLast) {
     const { stage, searchStage, runs } = driver;
-    const isInexact = stage && !stage.setup && runs[0].stagesEnded > 0;
+    const isInexact =
+      stage && !stage.setup && (runs[0].stagesEnded > 0 || !stage.entries[0].request.isUsersMethod);
     const isDue =
       pacer.isDue(searchStage ? readingCost(searchStage) : 0) &&
       (!isInexact || clock.seconds - lastWritten > SEQUENTIAL_SECONDS);

@@ -31,7 +31,7 @@ export function* startDriver({
   problem,
   options,
   runCount,
-  isStepped,
+  isStepped = false,
   batchObjective,
   front,
 }: Call): Task<Driver> {
@@ -54,6 +54,7 @@ export function* startDriver({
     compilation: new Compilation(evaluation, runCount, !batchObjective && options.journal === undefined),
     reliesOnCompiledCode: false,
     lostDevices: 0,
+    isStepped,
     isSavable: isStepped || options.checkpoint !== undefined,
     warn: (warning) =>
       runs.length > 0 ? runs.forEach((run) => run.warn(warning)) : earlyWarnings.push(warning),
