@@ -11,7 +11,15 @@ import { scratch } from '../support/cli.js';
 
 vi.setConfig({ testTimeout: 900_000, hookTimeout: 900_000 });
 
-const [, example] = /^```js\n(.*?)^```/ms.exec(readFileSync('README.md', 'utf8'));
+const [, first] = /^```js\n(.*?)^```/ms.exec(readFileSync('README.md', 'utf8'));
+const [, scope] = /In a browser, add: (.*)/.exec(first);
+/** The README's call as it stands, then with the line for a browser, and then on WebGPU. */
+const example = `${first}
+  const lent = { bounds: [0, 20], dimensions: 2, ${scope} };
+  const results = [result, await minimize(cost, lent), await minimize(cost, { ...lent, method: 'pso', backend: 'webgpu' })];`;
+// From Weiszfeld's iteration.
+const value = expect.closeTo(1115.76966016, 6);
+const RIGHT = [{ value }, { value, backend: 'wasm', warnings: [] }, { value, backend: 'webgpu' }];
 // `npm run` passes on its own settings, which would point a child npm at this checkout.
 const env = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^npm_(package|config_local|lifecycle)/i.test(name)),
@@ -28,9 +36,9 @@ function install(name, ...packages) {
 }
 
 function expectWorksInNode(folder) {
-  writeFileSync(join(folder, 'example.js'), `${example}\nconsole.log(JSON.stringify(result));`);
+  writeFileSync(join(folder, 'example.js'), `${example}\nconsole.log(JSON.stringify(results));`);
   const result = JSON.parse(run(folder, process.execPath, 'example.js').trim().split('\n').at(-1));
-  expect(result).toMatchObject({ backend: 'webgpu', value: expect.closeTo(0, 9) });
+  expect(result).toMatchObject(RIGHT);
   const flags = ['--bounds=-5:5', '--backend', 'webgpu', '--json'];
   const output = run(folder, 'node_modules/.bin/swarmopt', 'minimize', '(x1 - 1)^2 + x2^2 + 3', ...flags);
   expect(JSON.parse(output)).toMatchObject({ backend: 'webgpu', value: expect.closeTo(3, 9) });
@@ -45,14 +53,14 @@ describe('from a tarball', () => {
   let browser;
   const write = (name, text) => writeFileSync(join(folder, name), text);
   const pageOf = (script) => `<!doctype html><link rel="icon" href="data:,">${script}`;
-  const inPage = `${example}\nwindow.result = result;`;
+  const inPage = `${example}\nwindow.result = results;`;
 
   async function expectWorksInPage(served, path = '') {
     const { page, complaints } = await openPage(browser, (await serve(join(folder, served))) + path);
     const result = await (
       await page.waitForFunction(() => window.result, null, { timeout: 60_000 })
     ).jsonValue();
-    expect(result).toMatchObject({ backend: 'webgpu', value: expect.closeTo(0, 9) });
+    expect(result).toMatchObject(RIGHT);
     expect(complaints).toEqual([]);
   }
 
