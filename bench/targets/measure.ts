@@ -82,3 +82,8 @@ export async function stepping(
 export function disposeAll(): void {
   for (const optimizer of opened.splice(0)) optimizer.dispose();
 }
+
+/** An expression for a child process's peak memory. On Linux its `maxRSS` starts from the parent's, so is of no use. */
+export const PEAK_BYTES = `1024 * (process.platform === 'linux'
+  ? parseInt((await import('node:fs')).readFileSync('/proc/self/status', 'utf8').split('VmHWM:')[1])
+  : process.resourceUsage().maxRSS)`;

@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
 import { fit } from 'swarmopt';
-import { atLeast, atMost, median, race, show } from '../measure.js';
+import { atLeast, atMost, median, PEAK_BYTES, race, show } from '../measure.js';
 
 const POINTS = 32;
 const NOISE = 0.05;
@@ -100,17 +100,13 @@ async function compareMany(total: number): Promise<void> {
 
 /** Fits the table on standard input, after a small one that loads the code. */
 const CHILD = `
-  import { existsSync, readFileSync } from 'node:fs';
+  import { readFileSync } from 'node:fs';
   import { fit } from 'swarmopt';
   await fit('${MODEL}', 't,y\\n0,9\\n1,5\\n2,3\\n3,2.1');
   const [before, began] = [process.memoryUsage.rss(), performance.now()];
   await fit('${MODEL}', readFileSync(0));
   const seconds = (performance.now() - began) / 1000;
-  // On Linux, maxRSS starts from that of the parent.
-  const peak = existsSync('/proc/self/status')
-    ? parseInt(readFileSync('/proc/self/status', 'utf8').split('VmHWM:')[1])
-    : process.resourceUsage().maxRSS;
-  console.log(JSON.stringify({ seconds, bytes: 1024 * peak - before }));`;
+  console.log(JSON.stringify({ seconds, bytes: ${PEAK_BYTES} - before }));`;
 
 /** Each in a process of its own, since a peak of memory can't be reset. */
 function costOf(rows: number): { seconds: number; bytes: number } {

@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { pareto } from 'swarmopt';
 import { hypervolume, zdt } from 'swarmopt/functions';
-import { atLeast, atMost, median, show } from '../measure.js';
+import { atLeast, atMost, median, PEAK_BYTES, show } from '../measure.js';
 import { findPeer } from '../peers/pareto.js';
 
 const { objectives, bounds, data } = zdt(1);
@@ -36,9 +36,9 @@ async function generationSeconds(population: number): Promise<number> {
 
 function megabytes(population: number): number {
   return inNewProcess(`
-    const before = process.resourceUsage().maxRSS;
+    const before = process.memoryUsage.rss();
     await pareto(objectives, { bounds, data, population: ${population}, method: 'nsga2', backend: 'wasm', maxIterations: 5 });
-    console.log((process.resourceUsage().maxRSS - before) / 1024);`);
+    console.log((${PEAK_BYTES} - before) / 2 ** 20);`);
 }
 
 /** The default call, with the least budget at which its front has the volume: as a process's first call, and again. */
