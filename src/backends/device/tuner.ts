@@ -5,7 +5,8 @@ import { blocksOf } from '../../compiler/walk.js';
 
 /** The device's time for one submission: far short of a 2 s watchdog, and of a visible pause. */
 const SUBMISSION_MS = 50;
-const UNSPLIT_MS = 75;
+/** Timings lag a few submissions behind, so this leaves room for a cost that has since grown by half. */
+const UNSPLIT_MS = 66;
 /** What a submission may take if all the time that seemed to be readbacks was in truth the device's. */
 const LONGEST_MS = 95;
 /** Shorter submissions than this would cost more to make than to run. */
